@@ -11,6 +11,7 @@ const layers = [
   'validation',
   'options',
   'exceptions',
+  'answer',
   'http',
   'batch',
   'swagger',

@@ -7,7 +7,7 @@ import { SETTINGS, type Settings } from '../options/settings.js';
 import type { MaybePromise } from '../support/maybe-promise.js';
 import { TypeCompiler } from '../validation/type-check/compiler.js';
 import { type ActionDefinition, discoverActions } from './actions/discovery.js';
-import { compileArgumentCheck } from './call/argument-check.js';
+import { compileArgumentCheck } from './arguments/argument-check.js';
 import { decoratedParameters } from './call/parameters.js';
 import { type ActionParts, buildPipeline, type Pipeline, sourcesOf } from './call/pipeline.js';
 import { RequestScope } from './call/request-scope.js';

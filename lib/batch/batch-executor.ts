@@ -1,5 +1,5 @@
 import { Inject, Injectable } from '@nestjs/common';
-import type { Answer } from '../exceptions/responder.js';
+import type { Answer } from '../answer/responder.js';
 import { RUNTIME, type Runtime } from '../http/runtime.js';
 import { ActionRegistry } from './action-registry.js';
 import { parseBatch } from './batch-body.js';

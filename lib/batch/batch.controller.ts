@@ -9,7 +9,7 @@ import {
   UseFilters,
   UseInterceptors,
 } from '@nestjs/common';
-import type { Answer } from '../exceptions/responder.js';
+import type { Answer } from '../answer/responder.js';
 import { JsendExceptionFilter } from '../http/jsend-exception.filter.js';
 import { JsendInterceptor } from '../http/jsend.interceptor.js';
 import { PreparedRoute, setPreparedBody } from '../http/prepared-body.js';

@@ -1,8 +1,8 @@
 import { type ArgumentsHost, Catch, type ExceptionFilter, type OnModuleInit } from '@nestjs/common';
 import { BaseExceptionFilter, ModuleRef } from '@nestjs/core';
 import { isBodiless } from '../envelope/http-status.js';
-import { logError } from '../exceptions/log.js';
-import { type Answer, isLogged } from '../exceptions/responder.js';
+import { logError } from '../answer/log.js';
+import { type Answer, isLogged } from '../answer/responder.js';
 import {
   dropInvalidHeaders,
   forgetBody,

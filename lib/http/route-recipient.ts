@@ -1,7 +1,7 @@
 import { type Body, render } from '../envelope/render.js';
 import type { ReplyFields } from '../envelope/reply-fields.js';
-import { askOptional } from '../exceptions/hooks.js';
-import type { Recipient } from '../exceptions/responder.js';
+import { askOptional } from '../answer/hooks.js';
+import type { Recipient } from '../answer/responder.js';
 import { type HttpRequest, requestPath } from '../nest/http-messages.js';
 import type { Settings } from '../options/settings.js';
 

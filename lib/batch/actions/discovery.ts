@@ -1,6 +1,6 @@
 import type { Type } from '@nestjs/common';
 import type { ModulesContainer } from '@nestjs/core';
-import { logWarning } from '../../exceptions/log.js';
+import { logWarning } from '../../answer/log.js';
 import {
   controllersOf,
   methodsOf,

@@ -1,7 +1,7 @@
 import { AsyncResource } from 'node:async_hooks';
 import { type CanActivate, ForbiddenException, type NestInterceptor } from '@nestjs/common';
 import { defer, from, isObservable, mergeMap, type Observable, of } from 'rxjs';
-import { logError } from '../../exceptions/log.js';
+import { logError } from '../../answer/log.js';
 import { isThenable, type MaybePromise } from '../../support/maybe-promise.js';
 import type { CallContext } from './call-context.js';
 

@@ -9,7 +9,7 @@ import { andThen, isThenable, type MaybePromise } from '../../support/maybe-prom
 import { isObject } from '../../support/values.js';
 import { callValuesOf } from '../actions/action-parameter.decorator.js';
 import type { ActionDefinition } from '../actions/discovery.js';
-import { chain, pipeStep } from './argument-steps.js';
+import { chain, pipeStep } from '../arguments/argument-steps.js';
 import type { CallContext } from './call-context.js';
 
 /** Gives the parameter list of the method, from the call and its checked arguments. */

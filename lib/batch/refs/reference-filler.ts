@@ -1,5 +1,5 @@
 import type { ReplyFields } from '../../envelope/reply-fields.js';
-import type { Answer } from '../../exceptions/responder.js';
+import type { Answer } from '../../answer/responder.js';
 import { quote } from '../../support/values.js';
 import { invalidReference, skipped } from '../refusals.js';
 import { PathWriter, readPath } from './json-path.js';

@@ -1,5 +1,5 @@
-import type { Answer, Recipient, Responder } from '../../exceptions/responder.js';
-import { logError } from '../../exceptions/log.js';
+import type { Answer, Recipient, Responder } from '../../answer/responder.js';
+import { logError } from '../../answer/log.js';
 import { isCausedBy } from '../../support/values.js';
 import type { Batch, ReceivedCall } from '../batch-body.js';
 import { rolledBack, skippedAfterFailure } from '../refusals.js';

@@ -1,6 +1,6 @@
 import type { ReplyFields } from '../../envelope/reply-fields.js';
 import type { BatchCall } from '../../envelope/wire.js';
-import type { Answer } from '../../exceptions/responder.js';
+import type { Answer } from '../../answer/responder.js';
 import type { Runtime } from '../../http/runtime.js';
 import { rawResponse } from '../../nest/http-messages.js';
 import { andThen, type MaybePromise } from '../../support/maybe-promise.js';
@@ -8,7 +8,7 @@ import { isDeeperThan } from '../../support/values.js';
 import { rootIssue } from '../../validation/field-map.js';
 import type { ActionTable, RunnableAction } from '../action-registry.js';
 import type { ReceivedCall } from '../batch-body.js';
-import { argumentsRefusal } from '../call/argument-check.js';
+import { argumentsRefusal } from '../arguments/argument-check.js';
 import { CallContext } from '../call/call-context.js';
 import type { Pipeline } from '../call/pipeline.js';
 import { ReferenceFiller } from '../refs/reference-filler.js';

@@ -1,7 +1,7 @@
 import { type Body, type EnvelopeFormat, render } from '../../envelope/render.js';
 import type { ReplyFields } from '../../envelope/reply-fields.js';
 import type { BatchCall } from '../../envelope/wire.js';
-import type { Recipient } from '../../exceptions/responder.js';
+import type { Recipient } from '../../answer/responder.js';
 import { quote } from '../../support/values.js';
 import { BatchErrorCode } from '../batch-error-code.js';
 import type { Caller } from './caller.js';

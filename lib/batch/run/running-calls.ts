@@ -1,6 +1,6 @@
 import type { ReplyFields } from '../../envelope/reply-fields.js';
 import { JsendErrorException } from '../../exceptions/jsend.exception.js';
-import { logError } from '../../exceptions/log.js';
+import { logError } from '../../answer/log.js';
 import { isCausedBy } from '../../support/values.js';
 import { BatchErrorCode } from '../batch-error-code.js';
 import type { CallContext } from '../call/call-context.js';

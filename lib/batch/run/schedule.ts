@@ -1,4 +1,4 @@
-import type { Answer } from '../../exceptions/responder.js';
+import type { Answer } from '../../answer/responder.js';
 import type { Batch } from '../batch-body.js';
 import { skippedAfterFailure } from '../refusals.js';
 import type { CallRunner } from './call-runner.js';

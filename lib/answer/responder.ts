@@ -4,7 +4,7 @@ import { type ReplyFields, statusOf } from '../envelope/reply-fields.js';
 import { isReply } from '../envelope/reply.js';
 import type { BatchCall, JsendCode } from '../envelope/wire.js';
 import type { Settings } from '../options/settings.js';
-import { exceptionReply } from './exception-reply.js';
+import { exceptionReply } from '../exceptions/exception-reply.js';
 import { askMapException, tellOnError } from './hooks.js';
 import { describe, logError, logWarning } from './log.js';
 import { serialize } from './serialize.js';

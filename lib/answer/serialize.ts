@@ -1,7 +1,7 @@
 import type { Body } from '../envelope/render.js';
 import { toJsonData } from '../nest/raw-body.js';
 import { type Dictionary, isError, isObject } from '../support/values.js';
-import { isOutgoingError } from './outgoing-error.js';
+import { isOutgoingError } from '../exceptions/outgoing-error.js';
 
 /** The JSON text of a body. Throws if JSON cannot carry its data. */
 export function serialize(body: Body): string {

@@ -1,6 +1,6 @@
 import { Logger } from '@nestjs/common';
 import { isError, isObject, nonEmptyString } from '../support/values.js';
-import { isOutgoingError, redactUrls } from './outgoing-error.js';
+import { isOutgoingError, redactUrls } from '../exceptions/outgoing-error.js';
 
 const MAX_CAUSES = 8;
 const CONTROL_CHARACTERS = /[\p{Cc}\u2028\u2029]/gu;
