@@ -7,6 +7,8 @@ module.exports = {
   testEnvironment: 'node',
   roots: ['<rootDir>/test', '<rootDir>/sample'],
   testMatch: ['**/*.spec.ts'],
+  // These have packages or servers of their own, and a script that provides them.
+  testPathIgnorePatterns: ['<rootDir>/test/(postgres|neighbours|openapi)/'],
   testTimeout: 30_000,
   transform: {
     '\\.(ts|[cm]?js)$': [

@@ -1,19 +1,9 @@
 // Runs the built client in headless Chromium against the sample, and opens its Swagger page.
 // With --screenshot it also saves that page for the docs.
 import assert from 'node:assert/strict';
-import { existsSync } from 'node:fs';
-import { delimiter, join } from 'node:path';
-import { chromium } from 'playwright-core';
+import { join } from 'node:path';
+import { launchChromium } from '../support/chromium.mjs';
 import { startServer } from '../support/server-process.mjs';
-
-function findChromium() {
-  const onPath = process.env.PATH.split(delimiter).flatMap((folder) =>
-    ['chromium', 'chromium-browser', 'google-chrome'].map((name) => join(folder, name)),
-  );
-  const found = process.env.CHROMIUM_PATH ?? onPath.find(existsSync);
-  if (!found) throw new Error('Chromium was not found. Install it, or set CHROMIUM_PATH.');
-  return found;
-}
 
 async function useClient() {
   const { createJsendClient, JsendFailError } = await import('/esm/client/index.js');
@@ -49,10 +39,7 @@ async function useClient() {
 }
 
 const sample = await startServer(['build/main.js'], { env: { PORT: '0' } });
-const browser = await chromium.launch({
-  executablePath: findChromium(),
-  args: ['--disable-gpu', '--disable-quic'],
-});
+const browser = await launchChromium();
 try {
   const page = await browser.newPage({ viewport: { width: 820, height: 1400 } });
   await page.route('**/esm/**', (route) =>
