@@ -1,5 +1,8 @@
-import type { BatchCall, BatchItem, BatchMode } from '../envelope/wire.js';
-import type { Jsonified, Sendable } from './json.types.js';
+import type { BatchCall, BatchItem, BatchMode, JsendEnvelope } from '../envelope/wire.js';
+import type { JsendActions } from './actions.types.js';
+import type { CheckedCalls, ItemsOf, UncheckedCalls } from './batch.types.js';
+import type { JsendClientError } from './errors.js';
+import type { Jsonified } from './json.types.js';
 
 type HeaderValues = Readonly<Record<string, string>>;
 type QueryValue = string | number | boolean | Date | null | undefined;
@@ -16,62 +19,44 @@ export interface JsendClientOptions {
   batchPath?: string;
   /** The most action calls in one request. Default: 100, like the server's. */
   maxCalls?: number;
+  /** Resolve each action call as soon as the server has answered it. Default: `false`. */
+  stream?: boolean;
+  /**
+   * Asked after each failure, with `attempt` from 1. `true` sends that one call or request again,
+   * with fresh `headers`. Unset, nothing is retried.
+   */
+  retry?: (error: JsendClientError, attempt: number) => boolean | Promise<boolean>;
 }
 
 /** Options of any call. */
 export interface JsendCallOptions {
   /** Aborting rejects this call with the signal's reason, and leaves other calls alone. */
   signal?: AbortSignal;
+  /** Headers over the client's. Action calls with different headers go in different requests. */
+  headers?: HeaderValues;
 }
 
 /** Options of a plain request. */
 export interface JsendRequestOptions extends JsendCallOptions {
   /** Query parameters. A list repeats its key; `null` and `undefined` are left out. */
   query?: Readonly<Record<string, QueryValue | readonly QueryValue[]>>;
-  /** Headers for this request, over the client's. */
-  headers?: HeaderValues;
 }
 
-type Emitted<Result> = Result extends {
-  forEach(next: (value: infer Value) => void): Promise<void>;
-  subscribe: unknown;
+/** Options of `request`. */
+export interface JsendRawRequestOptions extends JsendRequestOptions {
+  /** Forms and binary data go as they are, and any other body as JSON. */
+  body?: unknown;
 }
-  ? Value
-  : Result;
 
-/** An explicit success gives its data. A fail or an error rejects, and so gives nothing. */
-type Unwrapped<Result> = Result extends {
-  status: infer Status;
-  data: infer Data;
-  withOptional: unknown;
+/** An answer of any kind, as `request` gives it. */
+export interface JsendResponse<Data = unknown> {
+  /** The body. Narrow it by `status`. */
+  envelope: JsendEnvelope<Data>;
+  /** The HTTP status. */
+  statusCode: number;
+  /** The response's headers. */
+  headers: Headers;
 }
-  ? 'success' extends Status
-    ? Data
-    : never
-  : Result;
-
-type ActionCaller<Method> = Method extends (...parameters: infer Parameters) => infer Result
-  ? (
-      ...call: Parameters extends readonly []
-        ? [args?: undefined, options?: JsendCallOptions]
-        : undefined extends Parameters[0]
-          ? [args?: Sendable<Parameters[0]>, options?: JsendCallOptions]
-          : [args: Sendable<Parameters[0]>, options?: JsendCallOptions]
-    ) => Promise<Jsonified<Unwrapped<Emitted<Awaited<Result>>>>>
-  : never;
-
-/** The public methods of each service, as functions that call the server. */
-export type JsendActions<Services> = {
-  readonly [Service in keyof Services]: {
-    readonly [
-      Name in keyof Services[Service] as Services[Service][Name] extends (
-        ...parameters: never[]
-      ) => unknown
-        ? Name
-        : never
-    ]: ActionCaller<Services[Service][Name]>;
-  };
-};
 
 /** A client of a JSend server. Plain requests and actions give the `data` of a success, or reject. */
 export interface JsendClient<Services = unknown> {
@@ -97,8 +82,22 @@ export interface JsendClient<Services = unknown> {
   ): Promise<Jsonified<Data>>;
   /** Sends a DELETE request. */
   delete<Data = unknown>(path: string, options?: JsendRequestOptions): Promise<Jsonified<Data>>;
+  /** Sends any request, and gives the whole answer without throwing for a fail or an error. */
+  request<Data = unknown>(
+    method: string,
+    path: string,
+    options?: JsendRawRequestOptions,
+  ): Promise<JsendResponse<Jsonified<Data>>>;
   /** `actions.Service.action(args)`. Calls made in one tick share one `parallel` request. */
   readonly actions: JsendActions<Services>;
   /** Sends these calls as one request, and gives their items without throwing for any of them. */
-  batch(calls: readonly BatchCall[], options?: BatchMode & JsendCallOptions): Promise<BatchItem[]>;
+  batch<Service extends string>(
+    calls: UncheckedCalls<Services, Service>,
+    options?: BatchMode & JsendCallOptions,
+  ): Promise<BatchItem[]>;
+  /** Sends these calls as one request, and gives their unthrown items, each typed by its call. */
+  batch<const Calls extends readonly BatchCall[]>(
+    calls: CheckedCalls<JsendActions<Services>, Calls>,
+    options?: BatchMode & JsendCallOptions,
+  ): Promise<ItemsOf<JsendActions<Services>, Calls>>;
 }

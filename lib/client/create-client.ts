@@ -1,68 +1,86 @@
-import { type BatchItem, isJsend } from '../envelope/wire.js';
-import { createBatcher } from './batcher.js';
+import type { BatchCall, BatchItem, BatchMode } from '../envelope/wire.js';
+import { createActions } from './actions.js';
 import type {
   JsendCallOptions,
   JsendClient,
   JsendClientOptions,
+  JsendRawRequestOptions,
   JsendRequestOptions,
+  JsendResponse,
 } from './client.types.js';
-import { JsendTransportError } from './errors.js';
-import { send, unwrap } from './transport.js';
-
-// Nest's default body limit on Express is 102,400 bytes. This leaves room for the frame.
-const MAX_BATCH_BYTES = 100_000;
+import { JsendResponseError } from './errors.js';
+import { withRetries } from './retry.js';
+import { send, sendBatch, unwrap } from './transport.js';
 
 /**
- * Creates a client. `Services` maps each `@ActionService` name to the type of its class, which a
- * type-only import provides without any of the server's code.
+ * Creates a client. `Services` types its actions: give `ActionsOf` the types that are generated from
+ * the server's OpenAPI document, or map each `@ActionService` name to the type of its class.
  */
 export function createJsendClient<Services = unknown>(
   options: JsendClientOptions,
 ): JsendClient<Services> {
-  const { baseUrl, batchPath = '/batch', maxCalls = 100 } = options;
+  const { baseUrl, maxCalls = 100, retry } = options;
   if (typeof baseUrl !== 'string') throw new TypeError('"baseUrl" must be a string.');
   if (!(maxCalls >= 1)) throw new TypeError('"maxCalls" must be 1 or more.');
+  if (retry && typeof retry !== 'function') throw new TypeError('"retry" must be a function.');
 
-  const request = async (
+  const getData = async (
     method: string,
     path: string,
     body: unknown,
     own?: JsendRequestOptions,
-  ): Promise<never> => unwrap(await send(options, method, path, encode(body), own)) as never;
-
-  const sendBatch = async (
-    json: string,
-    count: number,
-    signal?: AbortSignal,
-  ): Promise<BatchItem[]> => {
-    const received = await send(options, 'POST', batchPath, json, { signal });
-    const items = unwrap(received);
-    if (Array.isArray(items) && items.length === count && items.every(isJsend)) return items;
-    throw new JsendTransportError('The reply does not hold one envelope for each call.', received);
+    onResponse?: (response: JsendResponse) => void,
+  ): Promise<never> => {
+    const encoded = encode(body);
+    return withRetries(retry, own?.signal, async () => {
+      const response = await send(options, method, path, encoded, own);
+      onResponse?.(response);
+      return unwrap(response) as never;
+    });
   };
 
-  const enqueue = createBatcher(
-    (calls, signal) =>
-      sendBatch(`{"parallel":true,"requests":[${calls.join()}]}`, calls.length, signal),
-    maxCalls,
-    MAX_BATCH_BYTES,
-  );
+  const request = async (
+    method: string,
+    path: string,
+    own?: JsendRawRequestOptions,
+  ): Promise<never> => {
+    let last: JsendResponse | undefined;
+    await getData(
+      method.toUpperCase(),
+      path,
+      own?.body,
+      own,
+      ({ envelope, statusCode, headers }) => {
+        last = { envelope, statusCode, headers };
+      },
+    ).catch((error: unknown) => {
+      // A fail that `retry` or `headers` threw is about another request, and is no answer to this one.
+      if (!(error instanceof JsendResponseError && error.body === last?.envelope)) throw error;
+    });
+    return last as never;
+  };
 
-  const actionCaller =
-    (service: string, action: string) => async (args: unknown, own?: JsendCallOptions) => {
-      const item = await enqueue(JSON.stringify({ service, action, args }), own?.signal);
-      return unwrap({ envelope: item, statusCode: item.statusCode ?? 200 });
-    };
+  const batch = async (
+    requests: readonly BatchCall[],
+    { signal, headers, ...mode }: BatchMode & JsendCallOptions = {},
+  ): Promise<BatchItem[]> => {
+    const json = JSON.stringify({ ...mode, requests });
+    const { length } = requests;
+    const { items } = await withRetries(retry, signal, () =>
+      sendBatch(options, json, length, { signal, headers }),
+    );
+    return items;
+  };
 
   return {
-    get: (path, own) => request('GET', path, undefined, own),
-    post: (path, body, own) => request('POST', path, body, own),
-    put: (path, body, own) => request('PUT', path, body, own),
-    patch: (path, body, own) => request('PATCH', path, body, own),
-    delete: (path, own) => request('DELETE', path, undefined, own),
-    actions: byName((service) => byName((action) => actionCaller(service, action))),
-    batch: async (requests, { signal, ...mode } = {}) =>
-      sendBatch(JSON.stringify({ ...mode, requests }), requests.length, signal),
+    get: (path, own) => getData('GET', path, undefined, own),
+    post: (path, body, own) => getData('POST', path, body, own),
+    put: (path, body, own) => getData('PUT', path, body, own),
+    patch: (path, body, own) => getData('PATCH', path, body, own),
+    delete: (path, own) => getData('DELETE', path, undefined, own),
+    request,
+    actions: createActions(options, maxCalls),
+    batch,
   };
 }
 
@@ -71,11 +89,4 @@ function encode(body: unknown): RequestInit['body'] {
     ArrayBuffer.isView(body) ||
     [FormData, URLSearchParams, Blob, ArrayBuffer].some((type) => body instanceof type);
   return isRaw ? (body as RequestInit['body']) : JSON.stringify(body);
-}
-
-/** An object with every name. `await` and `JSON.stringify` probe for two that must not be calls. */
-function byName(make: (name: string) => unknown): never {
-  const get = (_target: object, name: string | symbol): unknown =>
-    typeof name === 'string' && name !== 'then' && name !== 'toJSON' ? make(name) : undefined;
-  return new Proxy({}, { get }) as never;
 }

@@ -10,14 +10,17 @@ export abstract class JsendResponseError<Data> extends Error {
   readonly data: Data;
   /** The whole envelope or batch item, with keys such as `retryAfter`. */
   readonly body: (JsendFail | JsendError) & Record<string, unknown>;
+  /** The response's headers, or for a batch call those of its batch. */
+  readonly headers: Headers;
 
-  constructor(body: JsendFail | JsendError, statusCode: number) {
+  constructor(body: JsendFail | JsendError, statusCode: number, headers = new Headers()) {
     const message = [body.message, body.data].find((text) => text && typeof text === 'string');
     super((message as string | undefined) ?? 'The request failed.');
     this.statusCode = statusCode;
     this.code = body.code;
     this.data = body.data as Data;
     this.body = body as typeof this.body;
+    this.headers = headers;
   }
 }
 
@@ -38,13 +41,19 @@ export class JsendTransportError extends Error {
   readonly statusCode: number | undefined;
   /** The text of the reply, if it could be read. */
   readonly body: string | undefined;
+  /** The response's headers, if a reply came. */
+  readonly headers: Headers | undefined;
 
   constructor(
     message: string,
-    details: { statusCode?: number; body?: string; cause?: unknown } = {},
+    details: { statusCode?: number; body?: string; headers?: Headers; cause?: unknown } = {},
   ) {
     super(message, details);
     this.statusCode = details.statusCode;
     this.body = details.body;
+    this.headers = details.headers;
   }
 }
+
+/** Any failure that the client reports. Narrow it by `name` or with `instanceof`. */
+export type JsendClientError = JsendFailError | JsendServerError | JsendTransportError;

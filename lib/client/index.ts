@@ -9,13 +9,20 @@ export {
   type JsendFail,
   type JsendSuccess,
 } from '../envelope/wire.js';
+export type { ActionsOf, JsendActions } from './actions.types.js';
 export type {
-  JsendActions,
   JsendCallOptions,
   JsendClient,
   JsendClientOptions,
+  JsendRawRequestOptions,
   JsendRequestOptions,
+  JsendResponse,
 } from './client.types.js';
 export { createJsendClient } from './create-client.js';
-export { JsendFailError, JsendServerError, JsendTransportError } from './errors.js';
+export {
+  type JsendClientError,
+  JsendFailError,
+  JsendServerError,
+  JsendTransportError,
+} from './errors.js';
 export type { Jsonified } from './json.types.js';

@@ -1,13 +1,33 @@
-import { isJsend, type JsendEnvelope } from '../envelope/wire.js';
+import { type BatchItem, isJsend } from '../envelope/wire.js';
 import { abortable } from './abortable.js';
-import type { JsendClientOptions, JsendRequestOptions } from './client.types.js';
+import type { JsendClientOptions, JsendRequestOptions, JsendResponse } from './client.types.js';
 import { JsendFailError, JsendServerError, JsendTransportError } from './errors.js';
+import { JSON_LINES, type OnItem, readItems } from './item-stream.js';
 
-/** A JSend body with the status and text that it came in. */
-export interface Received {
-  readonly envelope: JsendEnvelope;
-  readonly statusCode: number;
-  readonly body?: string;
+/** An answer with the text that it came in. */
+interface Received extends JsendResponse {
+  readonly body: string;
+}
+
+interface SendOptions extends Omit<JsendRequestOptions, 'headers'> {
+  readonly headers?: RequestInit['headers'];
+  /** Asks for a stream. If one comes, its end is a rejection, meant for the calls that it left out. */
+  readonly onItem?: OnItem;
+}
+
+/** Posts a serialised batch of `count` calls. */
+export async function sendBatch(
+  client: JsendClientOptions,
+  json: string,
+  count: number,
+  options: SendOptions,
+): Promise<{ items: BatchItem[]; headers: Headers }> {
+  const received = await send(client, 'POST', client.batchPath ?? '/batch', json, options);
+  const items = unwrap(received);
+  if (Array.isArray(items) && items.length === count && items.every(isJsend)) {
+    return { items, headers: received.headers };
+  }
+  throw new JsendTransportError('The reply does not hold one envelope for each call.', received);
 }
 
 export function send(
@@ -15,10 +35,10 @@ export function send(
   method: string,
   path: string,
   body: RequestInit['body'],
-  { query, headers: ownHeaders, signal }: JsendRequestOptions = {},
+  { query, headers: ownHeaders, signal, onItem }: SendOptions = {},
 ): Promise<Received> {
   return abortable(signal, async () => {
-    const headers = new Headers({ accept: 'application/json' });
+    const headers = new Headers({ accept: onItem ? JSON_LINES : 'application/json' });
     if (typeof body === 'string') headers.set('content-type', 'application/json');
     const shared = typeof client.headers === 'function' ? await client.headers() : client.headers;
     for (const given of [shared, ownHeaders]) {
@@ -26,32 +46,38 @@ export function send(
     }
     // Browsers refuse a fetch that is called as a method of another object.
     const { fetch: request = fetch } = client;
-    return read(() =>
-      request(toUrl(client.baseUrl, path, query), { method, headers, body, signal }),
+    return read(
+      () => request(toUrl(client.baseUrl, path, query), { method, headers, body, signal }),
+      onItem,
     );
   });
 }
 
-async function read(request: () => Promise<Response>): Promise<Received> {
+async function read(request: () => Promise<Response>, onItem?: OnItem): Promise<Received> {
+  let message = 'No reply came from the server.';
   let statusCode: number | undefined;
+  let headers: Headers | undefined;
   let body: string | undefined;
   let cause: unknown;
   try {
     const response = await request();
-    statusCode = response.status;
-    body = await response.text();
-    const envelope: unknown =
-      statusCode === 204 || statusCode === 205
-        ? { status: 'success', data: null }
-        : JSON.parse(body);
-    if (isJsend(envelope)) return { envelope, statusCode, body };
+    ({ status: statusCode, headers } = response);
+    if (onItem && headers.get('content-type')?.toLowerCase().startsWith(JSON_LINES)) {
+      message = 'The stream ended with no answer to this call.';
+      await readItems(response, onItem);
+    } else {
+      message = `The reply is not JSend (HTTP ${statusCode}).`;
+      body = await response.text();
+      const envelope: unknown =
+        statusCode === 204 || statusCode === 205
+          ? { status: 'success', data: null }
+          : JSON.parse(body);
+      if (isJsend(envelope)) return { envelope, statusCode, headers, body };
+    }
   } catch (error) {
     cause = error;
   }
-  const message = statusCode
-    ? `The reply is not JSend (HTTP ${statusCode}).`
-    : 'No reply came from the server.';
-  throw new JsendTransportError(message, { statusCode, body, cause });
+  throw new JsendTransportError(message, { statusCode, headers, body, cause });
 }
 
 /** Joined as text, so that no path can send the client's headers to another host. */
@@ -69,10 +95,14 @@ function toUrl(baseUrl: string, path: string, query: JsendRequestOptions['query'
 }
 
 /** The data of a success. Throws for a fail or an error. */
-export function unwrap({ envelope, statusCode }: Received): unknown {
+export function unwrap({ envelope, statusCode, headers }: JsendResponse): unknown {
   if (envelope.status === 'success') return envelope.data;
   // A server that always answers 200 keeps the real status in the code.
   const code = Number(envelope.code);
   const realStatus = statusCode < 400 && code >= 400 && code < 600 ? code : statusCode;
-  throw new (envelope.status === 'fail' ? JsendFailError : JsendServerError)(envelope, realStatus);
+  throw new (envelope.status === 'fail' ? JsendFailError : JsendServerError)(
+    envelope,
+    realStatus,
+    headers,
+  );
 }

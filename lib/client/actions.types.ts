@@ -1,0 +1,84 @@
+import type { JsendCallOptions } from './client.types.js';
+import type { JsendFailError } from './errors.js';
+import type { Jsonified, Sendable } from './json.types.js';
+
+/** Marks what a document says of an action, to tell it from a field of a class. */
+interface Documented<Action> {
+  readonly '~documented': Action;
+}
+
+/**
+ * The type argument of `createJsendClient`, from what openapi-typescript makes of the server's
+ * document: `ActionsOf<components['schemas']['JsendActions']>`.
+ */
+export type ActionsOf<Schema> = {
+  [Service in keyof Schema]: { [Name in keyof Schema[Service]]: Documented<Schema[Service][Name]> };
+};
+
+/** The actions of each service, as functions that call the server. */
+export type JsendActions<Services> = {
+  readonly [Service in keyof Services]: {
+    readonly [
+      Name in keyof Services[Service] as Services[Service][Name] extends
+        ((...parameters: never[]) => unknown) | Documented<unknown>
+        ? Name
+        : never
+    ]: ActionCaller<Services[Service][Name]>;
+  };
+};
+
+type ActionCaller<Member> = Member extends (...parameters: infer Parameters) => infer Result
+  ? (
+      ...call: CallWith<Parameters extends readonly [] ? void : Parameters[0]>
+    ) => Promise<Jsonified<Unwrapped<Emitted<Awaited<Result>>>>>
+  : Member extends Documented<infer Action>
+    ? DocumentedCaller<
+        Field<Action, 'args', void>,
+        Field<Action, 'data', unknown>,
+        Field<Action, 'fails', unknown>
+      >
+    : never;
+
+type Field<Action, Key, Otherwise> = Key extends keyof Action ? Action[Key] : Otherwise;
+
+// With `object`, the options may be a context that shares no key with them, as TanStack Query's is.
+type CallWith<Args> = undefined extends Args
+  ? [args?: Sendable<Args>, options?: JsendCallOptions & object]
+  : [args: Sendable<Args>, options?: JsendCallOptions & object];
+
+interface DocumentedCaller<Args, Data, Fails> {
+  (...call: CallWith<Args>): Promise<Data>;
+  /** Whether `error` is a fail with this declared `code`. If so, its `data` has the declared type. */
+  readonly isFail: <Code extends DeclaredCode<Fails>>(
+    error: unknown,
+    code: Code,
+  ) => error is JsendFailError<Fails[Spellings<Code> & keyof Fails]> & { code: Spellings<Code> };
+}
+
+/** An action that declares no fails has `Record<string, never>`, whose keys are no codes. */
+type DeclaredCode<Fails> = string extends keyof Fails ? never : Spellings<keyof Fails>;
+
+/** A document's keys do not tell 404 from '404'. */
+type Spellings<Code> = Code extends number
+  ? Code | `${Code}`
+  : Code extends `${infer Numeric extends number}`
+    ? Code | Numeric
+    : Code;
+
+type Emitted<Result> = Result extends {
+  forEach(next: (value: infer Value) => void): Promise<void>;
+  subscribe: unknown;
+}
+  ? Value
+  : Result;
+
+/** An explicit success gives its data. A fail or an error rejects, and so gives nothing. */
+type Unwrapped<Result> = Result extends {
+  status: infer Status;
+  data: infer Data;
+  withOptional: unknown;
+}
+  ? 'success' extends Status
+    ? Data
+    : never
+  : Result;

@@ -1,0 +1,69 @@
+import type { BatchCall, BatchItem } from '../envelope/wire.js';
+
+/** Calls that cannot be checked: the client has no types, or a service is named by any `string`. */
+export type UncheckedCalls<Services, Service extends string> = string extends Service
+  ? readonly (BatchCall & { service: Service })[]
+  : unknown extends Services
+    ? readonly BatchCall[]
+    : never;
+
+/** What each call must be. Each is looked up by its names, so other actions cost the compiler nothing. */
+export type CheckedCalls<Actions, Calls extends readonly BatchCall[]> = {
+  // The first branch is never taken; the compiler infers `Calls` from it.
+  [Index in keyof Calls]: Index extends never ? Calls[Index] : CheckedCall<Actions, Calls[Index]>;
+};
+
+/** The item of each call, by position. */
+export type ItemsOf<Actions, Calls extends readonly BatchCall[]> = {
+  -readonly [Index in keyof Calls]: BatchItem<DataOf<CallerOf<Actions, Calls[Index]>>>;
+};
+
+type CheckedCall<Actions, Call> = Call extends BatchCall
+  ? string extends Call['service'] | Call['action']
+    ? BatchCall
+    : Call['service'] extends keyof Actions
+      ? Call['action'] extends keyof Actions[Call['service']]
+        ? CallOf<Call['service'], Call['action']> & ArgsFor<CallerOf<Actions, Call>, RefPaths<Call>>
+        : CallOf<Call['service'], keyof Actions[Call['service']]> & Pick<BatchCall, 'args'>
+      : CallOf<keyof Actions, string> & Pick<BatchCall, 'args'>
+  : BatchCall;
+
+interface CallOf<Service, Action> extends Pick<BatchCall, 'id' | 'refs'> {
+  service: Service;
+  action: Action;
+}
+
+type CallerOf<Actions, Call> = Call extends { service: infer Service; action: infer Action }
+  ? Service extends keyof Actions
+    ? Action extends keyof Actions[Service]
+      ? Actions[Service][Action]
+      : unknown
+    : unknown
+  : unknown;
+
+type DataOf<Caller> = Caller extends (...call: never) => Promise<infer Data> ? Data : unknown;
+
+type RefPaths<Call> = 'refs' extends keyof Call ? keyof NonNullable<Call['refs']> : never;
+
+type ArgsFor<Caller, Paths> = Caller extends (...call: infer Call) => unknown
+  ? [Paths] extends [never]
+    ? ArgsProperty<Call[0], undefined>
+    : ArgsProperty<Unfilled<Call[0], Paths>, Record<never, never>>
+  : never;
+
+/** `args` may be left out if the `Least` that the action then gets is enough. */
+type ArgsProperty<Args, Least> = Least extends Args ? { args?: Args } : { args: Args };
+
+/** The arguments that are left to give, when `refs` fill these paths. */
+type Unfilled<Args, Paths> = Args extends readonly unknown[]
+  ? readonly unknown[]
+  : Args extends object
+    ? { [Key in keyof Args as Exclude<Key, FirstKey<Paths>>]: Args[Key] } & {
+        [Key in keyof Args as Extract<Key, FirstKey<Paths>>]?: Key extends Paths
+          ? unknown
+          : Unfilled<Args[Key], PathsBelow<Paths, Key>>;
+      }
+    : Args;
+
+type FirstKey<Path> = Path extends `${infer Key}.${string}` ? Key : Path;
+type PathsBelow<Path, Key> = Path extends `${Key & string}.${infer Rest}` ? Rest : never;

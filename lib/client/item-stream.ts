@@ -1,0 +1,38 @@
+import { type BatchItem, isJsend } from '../envelope/wire.js';
+
+export const JSON_LINES = 'application/jsonl';
+
+/** Told of an item of a streamed batch, with the position of its call. */
+export type OnItem = (index: number, item: BatchItem, headers: Headers) => void;
+
+/** Reads a streamed batch to its end. A line that is no item costs no other call its answer. */
+export async function readItems(response: Response, onItem: OnItem): Promise<void> {
+  let unfinished = '';
+  const take = (text: string): void => {
+    // Only the new text is searched, so a long line is not scanned again for each of its chunks.
+    const lines = text.split('\n');
+    lines[0] = unfinished + lines[0];
+    unfinished = lines.pop() as string;
+    for (const line of lines) {
+      try {
+        const { index, ...item } = JSON.parse(line) as Record<string, unknown>;
+        if (typeof index === 'number' && isJsend(item)) onItem(index, item, response.headers);
+      } catch {
+        // The call that this line was for is rejected when the stream ends.
+      }
+    }
+  };
+
+  const reader = response.body?.getReader() as ReadableStreamDefaultReader<Uint8Array> | undefined;
+  const decoder = new TextDecoder();
+  try {
+    // React Native's fetch has no streams.
+    if (!reader) return take(await response.text());
+    for (let chunk; !(chunk = await reader.read()).done;) {
+      take(decoder.decode(chunk.value, { stream: true }));
+    }
+  } finally {
+    // Half an object never parses, so a last line that does is whole.
+    take('\n');
+  }
+}
