@@ -7,6 +7,7 @@ import { GlobalEnhancers } from './http/global-enhancers.js';
 import { JsendExceptionFilter } from './http/jsend-exception.filter.js';
 import { JsendInterceptor } from './http/jsend.interceptor.js';
 import { runtimeProvider } from './http/runtime.js';
+import { UncheckedBodies } from './http/unchecked-bodies.js';
 import type {
   JsendModuleAsyncOptions,
   JsendModuleOptions,
@@ -24,10 +25,12 @@ let defaultSetUp: DynamicModule | undefined;
 @Module({})
 export class JsendModule implements NestModule {
   private readonly enhancers: GlobalEnhancers;
+  private readonly bodies: UncheckedBodies;
 
   /** @internal */
-  constructor(enhancers: GlobalEnhancers) {
+  constructor(enhancers: GlobalEnhancers, bodies: UncheckedBodies) {
     this.enhancers = enhancers;
+    this.bodies = bodies;
   }
 
   /** Sets up the interceptor, the filter and the batch route. A wrong option throws. */
@@ -52,6 +55,7 @@ export class JsendModule implements NestModule {
   /** Called by Nest, between `app.useGlobalInterceptors()` and the building of routes. */
   configure(): void {
     this.enhancers.addReplyCarriers();
+    this.bodies.runSchemasOnce();
   }
 }
 
@@ -67,6 +71,7 @@ function define(options: JsendMountOptions, settings: Provider[]): DynamicModule
       { provide: MOUNT, useValue: mount },
       runtimeProvider,
       GlobalEnhancers,
+      UncheckedBodies,
       ActionRegistry,
       BatchExecutor,
       ...exported,

@@ -1,4 +1,5 @@
 // Protected members of Nest's ValidationPipe. The validation and batch argument tests cover each.
+import { AsyncLocalStorage } from 'node:async_hooks';
 import {
   type ArgumentMetadata,
   type PipeTransform,
@@ -6,19 +7,52 @@ import {
   ValidationPipe,
 } from '@nestjs/common';
 
+type ExceptionFactory = (errors: ValidationError[]) => unknown;
+
+const runningFactory = new AsyncLocalStorage<{ pipe: object; factory: ExceptionFactory }>();
+const redirected = new WeakSet<object>();
+
 export abstract class ValidationPipeAccess extends ValidationPipe {
   /** Converts a path or query value as the pipe does, without loading class-validator. */
   static convertPrimitive(value: unknown, metadata: ArgumentMetadata): unknown {
     return this.prototype.transformPrimitive(value, metadata);
   }
 
-  /** A view of `pipe` with the same options, which refuses through `refuse`. `pipe` is unchanged. */
+  /** Runs `pipe`, but refuses through `refuse`. For its other callers `pipe` behaves as before. */
   static refusingWith(
     pipe: ValidationPipe,
     refuse: (errors: ValidationError[], hideDetails: boolean) => unknown,
   ): PipeTransform {
-    const view = Object.create(pipe) as ValidationPipeAccess;
-    view.exceptionFactory = (errors) => refuse(errors, view.isDetailedOutputDisabled === true);
-    return view;
+    const own = pipe as ValidationPipeAccess;
+    const factory: ExceptionFactory = (errors) =>
+      refuse(errors, own.isDetailedOutputDisabled === true);
+    if (pipe.transform === ValidationPipe.prototype.transform) return viewOf(pipe, factory);
+
+    // A subclass's `transform` may read private fields, so it must run on the pipe itself.
+    if (!redirected.has(pipe)) {
+      redirected.add(pipe);
+      const usual: ExceptionFactory = own.exceptionFactory.bind(pipe);
+      own.exceptionFactory = (errors) => {
+        const running = runningFactory.getStore();
+        return (running?.pipe === pipe ? running.factory : usual)(errors);
+      };
+    }
+    return {
+      transform: (value: unknown, metadata) =>
+        runningFactory.run({ pipe, factory }, () => pipe.transform(value, metadata)),
+    };
   }
+}
+
+/** Nest's `transform` sees the other factory. What it calls runs on the pipe, private fields and all. */
+function viewOf(pipe: ValidationPipe, factory: ExceptionFactory): PipeTransform {
+  return new Proxy(pipe, {
+    get: (_pipe, key): unknown => {
+      if (key === 'exceptionFactory') return factory;
+      const member: unknown = Reflect.get(pipe, key);
+      const isMethod =
+        typeof member === 'function' && key !== 'transform' && key !== 'expectedType';
+      return isMethod ? member.bind(pipe) : member;
+    },
+  });
 }

@@ -1,10 +1,14 @@
 import { truncate } from '../support/values.js';
+import { finishMessage, type MessageTranslator } from './message.js';
 
 /** Messages by the dotted path of their field. Those about the whole value are under `_root`. */
 export type FieldMap = Record<string, string[] | string>;
 
-/** Whether a field lists all its messages, or has the first as a string. */
-export type MessageMode = 'all' | 'first';
+export interface FieldMapOptions {
+  /** Whether a field lists all its messages, or has the first as a string. */
+  readonly messages?: 'all' | 'first';
+  readonly translate?: MessageTranslator;
+}
 
 export interface FieldIssue {
   readonly path: readonly PropertyKey[];
@@ -18,19 +22,22 @@ const MAX_MESSAGES_PER_FIELD = 20;
 const MAX_PATH_LENGTH = 1000;
 
 /** Reads `issues` only as far as the limit, so pass a generator where there may be many. */
-export function toFieldMap(issues: Iterable<FieldIssue>, mode: MessageMode): FieldMap {
+export function toFieldMap(
+  issues: Iterable<FieldIssue>,
+  { messages: mode = 'all', translate }: FieldMapOptions = {},
+): FieldMap {
   const fields = new Map<string, string[]>();
-  for (const { path, message } of issues) {
+  for (const { path, message: text } of issues) {
     const field = fieldName(path);
     const messages = fields.get(field) ?? [];
     if (messages.length === 0 && field !== ROOT && listedFields(fields) === MAX_FIELDS) {
       const cut = `has more invalid fields than the ${MAX_FIELDS} listed`;
-      fields.set(ROOT, [cut, ...(fields.get(ROOT) ?? [])]);
+      fields.set(ROOT, [finishMessage(cut, [], translate), ...(fields.get(ROOT) ?? [])]);
       break;
     }
-    if (messages.length < MAX_MESSAGES_PER_FIELD && !messages.includes(message)) {
-      fields.set(field, [...messages, message]);
-    }
+    if (messages.length === MAX_MESSAGES_PER_FIELD) continue;
+    const message = finishMessage(text, path, translate);
+    if (!messages.includes(message)) fields.set(field, [...messages, message]);
   }
   return Object.fromEntries(
     [...fields].map(([field, messages]) => [

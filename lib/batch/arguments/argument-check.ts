@@ -1,4 +1,4 @@
-import type { ArgumentMetadata } from '@nestjs/common';
+import type { ArgumentMetadata, Type } from '@nestjs/common';
 import type { Settings } from '../../options/settings.js';
 import { andThen } from '../../support/maybe-promise.js';
 import type { Dictionary } from '../../support/values.js';
@@ -13,6 +13,7 @@ import {
   type StandardSchema,
   type StandardSchemaResult,
 } from '../../validation/standard-schema.js';
+import { staticSchemaOf } from '../../validation/static-schema.js';
 import type { TypeCompiler } from '../../validation/type-check/compiler.js';
 import { Mismatch, typeIssues } from '../../validation/type-check/errors.js';
 import { runValidator } from '../../validation/type-check/validator.js';
@@ -37,7 +38,7 @@ export function argumentsRefusal(
   settings: Settings,
   optional?: Dictionary,
 ): ValidationException {
-  const fields = toFieldMap(issues, settings.validation?.messages ?? 'all');
+  const fields = toFieldMap(issues, settings.validation);
   return new ValidationException(fields, {
     code: BatchErrorCode.PARAMETER_VALIDATION_ERROR,
     optional,
@@ -63,9 +64,15 @@ export async function compileArgumentCheck(
     const check = types.compileArguments(action.place, args);
     return { kind: 'declared', metadata, steps: [(value) => accept(check(value ?? {})), ...steps] };
   }
-  if (schema)
-    return { kind: 'declared', metadata, steps: [schemaStep(schema, settings), ...steps] };
+  const bySchema = (declared: StandardSchema): ArgumentCheck => ({
+    kind: 'declared',
+    metadata,
+    steps: [schemaStep(declared, settings), ...steps],
+  });
+  if (schema) return bySchema(schema);
   if (unchecked || !takesArguments) return { kind: 'none', metadata, steps };
+  const ofType = staticSchemaOf(argumentsType);
+  if (ofType && !(await loadRuleLookup())?.(argumentsType as Type)) return bySchema(ofType);
   await assertDto(action);
   return { kind: 'dto', metadata, steps };
 }

@@ -6,9 +6,11 @@ import { isRecord } from '../../support/values.js';
 import { dtoIssues } from '../../validation/class-validator.js';
 import { type FieldMap, rootIssue } from '../../validation/field-map.js';
 import {
+  checkerOf,
   isJsendValidationPipe,
   JsendValidationPipe,
 } from '../../validation/jsend-validation.pipe.js';
+import { asChecked } from '../../validation/static-schema.js';
 import { ValidationException, validationReplyOf } from '../../validation/validation.exception.js';
 import { BatchErrorCode } from '../batch-error-code.js';
 import { type ArgumentCheck, argumentsRefusal, type Step } from './argument-check.js';
@@ -22,17 +24,23 @@ export function argumentSteps(
   appPipes: readonly PipeTransform[],
   settings: Settings,
 ): Step[] {
-  const toStep = (pipe: PipeTransform): Step =>
-    isValidationPipe(pipe) ? validationStep(pipe, metadata, settings) : pipeStep(pipe, metadata);
-  if (kind === 'none') return [...steps, ...appPipes.map(toStep)];
   if (kind === 'declared') {
-    return [...steps, ...appPipes.filter((pipe) => !isValidationPipe(pipe)).map(toStep)];
+    const others = appPipes.filter((pipe) => !isValidationPipe(pipe));
+    return [...steps, ...others.map((pipe) => pipeStep(pipe, asChecked(metadata)))];
   }
-  const pipes = appPipes.some(isValidationPipe)
-    ? appPipes
-    : [new JsendValidationPipe(), ...appPipes];
+  const pipes =
+    kind === 'none' || appPipes.some(isValidationPipe)
+      ? appPipes
+      : [new JsendValidationPipe(), ...appPipes];
+  const isSchemaRun = pipes.some((pipe) => checkerOf(pipe)?.appliesSchema(metadata));
+  const piped = pipes.map((pipe) =>
+    isValidationPipe(pipe)
+      ? validationStep(pipe, metadata, settings)
+      : pipeStep(pipe, isSchemaRun ? asChecked(metadata) : metadata),
+  );
+  if (kind === 'none') return [...steps, ...piped];
   const afterCheck = pipes.findLastIndex(isValidationPipe) + 1;
-  return [objectStep(settings), ...pipes.map(toStep).toSpliced(afterCheck, 0, ...steps)];
+  return [objectStep(settings), ...piped.toSpliced(afterCheck, 0, ...steps)];
 }
 
 export function pipeStep(pipe: PipeTransform, metadata: ArgumentMetadata): Step {

@@ -1,0 +1,57 @@
+import type { ArgumentMetadata, Type } from '@nestjs/common';
+import { isStandardSchema, type StandardSchema } from './standard-schema.js';
+
+type Metadata = Omit<ArgumentMetadata, 'schema'> & { readonly schema?: unknown };
+
+const standIns = new WeakMap<object, unknown>();
+
+/** The Standard Schema that a class carries as its static `schema`, as nestjs-zod's DTOs do. */
+export function staticSchemaOf(type: unknown): StandardSchema | undefined {
+  const schema = typeof type === 'function' && (type as { schema?: unknown }).schema;
+  return isStandardSchema(schema) ? schema : undefined;
+}
+
+/** The schema given to a parameter's decorator, or else that of its type. */
+export function parameterSchemaOf({ schema, metatype }: Metadata): StandardSchema | undefined {
+  return isStandardSchema(schema) ? schema : staticSchemaOf(metatype);
+}
+
+/**
+ * The metadata to show other pipes once a value has been checked: its schemas accept anything. A
+ * pipe that runs them again then changes nothing, whoever wrote it, and still finds a DTO.
+ */
+export function asChecked(metadata: Metadata): ArgumentMetadata {
+  const { schema, metatype } = metadata;
+  return {
+    ...metadata,
+    ...(isStandardSchema(schema) && { schema: standIn(schema, acceptingSchema) }),
+    ...(metatype && staticSchemaOf(metatype) && { metatype: standIn(metatype, acceptingType) }),
+  } as ArgumentMetadata;
+}
+
+function standIn<Original extends object>(
+  original: Original,
+  make: (original: Original) => unknown,
+): unknown {
+  if (!standIns.has(original)) standIns.set(original, make(original));
+  return standIns.get(original);
+}
+
+function acceptingType(type: Type): Type {
+  return Object.defineProperties(class extends (type as Type<object>) {}, {
+    name: { value: type.name },
+    schema: { value: acceptingSchema(staticSchemaOf(type) as StandardSchema) },
+  });
+}
+
+function acceptingSchema(schema: StandardSchema): unknown {
+  const overrides = {
+    '~standard': { ...schema['~standard'], validate: (value: unknown) => ({ value }) },
+    // Pipes that were written for zod call these.
+    parse: (value: unknown) => value,
+    parseAsync: (value: unknown) => Promise.resolve(value),
+    safeParse: (data: unknown) => ({ success: true, data }),
+    safeParseAsync: (data: unknown) => Promise.resolve({ success: true, data }),
+  };
+  return Object.create(schema, Object.getOwnPropertyDescriptors(overrides));
+}
