@@ -6,7 +6,8 @@ import {
   type OnModuleInit,
 } from '@nestjs/common';
 import { ModuleRef } from '@nestjs/core';
-import { Observable } from 'rxjs';
+import type { Observable } from 'rxjs';
+import { mapLast } from './last-value.js';
 import { preparedBodyOf } from './prepared-body.js';
 import { claim } from './reply-carrier.js';
 import { RuntimeRef } from './runtime.js';
@@ -31,33 +32,14 @@ export class JsendInterceptor implements NestInterceptor, OnModuleInit {
     const runtime = this.jsendRuntime.get();
     const plan = runtime.routes.enter(context);
     if (!plan || plan.body === 'own' || !claim(context)) return next.handle();
-    return mapLast(next.handle(), (result) => {
-      const prepared = plan.body === 'prepared' && preparedBodyOf(context.getArgByIndex(1));
-      return prepared || wrapResult(result, context, plan, runtime);
+    return mapLast(next.handle(), {
+      value: (result) => {
+        const prepared = plan.body === 'prepared' && preparedBodyOf(context.getArgByIndex(1));
+        return prepared || wrapResult(result, context, plan, runtime);
+      },
+      error: (error) => {
+        throw error;
+      },
     });
   }
-}
-
-/** Nest sends only the last value, and wrapping sets headers, so earlier values are left out. */
-function mapLast(
-  source: Observable<unknown>,
-  project: (last: unknown) => unknown,
-): Observable<unknown> {
-  return new Observable((subscriber) => {
-    let last: unknown;
-    return source.subscribe({
-      next: (value) => {
-        last = value;
-      },
-      error: (error: unknown) => subscriber.error(error),
-      complete: () => {
-        try {
-          subscriber.next(project(last));
-          subscriber.complete();
-        } catch (error) {
-          subscriber.error(error);
-        }
-      },
-    });
-  });
 }
