@@ -1,13 +1,9 @@
 import type { Type } from '@nestjs/common';
-import type { ReplyFields } from '../envelope/reply-fields.js';
 import { isReply, type JsendReply } from '../envelope/reply.js';
-import { type ExceptionPolicy, exceptionReply } from '../exceptions/exception-reply.js';
-import { failOptionsOf } from '../exceptions/fail.decorator.js';
-import type { Route } from '../http/route-table.js';
 import { checkValue, rule } from '../support/option-rules.js';
 import { isError } from '../support/values.js';
 
-type Failure = Type<unknown> | Error | JsendReply<'fail' | 'error'>;
+export type Failure = Type<unknown> | Error | JsendReply<'fail' | 'error'>;
 
 const API_FAIL = 'nestjs-jsend:api-fail';
 
@@ -18,8 +14,9 @@ const aFailure = rule(
 );
 
 /**
- * Documents the particular failures of a route, or of every route of a controller. A class is
- * constructed with no arguments to learn its status and code; give an instance if it needs some.
+ * Documents the particular failures of a route or an action, or of all those of a class. An exception
+ * class is constructed with no arguments to learn its status and code; give an instance if it needs
+ * some. `@ApiProperty` on the exception's `data` gives the type of the fail's.
  */
 export function ApiFail(...failures: Failure[]): ClassDecorator & MethodDecorator {
   for (const failure of failures) checkValue('@ApiFail', 'failure', failure, aFailure);
@@ -29,34 +26,6 @@ export function ApiFail(...failures: Failure[]): ClassDecorator & MethodDecorato
   };
 }
 
-function failuresOn(holder: object): Failure[] {
-  return (Reflect.getMetadata(API_FAIL, holder) as Failure[] | undefined) ?? [];
-}
-
-/** The replies that a route's `@ApiFail` failures become, by the filter's own rules. */
-export function documentedFailures(
-  { controller, handler }: Route,
-  policy: ExceptionPolicy,
-): { name: string; reply: ReplyFields }[] {
-  return [...new Set([controller, handler].flatMap(failuresOn))].map((failure) => {
-    if (isReply(failure))
-      return { name: String(failure.code ?? failure.message ?? failure.status), reply: failure };
-    const isClass = typeof failure === 'function';
-    const { name } = isClass ? failure : failure.constructor;
-    return { name, reply: exceptionReply(isClass ? exampleOf(failure) : failure, policy) };
-  });
-}
-
-function exampleOf(type: Type<unknown>): unknown {
-  let example: object;
-  try {
-    example = new type() as object;
-  } catch {
-    example = Object.create(type.prototype as object) as object;
-  }
-  // A message built from missing arguments would read "Post undefined is locked".
-  const isGarbled = isError(example) && /undefined|^$/.test(example.message);
-  return isGarbled && failOptionsOf(example)
-    ? Object.assign(example, { message: type.name })
-    : example;
+export function failuresOn(controllerOrHandler: object): Failure[] {
+  return (Reflect.getMetadata(API_FAIL, controllerOrHandler) as Failure[] | undefined) ?? [];
 }

@@ -1,6 +1,5 @@
-import type { Document, ResponseObject, Schema } from './openapi.types.js';
-
-const SCHEMA_PATH = '#/components/schemas/';
+import type { Document, Schema } from './openapi.types.js';
+import { nameOf, namesIn, referenceTo } from './schema-walk.js';
 
 /** Adds named schemas to a document, without replacing any that it has. */
 export class Components {
@@ -17,7 +16,7 @@ export class Components {
     const json = JSON.stringify(schema);
     const name = this.freeName(wantedName, (taken) => JSON.stringify(taken) === json);
     this.schemas[name] = JSON.parse(json) as Schema;
-    return { $ref: SCHEMA_PATH + name };
+    return referenceTo(name);
   }
 
   /** Takes a name now, for a schema that refers to itself. */
@@ -25,25 +24,38 @@ export class Components {
     const name = this.freeName(wantedName, () => false);
     this.schemas[name] = {};
     return {
-      reference: { $ref: SCHEMA_PATH + name },
+      reference: referenceTo(name),
       define: (schema) => (this.schemas[name] = schema),
     };
   }
 
-  /** Adds the schemas that Swagger made of DTOs. Those it has made before stay as they are. */
-  addModels(models: Record<string, Schema>): void {
-    for (const [name, schema] of Object.entries(models)) this.schemas[name] ??= schema;
+  /** Adds those of Swagger's `models` that `schema` needs. Any that it has made before stay as they are. */
+  adopt(schema: Schema, models: Record<string, Schema>): Schema {
+    for (const name of namesIn(schema)) {
+      const model = models[name];
+      if (!model || Object.hasOwn(this.schemas, name)) continue;
+      this.schemas[name] = model;
+      this.adopt(model, models);
+    }
+    return schema;
   }
 
-  /** A response that can be changed: a shared one is copied, as opted-out routes may use it too. */
-  inline(response: ResponseObject): ResponseObject {
-    const shared = response.$ref && this.document.components?.responses?.[nameOf(response.$ref)];
-    return shared ? structuredClone(shared) : response;
+  named(name: string): Schema {
+    return this.schemas[name] ?? {};
   }
 
-  /** A schema that only `null` fits. OpenAPI 3.0 has no type for it. */
-  nullSchema(): Schema {
-    return this.isOpenApi30 ? { type: 'object', nullable: true, enum: [null] } : { type: 'null' };
+  /** The schema that a reference stands for, or `schema` itself. */
+  resolve(schema: Schema): Schema {
+    return schema.$ref ? this.named(nameOf(schema.$ref)) : schema;
+  }
+
+  /** A part that can be changed: a shared one is copied, as opted-out routes may use it too. */
+  inline<Part extends { $ref?: string }>(
+    kind: 'responses' | 'parameters' | 'requestBodies',
+    part: Part,
+  ): Part {
+    const shared = part.$ref && this.document.components?.[kind]?.[nameOf(part.$ref)];
+    return shared ? (structuredClone(shared) as Part) : part;
   }
 
   private freeName(wantedName: string, canShare: (taken: Schema) => boolean): string {
@@ -53,10 +65,6 @@ export class Components {
       if (!Object.hasOwn(this.schemas, name) || canShare(this.schemas[name] as Schema)) return name;
     }
   }
-}
-
-export function nameOf(reference: string): string {
-  return reference.slice(reference.lastIndexOf('/') + 1);
 }
 
 export function pascalCase(text: string): string {
@@ -77,8 +85,8 @@ export function objectSchema(
   };
 }
 
-export function constant(value: string): Schema {
-  return { type: 'string', enum: [value] };
+export function constant(value: string | number): Schema {
+  return { type: typeof value, enum: [value] };
 }
 
 /** One of the schemas. `anyOf`, because a general envelope also fits what a particular one does. */

@@ -1,7 +1,9 @@
+import { STATUS_CODES } from 'node:http';
 import type { EnvelopeFormat } from '../envelope/render.js';
-import type { JsendStatus } from '../envelope/wire.js';
-import { type Components, constant, nameOf, objectSchema, pascalCase } from './components.js';
+import type { JsendCode, JsendStatus } from '../envelope/wire.js';
+import { type Components, constant, objectSchema, pascalCase } from './components.js';
 import type { Schema } from './openapi.types.js';
+import { nameOf } from './schema-walk.js';
 
 type Keys = Record<string, Schema>;
 
@@ -16,11 +18,19 @@ export class EnvelopeSchemas {
     private readonly format: EnvelopeFormat,
   ) {}
 
-  /** A reference to the envelope around `data`. An inline `data` is named after `owner`. */
-  reference(status: JsendStatus, data?: Schema, owner = 'Jsend'): Schema {
-    const name =
-      (data ? (nameOfData(data) ?? pascalCase(owner)) : 'Jsend') + pascalCase(this.sentAs(status));
-    return this.components.add(name, this.build(status, data));
+  /** A reference to the envelope around `data`. */
+  reference(status: JsendStatus, data?: Schema, name = 'Jsend'): Schema {
+    return this.components.add(name + pascalCase(this.sentAs(status)), this.build(status, data));
+  }
+
+  /** A reference to the envelope of one failure, which a client tells from others by its code. */
+  withCode(status: JsendStatus, code: JsendCode, data?: Schema): Schema {
+    const envelope = this.build(status, data);
+    // A strict fail has no code.
+    if (!envelope.properties?.code && !data) return this.reference(status);
+    if (envelope.properties?.code) envelope.properties.code = constant(code);
+    const suffix = pascalCase(this.sentAs(status));
+    return this.components.add(nameOfCode(code).replace(/(Fail|Error)$/, '') + suffix, envelope);
   }
 
   /** The envelope itself, with any further keys that it may have. */
@@ -47,7 +57,14 @@ export class EnvelopeSchemas {
   }
 }
 
-function nameOfData({ $ref, type, items, ...rest }: Schema): string | undefined {
+function nameOfCode(code: JsendCode): string {
+  const words = (typeof code === 'number' && STATUS_CODES[code]) || String(code);
+  const name = pascalCase(words === words.toUpperCase() ? words.toLowerCase() : words);
+  return /^[a-z]/i.test(name) ? name : `Code${name}`;
+}
+
+/** A name such as `PostList`, where the schema is simple enough to have one. */
+export function nameOfData({ $ref, type, items, ...rest }: Schema): string | undefined {
   if (Object.keys(rest).length > 0) return undefined;
   if ($ref) return nameOf($ref);
   if (type !== 'array') return typeof type === 'string' ? pascalCase(type) : undefined;

@@ -5,6 +5,13 @@ export interface Schema {
   type?: string | string[];
   format?: string;
   items?: Schema;
+  properties?: Record<string, Schema>;
+  required?: string[];
+  allOf?: Schema[];
+  anyOf?: Schema[];
+  oneOf?: Schema[];
+  description?: string;
+  discriminator?: { mapping?: Record<string, string> };
   [keyword: string]: unknown;
 }
 
@@ -20,8 +27,26 @@ export interface ResponseObject {
   content?: Record<string, MediaType>;
 }
 
+export interface Parameter {
+  $ref?: string;
+  name: string;
+  in: string;
+  required?: boolean;
+  description?: string;
+  schema?: Schema;
+}
+
+/** The schemes that must all be satisfied, each with its scopes. */
+export type SecurityRequirement = Record<string, string[]>;
+
 export interface Operation {
   operationId?: string;
+  summary?: string;
+  description?: string;
+  deprecated?: boolean;
+  security?: SecurityRequirement[];
+  parameters?: Parameter[];
+  requestBody?: { $ref?: string; required?: boolean; content?: Record<string, MediaType> };
   responses: Record<string, ResponseObject>;
   [key: string]: unknown;
 }
@@ -29,7 +54,14 @@ export interface Operation {
 export interface Document {
   openapi: string;
   paths: Record<string, Record<string, Operation>>;
-  components?: { schemas?: Record<string, Schema>; responses?: Record<string, ResponseObject> };
+  security?: SecurityRequirement[];
+  components?: {
+    schemas?: Record<string, Schema>;
+    responses?: Record<string, ResponseObject>;
+    parameters?: Record<string, Parameter>;
+    requestBodies?: Record<string, Operation['requestBody']>;
+    securitySchemes?: Record<string, unknown>;
+  };
 }
 
 export const JSON_MEDIA_TYPE = 'application/json';

@@ -1,4 +1,5 @@
 import { StreamableFile } from '@nestjs/common';
+import { getSchemaPath } from '@nestjs/swagger';
 import { isBodiless, kindOfStatus } from '../envelope/http-status.js';
 import { render } from '../envelope/render.js';
 import {
@@ -11,10 +12,10 @@ import type { RoutePlan } from '../http/route-plan.js';
 import type { Route } from '../http/route-table.js';
 import { isJsonType } from '../nest/http-messages.js';
 import { declaredContentTypeOf, returnTypeOf } from '../nest/metadata.js';
-import type { Settings } from '../options/settings.js';
-import { documentedFailures } from './api-fail.decorator.js';
-import type { Components } from './components.js';
-import type { EnvelopeSchemas } from './envelope-schemas.js';
+import { pascalCase } from './components.js';
+import type { Context } from './context.js';
+import { declaredFailures } from './declared-failures.js';
+import { nameOfData } from './envelope-schemas.js';
 import {
   JSON_MEDIA_TYPE,
   type MediaType,
@@ -31,11 +32,7 @@ export class OperationRewriter {
     private readonly operation: Operation,
     private readonly route: Route,
     private readonly plan: RoutePlan,
-    private readonly context: {
-      components: Components;
-      envelopes: EnvelopeSchemas;
-      settings: Settings;
-    },
+    private readonly context: Context,
   ) {
     this.responses = new ResponseSet(context.settings.alwaysOk);
   }
@@ -52,8 +49,8 @@ export class OperationRewriter {
   }
 
   private addDeclared(status: string, declared: ResponseObject): void {
-    const { components, envelopes, settings } = this.context;
-    const response = components.inline(declared);
+    const { components, envelopes, models, settings } = this.context;
+    const response = components.inline('responses', declared);
     const media = response.content?.[JSON_MEDIA_TYPE];
     const declaredCode =
       status === 'default' ? this.plan.presetStatus : Number(status.replace(/X/gi, '0'));
@@ -77,7 +74,12 @@ export class OperationRewriter {
     if (isBodiless(ownCode))
       return this.responses.keep(sentStatus, { ...response, content: undefined });
 
-    const schema = envelopes.reference(reply.status, media?.schema, this.operation.operationId);
+    const data = media?.schema;
+    const schema = envelopes.reference(
+      reply.status,
+      data && !isFailure ? models.asSent(data, this.route) : data,
+      data && (nameOfData(data) ?? pascalCase(this.operation.operationId ?? 'Jsend')),
+    );
     const description = response.description || (reply === entry ? entry.message : undefined);
     this.responses.add(
       sentStatus,
@@ -101,18 +103,19 @@ export class OperationRewriter {
 
   private addFailures(): void {
     const { envelopes, settings } = this.context;
-    for (const { name, reply } of documentedFailures(this.route, settings)) {
-      const statusCode = statusOf(reply, settings.failStatus);
-      const examples = { [name]: { value: render(reply, statusCode, settings) } };
-      this.responses.add(String(statusCode), envelopes.reference(reply.status), {}, { examples });
-      // Other failures may share the status, such as Nest's own for a catalogue error's 404.
-      this.responses.add(
-        String(statusCode),
-        envelopes.reference(kindOfStatus(Math.max(statusCode, 400))),
-      );
+    for (const failure of declaredFailures(this.route, this.context)) {
+      const { name, status, statusCode, code, data, example } = failure;
+      const examples = { [name]: { value: example } };
+      const add = this.responses.add.bind(this.responses, String(statusCode));
+      add(envelopes.withCode(status, code, data), {}, { examples });
+      // Nest's own exceptions may share the status. A fail that names no status may have any code.
+      const kind = kindOfStatus(Math.max(statusCode, 400));
+      if (statusCode === settings.failStatus || statusCode === 500) add(envelopes.reference(kind));
+      else add(envelopes.withCode(kind, statusCode));
     }
     const [fail, error] = [envelopes.reference('fail'), envelopes.reference('error')];
-    this.responses.add(String(settings.failStatus), fail);
+    const refusalStatus = settings.validation?.errorHttpStatusCode ?? settings.failStatus;
+    this.responses.add(String(refusalStatus), fail);
     this.responses.add('500', error);
     this.responses.add('default', fail);
     this.responses.add('default', error);
@@ -129,7 +132,7 @@ export class OperationRewriter {
       return true;
     const returnType: unknown = returnTypeOf(controller, methodName);
     if (returnType === StreamableFile || returnType === Buffer) return true;
-    if (content?.[JSON_MEDIA_TYPE]?.schema?.$ref?.endsWith('/StreamableFile')) return true;
+    if (content?.[JSON_MEDIA_TYPE]?.schema?.$ref === getSchemaPath(StreamableFile)) return true;
     return !isJsonType(declaredContentTypeOf(handler) ?? JSON_MEDIA_TYPE);
   }
 

@@ -3,65 +3,98 @@ import { ApplicationConfig, ModulesContainer } from '@nestjs/core';
 import type { OpenAPIObject } from '@nestjs/swagger';
 import { discoverActions } from '../batch/actions/discovery.js';
 import { hasJsendInterceptor } from '../http/route-interceptors.js';
-import { planRoute } from '../http/route-plan.js';
+import { planRoute, type RoutePlan } from '../http/route-plan.js';
+import type { Routes } from '../http/routes.js';
 import { RuntimeRef } from '../http/runtime.js';
+import type { Settings } from '../options/settings.js';
 import { isRecord } from '../support/values.js';
 import { TypeCompiler } from '../validation/type-check/compiler.js';
-import { ArgumentSchemas } from './argument-schemas.js';
-import { describeBatch } from './batch-operation.js';
+import { describeBatch } from './actions/batch-operation.js';
+import { publishedActions } from './actions/published-actions.js';
+import type { RouteOperation } from './actions/route-arguments.js';
 import { Components } from './components.js';
+import type { Context } from './context.js';
 import { EnvelopeSchemas } from './envelope-schemas.js';
-import type { Document, Operation } from './openapi.types.js';
+import { Scanner } from './internals/scanner.js';
+import { WireModels } from './models/wire-models.js';
+import type { Document } from './openapi.types.js';
 import { OperationRewriter } from './operation-rewriter.js';
 import { RouteMatcher } from './route-matcher.js';
 
 const REWRITTEN = 'x-jsend';
 
+interface PlannedOperation extends RouteOperation {
+  readonly method: string;
+  readonly plan: RoutePlan;
+}
+
 /**
- * Gives a new OpenAPI document that describes the envelopes which `app` really sends. Routes that
- * opt out are untouched, and applying it again changes nothing.
+ * Gives a new OpenAPI document that describes the envelopes which `app` really sends, and its
+ * actions. Routes that opt out are untouched, and applying it again changes nothing.
  */
 export function withJsend(document: OpenAPIObject, app: INestApplication): OpenAPIObject {
   const { settings, routes } = new RuntimeRef(app, 'withJsend').get();
   const copy = JSON.parse(JSON.stringify(document)) as Document;
-  const components = new Components(copy);
-  const context = { components, envelopes: new EnvelopeSchemas(components, settings), settings };
-  const matcher = new RouteMatcher(routes);
+  const context = createContext(copy, app, settings);
 
   const actions = discoverActions(app.get(ModulesContainer));
   // This runs before start-up has checked the definitions, and their mistakes need the same errors.
   const types = new TypeCompiler(settings.batch.typeDefs, 'throw');
   for (const { place, args } of actions) if (args) types.compileArguments(place, args);
-  const argumentSchemas = new ArgumentSchemas(components, settings.batch.typeDefs);
 
-  for (const [path, method, operation] of operationsOf(copy)) {
-    const match = matcher.find(method, path, operation.operationId);
-    if (!match || operation[REWRITTEN]) continue;
-    const plan = planRoute({ ...match.route, addresses: [match.address] }, routes.exclusions);
-    if (plan.optOut || !hasJsendInterceptor(match.route, app.get(ApplicationConfig))) continue;
-    if (plan.body === 'prepared') {
-      if (actions.length === 0) {
-        removeOperation(copy, path, method);
+  const operations = operationsOf(copy, routes).filter(({ operation }) => !operation[REWRITTEN]);
+  const wrapped = operations.filter(
+    ({ route, plan }) => !plan.optOut && hasJsendInterceptor(route, app.get(ApplicationConfig)),
+  );
+  const isBatch = ({ plan }: PlannedOperation): boolean => plan.body === 'prepared';
+  // Before the rewrite, while the operations of routes still describe their bare results.
+  const published = wrapped.some(isBatch) ? publishedActions(actions, operations, context) : [];
+
+  for (const planned of wrapped) {
+    const { operation, route, plan } = planned;
+    if (isBatch(planned)) {
+      if (published.length === 0) {
+        removeOperation(copy, planned);
         continue;
       }
-      argumentSchemas.addDtos(app, actions, copy.openapi);
-      describeBatch(operation, actions, argumentSchemas, context);
+      describeBatch(operation, published, copy, context);
     }
-    new OperationRewriter(operation, match.route, plan, context).rewrite();
+    new OperationRewriter(operation, route, plan, context).rewrite();
     operation[REWRITTEN] = true;
   }
   return JSON.parse(JSON.stringify(copy)) as OpenAPIObject;
 }
 
-function operationsOf({ paths }: Document): [path: string, method: string, Operation][] {
+function createContext(document: Document, app: INestApplication, settings: Settings): Context {
+  const components = new Components(document);
+  return {
+    settings,
+    components,
+    envelopes: new EnvelopeSchemas(components, settings),
+    models: new WireModels(
+      components,
+      app.get(ApplicationConfig),
+      settings.validation?.transformOptions,
+    ),
+    scanner: new Scanner(app, document.openapi, components),
+  };
+}
+
+/** The operations that have a route of the app behind them. */
+function operationsOf({ paths }: Document, routes: Routes): PlannedOperation[] {
+  const matcher = new RouteMatcher(routes);
   return Object.entries(paths).flatMap(([path, item]) =>
-    Object.entries(item)
-      .filter(([, operation]) => isRecord(operation) && 'responses' in operation)
-      .map(([method, operation]): [string, string, Operation] => [path, method, operation]),
+    Object.entries(item).flatMap(([method, operation]) => {
+      if (!isRecord(operation) || !('responses' in operation)) return [];
+      const match = matcher.find(method, path, operation.operationId);
+      if (!match) return [];
+      const plan = planRoute({ ...match.route, addresses: [match.address] }, routes.exclusions);
+      return { route: match.route, path, method, operation, plan };
+    }),
   );
 }
 
-function removeOperation({ paths }: Document, path: string, method: string): void {
+function removeOperation({ paths }: Document, { path, method }: PlannedOperation): void {
   delete paths[path]?.[method];
   if (Object.keys(paths[path] ?? {}).length === 0) delete paths[path];
 }

@@ -17,3 +17,15 @@ export const jsonSchemaOf = (holder) => holder.content['application/json'].schem
 export function responseErrors(document, { responses }, { status, body }) {
   return schemaErrors(document, jsonSchemaOf(responses[status] ?? responses.default), body);
 }
+
+export const ref = (name) => ({ $ref: `#/components/schemas/${name}` });
+
+/** The schema that a reference stands for. */
+export const resolve = ({ components }, schema) =>
+  schema.$ref ? components.schemas[schema.$ref.split('/').pop()] : schema;
+
+/** What `JsendActions` says of `Service.action`. */
+export function actionSchema({ components }, name) {
+  const [service, action] = name.split('.');
+  return components.schemas.JsendActions.properties[service]?.properties[action];
+}

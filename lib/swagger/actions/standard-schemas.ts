@@ -1,0 +1,80 @@
+import { type Dictionary, isRecord } from '../../support/values.js';
+import type { StandardSchema } from '../../validation/standard-schema.js';
+import { type Components, pascalCase } from '../components.js';
+import { withDefaultsAsText } from '../models/defaults.js';
+import type { Schema } from '../openapi.types.js';
+import { mapValues, relink } from '../schema-walk.js';
+
+interface Convertible {
+  readonly vendor?: string;
+  readonly jsonSchema?: { input(options: object): unknown };
+}
+
+interface ZodType {
+  readonly def?: { type: string; coerce?: boolean; shape?: Record<string, ZodType> };
+}
+
+// By default zod gives up on a whole schema when one part of it has no JSON Schema.
+const ZOD_OPTIONS = {
+  unrepresentable: 'any',
+  override({ zodSchema: { def }, jsonSchema }: { zodSchema: ZodType; jsonSchema: Schema }): void {
+    if (def?.type === 'date' && def.coerce)
+      Object.assign(jsonSchema, { type: 'string', format: 'date-time' });
+  },
+};
+
+/** What a Standard Schema takes, before its defaults and transforms, where its library can say. */
+export function describeInput(
+  schema: StandardSchema,
+  name: string,
+  components: Components,
+): Schema | undefined {
+  const json = toJsonSchema(schema, components.isOpenApi30 ? 'openapi-3.0' : 'draft-2020-12');
+  if (!json) return undefined;
+  const { $defs, definitions, ...root } = json;
+  const parts = { '#': root, ...(definitions as Dictionary), ...($defs as Dictionary) } as Record<
+    string,
+    Schema
+  >;
+  const slots = mapValues(parts, (_part, key) => components.reserve(name + pascalCase(key)));
+  for (const [key, part] of Object.entries(parts)) {
+    const linked = relink(part, (target) => slots[target]?.reference);
+    // These belong to a JSON Schema of its own, and OpenAPI 3.0 forbids them.
+    for (const keyword of ['$schema', '$id', 'id']) delete linked[keyword];
+    slots[key]?.define(withDefaultsAsText(linked));
+  }
+  return slots['#']?.reference;
+}
+
+/** Whether a call without arguments is refused. `undefined` if the schema cannot say so at once. */
+export function needsArguments(schema: StandardSchema): boolean | undefined {
+  try {
+    // A call without arguments is tried as both.
+    for (const nothing of [undefined, {}]) {
+      const result = schema['~standard'].validate(nothing);
+      if (result instanceof Promise) return void result.catch(() => undefined);
+      if (!result.issues) return false;
+    }
+  } catch {
+    // The call would fail too.
+  }
+  return true;
+}
+
+function toJsonSchema(schema: StandardSchema, target: string): Dictionary | undefined {
+  const { vendor, jsonSchema } = schema['~standard'] as Convertible;
+  const libraryOptions =
+    vendor === 'zod' && !needsDateObject(schema as ZodType) ? ZOD_OPTIONS : undefined;
+  try {
+    const json = jsonSchema?.input({ target, libraryOptions });
+    return isRecord(json) ? json : undefined;
+  } catch {
+    // Some types, such as a Date or a custom check, have no JSON Schema.
+    return undefined;
+  }
+}
+
+/** No JSON fits a required `z.date()`, so any description of such arguments would be untrue. */
+function needsDateObject({ def }: ZodType): boolean {
+  return Object.values(def?.shape ?? {}).some((it) => it.def?.type === 'date' && !it.def.coerce);
+}

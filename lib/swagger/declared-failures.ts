@@ -1,0 +1,89 @@
+import type { Type } from '@nestjs/common';
+import { render } from '../envelope/render.js';
+import { changeFields, type ReplyFields, statusOf } from '../envelope/reply-fields.js';
+import { isReply } from '../envelope/reply.js';
+import type { JsendCode, JsendStatus } from '../envelope/wire.js';
+import { exceptionReply } from '../exceptions/exception-reply.js';
+import { failOptionsOf } from '../exceptions/fail.decorator.js';
+import type { Settings } from '../options/settings.js';
+import { isError } from '../support/values.js';
+import { type Failure, failuresOn } from './api-fail.decorator.js';
+import type { Context, Endpoint } from './context.js';
+import type { Schema } from './openapi.types.js';
+import { sampleValue } from './sample-value.js';
+
+/** One failure given to `@ApiFail`, as it is sent. */
+export interface DeclaredFailure {
+  /** A label for the example. */
+  readonly name: string;
+  readonly status: JsendStatus;
+  readonly statusCode: number;
+  readonly code: JsendCode;
+  /** `undefined` unless the exception's class declares it. */
+  readonly data: Schema | undefined;
+  readonly example: unknown;
+}
+
+/** What the `@ApiFail` failures of a route or an action become, by the filter's own rules. */
+export function declaredFailures(
+  { controller, handler }: Endpoint,
+  context: Context,
+): DeclaredFailure[] {
+  const { settings } = context;
+  const names = new Set<string>();
+  return [...new Set([controller, handler].flatMap(failuresOn))].map((failure) => {
+    const { name, reply, data } = isReply(failure)
+      ? { name: String(failure.code ?? failure.message ?? failure.status), reply: failure }
+      : describeException(failure, context);
+    const statusCode = statusOf(reply, settings.failStatus);
+    const example = render(reply, statusCode, settings);
+    const code = example.code ?? reply.code ?? statusCode;
+    // Two instances of a class have one name, and after bundling so may two classes.
+    const label = names.has(name) ? `${name} (${code})` : name;
+    names.add(name);
+    return { name: label, status: reply.status, statusCode, code, data, example };
+  });
+}
+
+function describeException(
+  failure: Exclude<Failure, ReplyFields>,
+  { settings, scanner, components }: Context,
+): { name: string; reply: ReplyFields; data?: Schema } {
+  const isClass = typeof failure === 'function';
+  const type = isClass ? failure : (failure.constructor as Type);
+  const exception = isClass ? instanceOf(type) : failure;
+  const { name } = type;
+  const mapped = mappedReply(exception, settings);
+  if (mapped) return { name, reply: mapped };
+
+  const reply = exceptionReply(exception, settings);
+  const data = scanner.property(type, 'data');
+  // An instance made without its arguments has no data to show, and would show its message instead.
+  const lacksData = type.length > 0 && 'data' in exception && exception.data === undefined;
+  if (!isClass || reply.status !== 'fail' || !(data || lacksData)) return { name, reply, data };
+  return { name, data, reply: changeFields(reply, { data: sampleValue(data ?? {}, components) }) };
+}
+
+function mappedReply(exception: object, settings: Settings): ReplyFields | undefined {
+  try {
+    const reply = settings.mapException?.(exception);
+    return isReply(reply) ? reply : undefined;
+  } catch {
+    // The hook may read what an instance made without its arguments lacks.
+    return undefined;
+  }
+}
+
+function instanceOf(type: Type): object {
+  let example: object;
+  try {
+    example = new type() as object;
+  } catch {
+    example = Object.create(type.prototype as object) as object;
+  }
+  // A message built from missing arguments would read "Post undefined is locked".
+  const isGarbled = isError(example) && /undefined|^$/.test(example.message);
+  return isGarbled && failOptionsOf(example)
+    ? Object.assign(example, { message: type.name })
+    : example;
+}

@@ -1,0 +1,46 @@
+// Where Swagger's decorators store the classes behind its schemas. It has no public reader for them,
+// so the keys live here alone, and test/e2e/openapi-models.spec.ts fails when one of them changes.
+import type { Type } from '@nestjs/common';
+import { isRecord } from '../../support/values.js';
+
+interface Declaration {
+  readonly type?: unknown;
+  readonly name?: string;
+}
+
+/** A property of a model. Its name in the schema may differ from its key in the class. */
+export interface ModelProperty {
+  readonly key: string;
+  readonly name: string;
+  readonly classes: Type[];
+}
+
+function read<Value>(key: string, target: object, property?: string): Value | undefined {
+  return Reflect.getMetadata(`swagger/${key}`, target, property as string) as Value | undefined;
+}
+
+/** The classes that the response decorators and `@ApiExtraModels` of a class or method name. */
+export function classesNamedBy(target: object): Type[] {
+  const responses = read<Record<string, Declaration>>('apiResponse', target);
+  return classesIn([responses, read('apiExtraModels', target)]);
+}
+
+/** Includes what the CLI plugin found, once Swagger has described the class. */
+export function propertiesOf(model: Type): ModelProperty[] {
+  const prototype = model.prototype as object;
+  return (read<string[]>('apiModelPropertiesArray', prototype) ?? []).map((entry) => {
+    const key = entry.slice(1);
+    const { name = key, type } = read<Declaration>('apiModelProperties', prototype, key) ?? {};
+    return { key, name, classes: classesIn(type) };
+  });
+}
+
+/** A type is a class, a list of one, an object of declarations, or a function that gives one. */
+function classesIn(type: unknown): Type[] {
+  if (Array.isArray(type)) return type.flatMap(classesIn);
+  if (isRecord(type))
+    return Object.values(type).flatMap((it) => classesIn((it as Declaration | null)?.type));
+  if (typeof type !== 'function') return [];
+  if (type.name === 'type') return classesIn((type as () => unknown)());
+  return type.prototype ? [type as Type] : [];
+}

@@ -1,0 +1,26 @@
+import { DocumentBuilder, SwaggerModule } from '@nestjs/swagger';
+import { withJsend } from 'nestjs-jsend/swagger';
+import { useApp, withApp } from './app.js';
+
+/** Adds the making of the document to an app's set-up, where apps do it. `build` may change its builder. */
+function documented({ build = (builder) => builder, scan, ...config }, made) {
+  const setup = (app) => {
+    config.setup?.(app);
+    const builder = build(new DocumentBuilder());
+    made.document = withJsend(SwaggerModule.createDocument(app, builder.build(), scan), app);
+  };
+  return { ...config, setup };
+}
+
+/** `useApp`, with the app's OpenAPI `document`. */
+export function useDocumentedApp(adapter, config) {
+  const made = {};
+  const running = useApp(adapter, documented(config, made));
+  beforeAll(() => void Object.assign(running, made));
+  return running;
+}
+
+export function documentOf(config) {
+  const made = {};
+  return withApp('express', documented(config, made), () => made.document);
+}
