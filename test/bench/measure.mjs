@@ -1,87 +1,90 @@
-import assert from 'node:assert/strict';
-import { spawnSync } from 'node:child_process';
-import { Connection, encodeRequest } from '../support/connection.mjs';
-import { startServer } from '../support/server-process.mjs';
+import { Fleet } from './fleet.mjs';
+import { Load } from './load.mjs';
 
-const CONNECTIONS = 16;
-const WARM_UP_MS = 3000;
+export const CONNECTIONS = 16;
 // A shared machine changes speed many times a second, so the cases take short turns.
 const TURN_MS = 25;
-const TURNS_PER_ROUND = 20;
+const TURNS_PER_ROUND = 8;
+const UNTIMED_TURNS = 1;
+// After the mixed warm-up, a small request's cost settles within about this many of its own kind.
+const REHEARSAL_REQUESTS = 6000;
+const REHEARSAL_MS = 300;
+const ALLOCATION_MS = 50;
 
-/** Keeps the server and the load off each other's core. Without taskset, the spread is wider. */
-const pin = (pid, core) => spawnSync('taskset', ['-acp', String(core), String(pid)]);
+export const casesOf = (rows) => [...new Set(rows.flatMap(({ cases }) => cases))];
 
-const connectAll = (url) => Array.from({ length: CONNECTIONS }, () => new Connection(url));
-
-/** Keeps every connection busy. Each answer must have the status and size of the checked one. */
-async function takeTurn({ encoded, checked }, connections, duration) {
-  const start = performance.now();
-  let answers = 0;
-  const keepBusy = async (connection) => {
-    while (performance.now() - start < duration) {
-      const { status, body } = await connection.send(encoded);
-      if (status !== checked.status || body.length !== checked.body.length)
-        throw new Error(`Wrong answer: ${status} ${body}`);
-      answers++;
-    }
-  };
-  await Promise.all(connections.map(keepBusy));
-  return { answers, time: performance.now() - start };
+/** Without this, a server that is in many groups would be warmer than its baselines. */
+async function rehearse({ server, exchanges }) {
+  const load = new Load(server.url, CONNECTIONS);
+  const end = performance.now() + REHEARSAL_MS;
+  for (let sent = 0; sent < REHEARSAL_REQUESTS && performance.now() < end;)
+    sent += (await load.run(exchanges, TURN_MS)).requests;
+  load.close();
 }
 
-async function prepare(name, testCase, { cwd, platform, nodeFlags }) {
-  const {
-    server: [file, variant],
-    request,
-    status = 200,
-    read = (body) => body,
-    expected,
-    units = 1,
-  } = testCase;
-  const server = await startServer([...nodeFlags, file, platform, variant], {
-    cwd,
-    env: { NODE_ENV: 'production' },
-  });
-  pin(server.pid, 0);
-  pin(process.pid, 1);
-  const encoded = encodeRequest(request);
-  const connections = connectAll(server.url);
-  const checked = await connections[0].send(encoded);
-  assert.deepEqual([checked.status, read(JSON.parse(checked.body))], [status, expected]);
-  await takeTurn({ encoded, checked }, connections, WARM_UP_MS);
-  for (const connection of connections) connection.close();
-  return { ...server, name, units, encoded, checked };
-}
-
-/** Units a second of each case, over turns whose order rotates. */
-async function measureRound(running) {
-  const totals = running.map((prepared) => ({ prepared, answers: 0, time: 0 }));
-  for (let turn = 0; turn < TURNS_PER_ROUND; turn++) {
-    for (const total of totals) {
-      const { answers, time } = await takeTurn(total.prepared, total.prepared.connections, TURN_MS);
-      total.answers += answers;
-      total.time += time;
+/** What each case did in its turns. The order turns round and reverses, so no case always follows another. */
+async function takeTurns(cases, turns) {
+  const totals = cases.map((one) => ({ ...one, requests: 0, ms: 0, ownMs: 0 }));
+  for (let turn = 0; turn < turns; turn++) {
+    const first = Math.floor(turn / 2) % totals.length;
+    const order = [...totals.slice(first), ...totals.slice(0, first)];
+    for (const total of turn % 2 ? order.reverse() : order) {
+      const done = await total.load.run(total.exchanges, TURN_MS);
+      for (const key in done) total[key] += done[key];
     }
-    totals.push(totals.shift());
   }
-  return totals.map(({ prepared: { name, units }, answers, time }) => [
+  return totals.map(({ name, units, requests, ms, ownMs }) => [
     name,
-    (answers * units * 1000) / time,
+    { rate: (requests * units) / ms, perSecond: (requests * 1000) / ms, loadShare: ownMs / ms },
   ]);
 }
 
-/** Each case's rate in each round. Every set has new servers, as one process may be optimised better than the next. */
-export async function measureGroup(cases, { sets, rounds, ...environment }) {
-  const rates = Object.fromEntries(cases.map(([name]) => [name, []]));
-  for (let set = 0; set < sets; set++) {
-    const running = [];
-    for (const [name, testCase] of cases) running.push(await prepare(name, testCase, environment));
-    for (const prepared of running) prepared.connections = connectAll(prepared.url);
-    for (let round = 0; round < rounds; round++) {
-      for (const [name, rate] of await measureRound(running)) rates[name].push(rate);
-    }
-    await Promise.all(running.map(({ stop }) => stop()));
+async function countAllocations(cases) {
+  const samples = [];
+  for (const { name, units, server, load, exchanges } of cases) {
+    const { requests, recording: bytes } = await server.record('allocation', () =>
+      load.run(exchanges, ALLOCATION_MS),
+    );
+    samples.push([name, { rate: (requests * units) / bytes, bytes: bytes / requests }]);
   }
-  return rates;
+  return samples;
+}
+
+async function measureGroup(fleet, rows, rounds) {
+  const cases = fleet
+    .find(casesOf(rows))
+    .map((one) => ({ ...one, load: new Load(one.server.url, CONNECTIONS) }));
+  const { isMemory } = rows[0];
+  if (!isMemory) await takeTurns(cases, UNTIMED_TURNS);
+  const results = [];
+  while (results.length < rounds) {
+    const samples = await (isMemory ? countAllocations(cases) : takeTurns(cases, TURNS_PER_ROUND));
+    results.push(Object.fromEntries(samples));
+  }
+  for (const { load } of cases) load.close();
+  return results;
+}
+
+/**
+ * For each row, its two cases' samples in each round. Every set has new servers, as one process
+ * may be optimised better than the next.
+ */
+export async function measure(groups, platform, { sets, rounds, warmUpMs }) {
+  const pairs = new Map(groups.flat().map((row) => [row, []]));
+  const caseNames = casesOf(groups.flat());
+  for (let set = 1; set <= sets; set++) {
+    console.error(`${platform.name}: set ${set} of ${sets}`);
+    const fleet = await Fleet.start(caseNames, platform);
+    await fleet.warmUp(warmUpMs);
+    for (const one of fleet.find(caseNames)) await rehearse(one);
+    fleet.pin();
+    for (const rows of groups) {
+      for (const round of await measureGroup(fleet, rows, rounds)) {
+        for (const row of rows.filter(({ cases }) => cases.every((name) => name in round)))
+          pairs.get(row).push(row.cases.map((name) => round[name]));
+      }
+    }
+    await fleet.stop();
+  }
+  return pairs;
 }

@@ -1,91 +1,55 @@
-// npm run bench -- [--on 12-fastify] [--group batch] [--sets 4] [--rounds 6] [--profile folder]
+// npm run bench -- --help
 import { cpus } from 'node:os';
-import { join, resolve } from 'node:path';
-import { parseArgs } from 'node:util';
-import { compile } from '../support/compile.mjs';
-import { asInCheckout, createWorkspace, nest, pack } from '../support/workspace.mjs';
-import { groups } from './cases.mjs';
-import { measureGroup } from './measure.mjs';
+import { apps, parseCase } from './apps.mjs';
+import { Fleet } from './fleet.mjs';
+import { groups } from './groups.mjs';
+import { casesOf, measure } from './measure.mjs';
+import { readOptions } from './options.mjs';
+import { MAIN, platforms, prepare } from './platforms.mjs';
+import { profile } from './profile.mjs';
+import { detailTable, summaryTable } from './report.mjs';
 
-// Installed for the run only, outside the checkout.
-const PEERS = {
-  '@trpc/server': '11.25.2',
-  'web-service-api': '0.0.7',
-  jayson: '5.0.0',
-  fastify: '^5',
-};
-// The peers run, and the targets hold, on this one.
-const MAIN = '12-fastify';
+const options = readOptions();
+const chosenGroups = options.group.map((name) => groups[name]);
+// Everything is installed first, so that a failure there loses no figures.
+const chosenPlatforms = options.on.map((name) => prepare(name, options));
 
-const { values: options } = parseArgs({
-  options: {
-    on: {
-      type: 'string',
-      multiple: true,
-      default: [MAIN, '12-express', '11-fastify', '11-express'],
-    },
-    group: { type: 'string', multiple: true, default: Object.keys(groups) },
-    sets: { type: 'string', default: '4' },
-    rounds: { type: 'string', default: '6' },
-    profile: { type: 'string' },
-  },
-});
+const hasPeer = (rows) => casesOf(rows).some((name) => apps[parseCase(name).app].isPeer);
+const groupsOn = ({ name }) => chosenGroups.filter((rows) => name === MAIN || !hasPeer(rows));
 
-// A profile is written on exit, which a signal would skip.
-const exitOnSignal = 'data:text/javascript,process.on("SIGTERM",()=>process.exit())';
-const nodeFlags = options.profile
-  ? ['--cpu-prof', `--cpu-prof-dir=${resolve(options.profile)}`, '--import', exitOnSignal]
-  : [];
-
-const { tarball } = pack();
-const workspaces = {};
-
-function install(major) {
-  const dependencies = {
-    'nestjs-jsend': tarball,
-    ...nest(major, 'express', 'fastify'),
-    ...asInCheckout('class-validator', 'class-transformer', 'zod'),
-    ...PEERS,
-  };
-  const directory = createWorkspace(`bench-${major}`, { dependencies });
-  for (const name of ['nest-server.ts', 'peer-server.ts'])
-    compile(join(import.meta.dirname, name), directory);
-  return directory;
-}
-
-const quantile = (values, share) =>
-  values.toSorted((a, b) => a - b)[Math.round((values.length - 1) * share)];
-
-function formatRatio([first, second, target], rates, hasTargets) {
-  const ratios = rates[first].map((rate, round) => rate / rates[second][round]);
-  const [low, median, high] = [0.25, 0.5, 0.75].map((share) => quantile(ratios, share));
-  const verdict =
-    target && hasTargets
-      ? `  target ${target.toFixed(2)}: ${median >= target ? 'met' : 'MISSED'}`
-      : '';
-  return `  ${`${first} / ${second}`.padEnd(46)} ${median.toFixed(3).padStart(7)}  (${low.toFixed(2)} to ${high.toFixed(2)})${verdict}`;
-}
-
-console.log(`Node ${process.version}, ${cpus().length} x ${cpus()[0].model}`);
-console.log('Each line is a ratio of rates: the median over all rounds, then the quartiles.');
-for (const target of options.on) {
-  const [major, platform] = target.split('-');
-  const cwd = (workspaces[major] ??= install(major));
-  console.log(`\nNest ${major} on ${platform}`);
-  for (const { cases, ratios } of options.group.map((name) => groups[name])) {
-    const included = Object.entries(cases).filter(([, { isPeer }]) => !isPeer || target === MAIN);
-    const rates = await measureGroup(included, {
-      cwd,
-      platform,
-      nodeFlags,
-      sets: Number(options.sets),
-      rounds: Number(options.rounds),
-    });
-    for (const ratio of ratios.filter(([, second]) => second in rates))
-      console.log(formatRatio(ratio, rates, target === MAIN));
-    const absolute = included.map(
-      ([name, { units = 1 }]) => `${name} ${Math.round(quantile(rates[name], 0.5) / units)}`,
-    );
-    console.log(`    requests a second: ${absolute.join('; ')}`);
+async function checkAll() {
+  for (const platform of chosenPlatforms) {
+    const fleet = await Fleet.start(casesOf(groupsOn(platform).flat()), platform);
+    await fleet.stop();
+    console.log(`${platform.title}: ${fleet.tally()}`);
   }
 }
+
+async function profileAll() {
+  for (const platform of chosenPlatforms) await profile(options.profiled, platform, options);
+}
+
+async function measureAll() {
+  const results = {};
+  for (const platform of chosenPlatforms) {
+    const start = performance.now();
+    const isMain = platform.name === MAIN;
+    const { sets = isMain ? 3 : 2, rounds = isMain ? 4 : 3, warmUpMs } = options;
+    results[platform.title] = await measure(groupsOn(platform), platform, {
+      sets,
+      rounds,
+      warmUpMs,
+    });
+    const seconds = Math.round((performance.now() - start) / 1000);
+    console.log(`\n${platform.title} (Node ${platform.version}, ${seconds} s)\n`);
+    console.log(`${detailTable(results[platform.title])}\n`);
+  }
+  console.log(`Node ${process.version}, ${cpus().length} x ${cpus()[0].model}`);
+  console.log('Each figure is a ratio, and higher is better: the median, then the quartiles.');
+  console.log(`Targets apply to ${platforms[MAIN].title}.\n`);
+  console.log(summaryTable(chosenGroups.flat(), results, results[platforms[MAIN].title]));
+}
+
+if (options.check) await checkAll();
+else if (options.profiled) await profileAll();
+else await measureAll();

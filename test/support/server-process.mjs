@@ -2,11 +2,11 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 
 /** Runs a Node program that prints its loopback URL, and waits for that. It ends with this process. */
-export async function startServer(args, { cwd, env } = {}) {
-  const child = spawn(process.execPath, args, {
+export async function startServer(args, { cwd, env, node = process.execPath, ipc = false } = {}) {
+  const child = spawn(node, args, {
     cwd,
     env: { ...process.env, ...env },
-    stdio: ['ignore', 'pipe', 'inherit'],
+    stdio: ['ignore', 'pipe', 'inherit', ...(ipc ? ['ipc'] : [])],
   });
   const kill = () => child.kill();
   process.on('exit', kill);
@@ -19,5 +19,5 @@ export async function startServer(args, { cwd, env } = {}) {
     });
     exited.then(([code]) => reject(new Error(`node ${args.join(' ')} ended with code ${code}`)));
   });
-  return { url, pid: child.pid, stop: () => (kill(), exited) };
+  return { url, pid: child.pid, child, stop: () => (kill(), exited) };
 }

@@ -7,7 +7,7 @@ import { join, resolve } from 'node:path';
 export const root = resolve(import.meta.dirname, '../..');
 export const manifest = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
 
-const scratch = mkdtempSync(join(tmpdir(), 'nestjs-jsend-'));
+export const scratch = mkdtempSync(join(tmpdir(), 'nestjs-jsend-'));
 process.on('exit', () => rmSync(scratch, { recursive: true, force: true }));
 
 /** Gives the command's output, and shows it if the command fails. */
@@ -38,9 +38,9 @@ export function writeJson(path, value) {
   writeFileSync(path, JSON.stringify(value, null, 2));
 }
 
-export function createWorkspace(name, packageJson) {
-  const directory = join(scratch, name.replace(/\W+/g, '-'));
-  mkdirSync(directory);
+export function createWorkspace(name, packageJson, parent = scratch) {
+  const directory = join(parent, name.replace(/\W+/g, '-'));
+  mkdirSync(directory, { recursive: true });
   writeJson(join(directory, 'package.json'), { private: true, ...packageJson });
   run(directory, 'npm', 'install', '--prefer-offline', '--no-audit', '--no-fund');
   return directory;

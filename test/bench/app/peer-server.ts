@@ -1,9 +1,11 @@
 // Other libraries doing the same checked sums on plain Fastify: node peer-server.js fastify <peer>
+import { os } from '@orpc/server';
+import { RPCHandler } from '@orpc/server/fastify';
+import { BatchHandlerPlugin } from '@orpc/server/plugins';
 import { initTRPC } from '@trpc/server';
 import { fastifyTRPCPlugin } from '@trpc/server/adapters/fastify';
 import fastify from 'fastify';
 import { Server } from 'jayson';
-import { API } from 'web-service-api';
 import { z } from 'zod';
 
 const pair = z.object({ a: z.number(), b: z.number() });
@@ -16,17 +18,12 @@ const peers = {
     });
     app.register(fastifyTRPCPlugin, { prefix: '/trpc', trpcOptions: { router } });
   },
-  'web-service-api'(app) {
-    const api = new API({ typeDefs: {} });
-    const number = { type: 'Number' };
-    api.add('Math', 'add', { args: { a: number, b: number } }, (_context, { a, b }, done) =>
-      done(null, a + b),
-    );
-    app.post(
-      '/batch',
-      (request, reply) =>
-        void api.handleRequests(null, request.body, (error, items) => reply.send(error ?? items)),
-    );
+  orpc(app) {
+    const router = { add: os.input(pair).handler(({ input }) => input.a + input.b) };
+    const handler = new RPCHandler(router, { plugins: [new BatchHandlerPlugin({ maxSize: 100 })] });
+    app.post('/rpc/*', async (request, reply) => {
+      await handler.handle(request, reply, { prefix: '/rpc' });
+    });
   },
   jayson(app) {
     const server = new Server({

@@ -1,0 +1,52 @@
+// The servers: how each starts, and every kind of work that it serves before it is timed.
+import {
+  actions,
+  inlineBatches,
+  jaysonBatches,
+  orpcBatches,
+  trpcBatches,
+} from './work/batches.mjs';
+import { otherResources, routesWithModule, routesWithoutModule } from './work/routes.mjs';
+
+const nestApp =
+  (file, work) =>
+  (variant, others = otherResources) => ({
+    file: 'nest-server.js',
+    args: [file, variant, String(others.length)],
+    // Only the plain global guard reads this, but every app gets it, so that requests are alike.
+    headers: { 'x-token': 'yes' },
+    work,
+    others,
+  });
+const withModule = nestApp('with-module', { ...routesWithModule, ...actions });
+const withoutModule = nestApp('without-module', { ...routesWithoutModule, ...inlineBatches });
+const peer = (name, work) => ({
+  file: 'peer-server.js',
+  args: [name],
+  work,
+  others: [],
+  isPeer: true,
+});
+
+export const apps = {
+  module: withModule('plain'),
+  twin: withModule('plain'),
+  guarded: withModule('guarded'),
+  'small-module': withModule('plain', []),
+  bare: withoutModule('plain'),
+  mapped: withoutModule('mapped'),
+  'small-bare': withoutModule('plain', []),
+  trpc: peer('trpc', trpcBatches),
+  orpc: peer('orpc', orpcBatches),
+  jayson: peer('jayson', jaysonBatches),
+};
+
+/** A case is named `work@app`. */
+export function parseCase(name) {
+  const [work, app] = name.split('@');
+  if (!apps[app])
+    throw new Error(`${name}: after the @ comes one of ${Object.keys(apps).join(', ')}.`);
+  const known = Object.keys(apps[app].work);
+  if (!known.includes(work)) throw new Error(`${name}: ${app} serves ${known.join(', ')}.`);
+  return { work, app };
+}

@@ -1,0 +1,95 @@
+// What is compared. A row's figure is the rate of its first case over that of its second, in calls,
+// elements, lines or requests. A target is the least that it should be.
+const row = (work, baseline, cases, target) => ({ work, baseline, cases, target });
+
+const NESTS_PIPE = "no module, Nest's `ValidationPipe`";
+// At ten times the size, each unit may cost 1.3 times as much.
+const LINEAR = 1 / 1.3;
+
+const tenfold = (cost) => [
+  row(
+    `1,000 calls, ${cost} for each`,
+    '100 calls',
+    ['calls-1000@module', 'calls-100@module'],
+    LINEAR,
+  ),
+  row(
+    `4,000 list elements, ${cost} for each`,
+    '400 elements',
+    ['elements-4000@module', 'elements-400@module'],
+    LINEAR,
+  ),
+  row(
+    `500 DTO lines, ${cost} for each`,
+    '50 lines',
+    ['lines-500@module', 'lines-50@module'],
+    LINEAR,
+  ),
+];
+
+/** The cases of a group take turns. */
+export const groups = {
+  dto: [
+    row('POST of a nested DTO, 300 other DTOs', NESTS_PIPE, ['order@module', 'order@bare'], 2),
+    row('the same, no other DTOs', NESTS_PIPE, ['order@small-module', 'order@small-bare'], 1.2),
+    row('a refused body, 300 other DTOs', NESTS_PIPE, ['refused@module', 'refused@bare'], 0.85),
+    row(
+      'POST of a nested DTO, 300 other DTOs',
+      'no other DTOs',
+      ['order@module', 'order@small-module'],
+      0.9,
+    ),
+  ],
+  calls: [
+    row('50 calls, DTO', 'the work inline in a controller', ['dto@module', 'sync@bare'], 0.45),
+    row('50 asynchronous calls', 'awaited inline', ['async@module', 'async@bare'], 0.65),
+    row('50 synchronous calls', 'inline', ['sync@module', 'sync@bare'], 0.75),
+  ],
+  guards: [
+    row(
+      '50 calls, JWT guard with `oncePerBatch`',
+      '50 requests',
+      ['jwt@module', 'jwt-request@module'],
+      20,
+    ),
+    row('the same', '50 requests, no module', ['jwt@module', 'jwt-request@bare']),
+    row('50 calls, one plain global guard', 'inline, no guard', ['sync@guarded', 'sync@bare']),
+  ],
+  peers: [
+    row('50 calls, zod', 'tRPC with zod', ['zod@module', 'zod@trpc']),
+    row('50 calls, zod', 'oRPC with zod', ['zod@module', 'zod@orpc']),
+    row('50 calls, zod', 'jayson with zod', ['zod@module', 'zod@jayson']),
+  ],
+  get: [
+    row('small GET', 'a hand-written `map` interceptor', ['get@module', 'get@mapped'], 0.95),
+    row('small GET', 'no interceptor', ['get@module', 'get@bare']),
+    row('thrown `@Fail()`', "Nest's filter on an `HttpException`", [
+      'thrown@module',
+      'thrown@bare',
+    ]),
+  ],
+  stream: [
+    row('50 synchronous calls, streamed', 'buffered', ['streamed-sync@module', 'sync@module'], 0.6),
+    row(
+      '50 asynchronous calls, streamed',
+      'buffered',
+      ['streamed-async@module', 'async@module'],
+      0.6,
+    ),
+  ],
+  routes: [
+    row('50 calls to a route', 'a service action', ['route@module', 'dto@module'], 1 / 1.5),
+    row(
+      'the same, with a path parameter',
+      'a service action',
+      ['route-param@module', 'dto@module'],
+      1 / 1.5,
+    ),
+  ],
+  scale: tenfold('time'),
+  memory: tenfold('bytes allocated').map((row) => ({ ...row, isMemory: true })),
+  noise: [
+    row('small GET', 'a like server, to show the noise', ['get@module', 'get@twin']),
+    row('50 synchronous calls', 'a like server, to show the noise', ['sync@module', 'sync@twin']),
+  ],
+};

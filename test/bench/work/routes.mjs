@@ -1,0 +1,89 @@
+// Requests to ordinary routes, and the answers that they must get.
+import { bearer, order, OTHER_DTOS, success, times } from './inputs.mjs';
+
+const placeOrder = (lines) => ({
+  request: { path: '/orders', body: order(lines) },
+  status: 201,
+  expected: success({ reference: 'A-1001', total: lines * 19 }),
+  units: lines,
+});
+
+const badOrder = order(5);
+badOrder.customerId = 'me';
+badOrder.lines[2].quantity = 0;
+
+const addAsUser = (headers) => ({ path: '/account/add', headers, body: { a: 1, b: 200 } });
+
+const ofEveryApp = {
+  get: {
+    request: { path: '/post' },
+    expected: success({ id: 1, title: 'Hello', tags: ['a', 'b'] }),
+  },
+  order: { ...placeOrder(5), units: 1 },
+  'jwt-request': {
+    request: addAsUser(bearer()),
+    status: 201,
+    expected: success({ sum: 201, by: 'Ada' }),
+  },
+  'forged-jwt-request': {
+    request: addAsUser(bearer('another secret')),
+    status: 401,
+    read: (body) => JSON.parse(body).message,
+    expected: 'Unauthorized',
+    isOnlyChecked: true,
+  },
+  'order-with-extra-key': {
+    request: { path: '/orders/echo', body: { ...order(5), isPaid: true } },
+    status: 201,
+    expected: success({ order: order(5), isInstance: true }),
+    isOnlyChecked: true,
+  },
+};
+
+export const routesWithModule = {
+  ...ofEveryApp,
+  thrown: {
+    request: { path: '/locked' },
+    status: 412,
+    expected: { status: 'fail', code: 412, message: 'Locked', data: 'Locked' },
+  },
+  refused: {
+    request: { path: '/orders', body: badOrder },
+    status: 412,
+    expected: {
+      status: 'fail',
+      code: 412,
+      message: 'Validation failed',
+      data: {
+        customerId: ['customerId must be an integer number'],
+        'lines.2.quantity': ['quantity must not be less than 1'],
+      },
+    },
+  },
+  'lines-50': placeOrder(50),
+  'lines-500': placeOrder(500),
+};
+
+export const routesWithoutModule = {
+  ...ofEveryApp,
+  thrown: {
+    request: { path: '/locked' },
+    status: 412,
+    expected: { statusCode: 412, message: 'Locked' },
+  },
+  refused: {
+    request: { path: '/orders', body: badOrder },
+    status: 400,
+    expected: {
+      statusCode: 400,
+      error: 'Bad Request',
+      message: ['customerId must be an integer number', 'lines.2.quantity must not be less than 1'],
+    },
+  },
+};
+
+/** One request for each of the other DTO classes. */
+export const otherResources = times(OTHER_DTOS, (index) => {
+  const body = { [`name${index}`]: 'Lamp', [`count${index}`]: 3, [`isActive${index}`]: true };
+  return { request: { path: `/resources/${index}`, body }, status: 201, expected: success(body) };
+});
