@@ -5,6 +5,7 @@ import type { Settings } from '../options/settings.js';
 import { isThenable } from '../support/maybe-promise.js';
 import { type Dictionary, isRecord } from '../support/values.js';
 import { logError } from './log.js';
+import { reportable } from './reportable.js';
 
 // The app's hooks, called so that a fault in one is logged and never reaches the client.
 
@@ -36,7 +37,7 @@ export function tellOnError(
   context: JsendErrorContext,
 ): void {
   contained('onError', () => {
-    const result = settings.onError?.(exception, context);
+    const result = settings.onError?.(reportable(exception), context);
     if (isThenable(result)) result.then(undefined, (error) => logHookFault('onError', error));
   });
 }

@@ -1,6 +1,7 @@
 import { Logger } from '@nestjs/common';
 import { isError, isObject, nonEmptyString } from '../support/values.js';
-import { isOutgoingError, redactUrls } from '../exceptions/outgoing-error.js';
+import { isOutgoingError } from '../exceptions/outgoing-error.js';
+import { redactQueries, redactUrls } from '../exceptions/redact-urls.js';
 
 const MAX_CAUSES = 8;
 const CONTROL_CHARACTERS = /[\p{Cc}\u2028\u2029]/gu;
@@ -22,10 +23,11 @@ export function logWarning(summary: string, ...causes: unknown[]): void {
 /** One line about anything thrown. */
 export function describe(exception: unknown): string {
   try {
-    if (!isObject(exception)) return `A non-Error value was thrown: ${String(exception)}`;
+    if (!isObject(exception))
+      return redactUrls(`A non-Error value was thrown: ${String(exception)}`);
     const message = nonEmptyString(exception.message) ?? 'no message';
     const text = `${isError(exception) ? exception.name : 'A non-Error object'}: ${message}`;
-    return isOutgoingError(exception) ? redactUrls(text) : text;
+    return redactUrls(isOutgoingError(exception) ? redactQueries(text) : text);
   } catch {
     return 'An unreadable value was thrown';
   }

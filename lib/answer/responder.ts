@@ -2,19 +2,18 @@ import { INTERNAL_ERROR_MESSAGE } from '../envelope/http-status.js';
 import type { Body } from '../envelope/render.js';
 import { type ReplyFields, statusOf } from '../envelope/reply-fields.js';
 import { isReply } from '../envelope/reply.js';
-import type { BatchCall, JsendCode } from '../envelope/wire.js';
+import type { BatchCall } from '../envelope/wire.js';
 import type { Settings } from '../options/settings.js';
-import { exceptionReply } from '../exceptions/exception-reply.js';
+import { type ExceptionPlace, exceptionReply } from '../exceptions/exception-reply.js';
+import { checkThrown } from './check-thrown.js';
 import { askMapException, tellOnError } from './hooks.js';
 import { describe, logError, logWarning } from './log.js';
 import { serialize } from './serialize.js';
 
 /** Who gets an answer: a route's client, or one call of a batch. */
-export interface Recipient {
+export interface Recipient extends ExceptionPlace {
   readonly request: unknown;
   readonly call?: BatchCall;
-  /** The code of an unexpected error that has none. */
-  readonly defaultCode?: JsendCode;
   /** Names the route or call in the log. */
   label(): string;
   render(reply: ReplyFields, statusCode: number): Body;
@@ -73,9 +72,9 @@ export class Responder {
     const { settings } = this;
     try {
       const reply =
-        askMapException(settings, exception) ??
-        exceptionReply(exception, settings, recipient.defaultCode);
+        askMapException(settings, exception) ?? exceptionReply(exception, settings, recipient);
       const answer = this.prepare(reply, recipient);
+      checkThrown(answer.reply, answer.statusCode);
       this.log(answer, recipient, exception);
       return answer;
     } catch (unsendable) {

@@ -2,6 +2,10 @@ import type { Body } from '../envelope/render.js';
 import { toJsonData } from '../nest/raw-body.js';
 import { type Dictionary, isError, isObject } from '../support/values.js';
 import { isOutgoingError } from '../exceptions/outgoing-error.js';
+import { redactUrls } from '../exceptions/redact-urls.js';
+
+// The AWS SDK takes an error's name from the response, where it can be any text.
+const CLASS_NAME = /^[A-Z][A-Za-z\d]*$/;
 
 /** The JSON text of a body. Throws if JSON cannot carry its data. */
 export function serialize(body: Body): string {
@@ -10,7 +14,7 @@ export function serialize(body: Body): string {
   if (body.status === 'success' && Object.keys(body).length === 2) {
     return `{"status":"success","data":${dataText(body.data)}}`;
   }
-  const mayHoldErrors = body.status !== 'success' && isObject(body.data);
+  const mayHoldErrors = body.status !== 'success' && Object.values(body).some(isObject);
   return mayHoldErrors ? JSON.stringify(body, withoutErrorInternals) : JSON.stringify(body);
 }
 
@@ -22,6 +26,13 @@ function dataText(data: unknown): string {
 function withoutErrorInternals(this: Dictionary, key: string, value: unknown): unknown {
   const original = this[key];
   if (!isError(original)) return value;
-  if (isOutgoingError(original)) return { name: original.name };
-  return isObject(value) ? { ...value, stack: undefined } : value;
+  if (isOutgoingError(original))
+    return { name: CLASS_NAME.test(original.name) ? original.name : 'Error' };
+  if (!isObject(value)) return withoutUrlSecrets(value);
+  const entries = Object.entries(value).filter(([name]) => name !== 'stack');
+  return Object.fromEntries(entries.map(([name, part]) => [name, withoutUrlSecrets(part)]));
+}
+
+function withoutUrlSecrets(value: unknown): unknown {
+  return typeof value === 'string' ? redactUrls(value) : value;
 }

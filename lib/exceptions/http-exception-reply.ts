@@ -38,20 +38,3 @@ function readBody(body: unknown): { message?: string; details?: unknown } {
   if (isObject(body.message)) return { message: nonEmptyString(body.error), details: body.message };
   return { message };
 }
-
-/** A request that a body parser, Fastify or multer refused, where Nest passes their error on. */
-export function platformRefusalReply(exception: Dictionary): ReplyFields | undefined {
-  const statusCode = isError(exception) ? refusalStatus(exception) : undefined;
-  if (typeof statusCode !== 'number' || !aStatus.accepts(statusCode)) return undefined;
-  if (kindOfStatus(statusCode) !== 'fail') return undefined;
-  const mayShow = exception.expose !== false;
-  const message = (mayShow && nonEmptyString(exception.message)) || statusText(statusCode);
-  return { status: 'fail', statusCode, message, data: message };
-}
-
-function refusalStatus({ name, code, expose, status, statusCode }: Dictionary): unknown {
-  if (name === 'MulterError') return code === 'LIMIT_FILE_SIZE' ? 413 : 400;
-  if (name === 'FastifyError' || code === 'FST_ERR_VALIDATION') return statusCode;
-  // The signature of the http-errors package, which Express's body parsers use.
-  return typeof expose === 'boolean' && status === statusCode ? statusCode : undefined;
-}

@@ -3,6 +3,7 @@ import { BaseExceptionFilter, ModuleRef } from '@nestjs/core';
 import { isBodiless } from '../envelope/http-status.js';
 import { logError } from '../answer/log.js';
 import { type Answer, isLogged } from '../answer/responder.js';
+import { forbidCaching } from '../nest/caching.js';
 import {
   dropInvalidHeaders,
   forgetBody,
@@ -13,6 +14,7 @@ import {
   setHeaders,
   setJsonType,
 } from '../nest/http-messages.js';
+import { failedInMiddleware, watchHooks } from '../nest/middleware-errors.js';
 import { routeRecipient, sentStatusOf } from './route-recipient.js';
 import { type Runtime, RuntimeRef } from './runtime.js';
 
@@ -27,7 +29,7 @@ export class JsendExceptionFilter implements ExceptionFilter<unknown>, OnModuleI
 
   /** Stops start-up if `JsendModule` is not imported. */
   onModuleInit(): void {
-    this.jsendRuntime.get();
+    watchHooks(this.jsendRuntime.get().adapterHost.httpAdapter);
   }
 
   /** Ends the HTTP request. On any other transport it does nothing, and Nest's own handling runs. */
@@ -41,8 +43,11 @@ export class JsendExceptionFilter implements ExceptionFilter<unknown>, OnModuleI
         new BaseExceptionFilter(runtime.adapterHost.httpAdapter).catch(exception, host);
         return;
       }
-      const answer = runtime.responder.answerException(exception, recipient);
+      const inMiddleware = failedInMiddleware(request);
+      const answer = runtime.responder.answerException(exception, { ...recipient, inMiddleware });
       if (!rawResponse(response).headersSent) return send(answer, response, runtime);
+      // As when a guard redirects and returns false.
+      if (finishIfAnswered(response)) return;
       // Errors have been logged already. A fail is logged only here, as the client never sees it.
       if (!isLogged(answer.reply)) {
         logError(`${recipient.label()} failed after its response had begun`, exception);
@@ -58,6 +63,7 @@ export class JsendExceptionFilter implements ExceptionFilter<unknown>, OnModuleI
 function send({ reply, statusCode, json }: Answer, response: HttpResponse, runtime: Runtime): void {
   const adapter = runtime.adapterHost.httpAdapter;
   forgetBody(response);
+  forbidCaching(response);
   setHeaders(response, reply.headers);
   if (isBodiless(statusCode)) {
     adapter.reply(response, undefined, statusCode);
@@ -71,6 +77,15 @@ function send({ reply, statusCode, json }: Answer, response: HttpResponse, runti
     dropInvalidHeaders(response);
     adapter.reply(response, json, sentStatus);
   }
+}
+
+/** A redirect is whole once its headers are out, though a session store may hold back its end. */
+function finishIfAnswered(response: HttpResponse): boolean {
+  const raw = rawResponse(response);
+  if (raw.writableEnded) return true;
+  const isRedirect = raw.statusCode >= 300 && raw.statusCode < 400;
+  if (isRedirect) raw.end();
+  return isRedirect;
 }
 
 /** Ending a half-written response would pass it off as complete. */

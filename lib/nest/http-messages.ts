@@ -26,7 +26,14 @@ export interface HttpResponse {
 const JSON_TYPE = /^\s*application\/json\s*(;|$)/i;
 
 // They describe a body that the envelope replaces.
-const BODY_HEADERS = ['content-length', 'content-encoding', 'content-disposition', 'content-range'];
+const BODY_HEADERS = [
+  'content-length',
+  'content-encoding',
+  'content-disposition',
+  'content-range',
+  'etag',
+  'last-modified',
+];
 
 export function isHttpResponse(value: unknown): value is HttpResponse {
   return isObject(value) && typeof value.getHeader === 'function';

@@ -2,13 +2,14 @@ import { once } from 'node:events';
 import { ApolloDriver } from '@nestjs/apollo';
 import { Controller, Get, NotFoundException } from '@nestjs/common';
 import { GraphQLModule, Query, Resolver } from '@nestjs/graphql';
-import { ClientProxyFactory, MessagePattern, RpcException, Transport } from '@nestjs/microservices';
+import { MessagePattern, RpcException } from '@nestjs/microservices';
 import { WsAdapter } from '@nestjs/platform-ws';
 import { SubscribeMessage, WebSocketGateway, WsException } from '@nestjs/websockets';
 import { Fail } from 'nestjs-jsend';
 import { lastValueFrom } from 'rxjs';
 import { WebSocket } from 'ws';
 import { success, withApp } from '../support/app.js';
+import { clientOf, tcpOnLoopback } from '../support/microservice.js';
 
 @Fail()
 class Refused extends Error {}
@@ -80,19 +81,12 @@ function observe(jsend) {
     providers: [ActResolver, ActGateway],
     async setup(app) {
       app.useWebSocketAdapter(new WsAdapter(app));
-      microservice = app.connectMicroservice(
-        { transport: Transport.TCP, options: { host: '127.0.0.1', port: 0 } },
-        { inheritAppConfig: true },
-      );
+      microservice = app.connectMicroservice(tcpOnLoopback(), { inheritAppConfig: true });
       await app.startAllMicroservices();
     },
   };
   return withApp('express', config, async ({ http, url, logs }) => {
-    const { port } = microservice.unwrap().address();
-    const client = ClientProxyFactory.create({
-      transport: Transport.TCP,
-      options: { host: '127.0.0.1', port },
-    });
+    const client = clientOf(microservice);
     const seen = { graphql: [], tcp: [], ws: [] };
     for (const what of CASES) {
       seen.graphql.push(

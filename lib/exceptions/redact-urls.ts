@@ -1,0 +1,13 @@
+const ABSOLUTE_URL = /:\/\/[^\s"]+/g;
+
+/** Cuts the credentials, query and fragment out of each absolute URL in `text`. */
+export function redactUrls(text: string): string {
+  return text.replace(ABSOLUTE_URL, (url) =>
+    url.replace(/\/\/[^/?#]*@/g, '//').replace(/[?#].*/, ''),
+  );
+}
+
+/** Cuts the query of a relative URL too. That would spoil other text, such as SQL. */
+export function redactQueries(text: string): string {
+  return text.replace(/\?[^\s"]+/g, '');
+}
