@@ -1,0 +1,66 @@
+// Runs the e2e, property, unit and sample tests on the other versions that the package supports.
+//   npm run test:matrix                       all of them
+//   npm run test:matrix -- nest10 exceptions  one; further arguments go to Jest
+// MATRIX_DIR names a folder to keep, so that the next run need not install again.
+import { spawnSync } from 'node:child_process';
+import { cpSync, existsSync, mkdirSync, readFileSync, rmSync } from 'node:fs';
+import { delimiter, dirname, join, resolve } from 'node:path';
+import { bin, createWorkspace, root, run, writeJson } from '../support/workspace.mjs';
+import { packagesForNest } from './packages.mjs';
+
+const FOLDERS = ['test/e2e', 'test/property', 'test/unit', 'sample'];
+const COPIED = ['lib', 'sample', 'test', 'docs', 'README.md', 'jest.config.js', 'tsconfig.json'];
+
+/** Each gives the folder to test in, and the Node to test with. */
+const targets = {
+  nest10: () => copyOnNest(10),
+  nest11: () => copyOnNest(11),
+  node24: () => ({ cwd: root, node: bin('node', install('node24', { node: '24' })) }),
+};
+
+function copyOnNest(major) {
+  const cwd = install(`nest${major}`, packagesForNest(major));
+  for (const path of COPIED) {
+    rmSync(join(cwd, path), { recursive: true, force: true });
+    cpSync(join(root, path), join(cwd, path), { recursive: true });
+  }
+  return { cwd, node: process.execPath };
+}
+
+function install(name, devDependencies) {
+  const packageJson = { private: true, devDependencies, scarfSettings: { enabled: false } };
+  if (!process.env.MATRIX_DIR) return createWorkspace(name, packageJson);
+
+  const directory = resolve(process.env.MATRIX_DIR, name);
+  const record = join(directory, 'node_modules/.installed.json');
+  const installed = existsSync(record) && JSON.parse(readFileSync(record, 'utf8'));
+  if (JSON.stringify(installed) === JSON.stringify(devDependencies)) return directory;
+  mkdirSync(directory, { recursive: true });
+  writeJson(join(directory, 'package.json'), packageJson);
+  run(directory, 'npm', 'install', '--prefer-offline', '--no-audit', '--no-fund');
+  writeJson(record, devDependencies);
+  return directory;
+}
+
+function passes(name, jestArguments) {
+  const { cwd, node } = targets[name]();
+  const nest = JSON.parse(
+    readFileSync(join(cwd, 'node_modules/@nestjs/core/package.json'), 'utf8'),
+  );
+  console.log(`\n${name}: Nest ${nest.version} on Node ${run(cwd, node, '--version').trim()}`);
+  const roots = FOLDERS.map((folder) => `--roots=${folder}`);
+  const env = { ...process.env, PATH: dirname(node) + delimiter + process.env.PATH };
+  // The roots come last, since that option would take a pattern after it for another root.
+  const command = [bin('jest', cwd), ...jestArguments, ...roots];
+  return spawnSync(node, command, { cwd, env, stdio: 'inherit' }).status === 0;
+}
+
+const given = process.argv.slice(2);
+const chosen = given.filter((argument) => Object.hasOwn(targets, argument));
+const jestArguments = given.filter((argument) => !chosen.includes(argument));
+const names = chosen.length > 0 ? chosen : Object.keys(targets);
+const failed = names.filter((name) => !passes(name, jestArguments));
+if (failed.length > 0) {
+  console.error(`\nFailed on ${failed.join(', ')}.`);
+  process.exitCode = 1;
+}
