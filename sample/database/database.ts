@@ -24,6 +24,10 @@ export class Database implements OnModuleInit, OnApplicationShutdown {
   }
 
   transaction(run: () => Promise<void>): Promise<void> {
-    return this.postgres.transaction((transaction) => this.current.run(transaction, run));
+    return this.postgres.transaction(async (transaction) => {
+      await this.current.run(transaction, run);
+      // Fails if a call caught a database error, which makes PostgreSQL turn COMMIT into ROLLBACK.
+      await transaction.query('select 1');
+    });
   }
 }

@@ -1,0 +1,60 @@
+import type { INestApplication } from '@nestjs/common';
+import { Test } from '@nestjs/testing';
+import { Action, ActionService } from 'nestjs-jsend';
+import request from 'supertest';
+import { AppModule } from '../app.module.js';
+import { Database } from '../database/database.js';
+import { DatabaseModule } from '../database/database.module.js';
+
+@ActionService('Careless')
+class CarelessService {
+  constructor(private readonly database: Database) {}
+
+  @Action()
+  async ignoreDuplicate() {
+    await this.database
+      .query(`insert into posts (id, title, body) values (1, '', '')`)
+      .catch(String);
+  }
+}
+
+describe("the blog's atomic batches", () => {
+  let app: INestApplication;
+
+  beforeAll(async () => {
+    const module = await Test.createTestingModule({
+      imports: [AppModule.register(), DatabaseModule],
+      providers: [CarelessService],
+    }).compile();
+    app = module.createNestApplication({ logger: false });
+    await app.listen(0, '127.0.0.1');
+  });
+
+  afterAll(() => app.close());
+
+  async function postThen(title, call) {
+    const create = { service: 'Posts', action: 'create', args: { title, body: 'Text' } };
+    const { body } = await request(app.getHttpServer())
+      .post('/batch')
+      .send({ atomic: true, requests: [create, call] });
+    const rows = await app.get(Database).query('select id from posts where title = $1', [title]);
+    return { items: body.data, stored: rows.length };
+  }
+
+  it('stores a batch that succeeds', async () => {
+    expect(await postThen('Kept', { service: 'Posts', action: 'list' })).toMatchObject({
+      items: [{ status: 'success' }, { status: 'success' }],
+      stored: 1,
+    });
+  });
+
+  it('finds a database error that a call caught, before it commits', async () => {
+    const aborted = { status: 'error', message: expect.stringContaining('transaction is aborted') };
+    expect(
+      await postThen('Lost', { service: 'Careless', action: 'ignoreDuplicate' }),
+    ).toMatchObject({
+      items: [aborted, aborted],
+      stored: 0,
+    });
+  });
+});
