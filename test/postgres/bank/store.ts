@@ -1,0 +1,13 @@
+/** What the bank needs of a stack. Each spec implements it in its stack's usual way. */
+export abstract class Store {
+  /** Inserts an entry, in the running transaction if there is one. */
+  abstract add(account: string, amount: number): Promise<unknown>;
+  /** Runs SQL, in the running transaction if there is one. */
+  abstract query(sql: string): Promise<unknown>;
+  /** Runs SQL on a connection of its own from the pool. */
+  abstract queryPool(sql: string): Promise<unknown>;
+  /** The page's `transaction` hook for the stack. */
+  abstract transaction(run: () => Promise<void>): Promise<unknown>;
+  /** The page's `aroundCall` for the stack. */
+  abstract aroundCall(run: () => Promise<unknown>): Promise<unknown>;
+}

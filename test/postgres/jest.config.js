@@ -1,0 +1,10 @@
+// eslint-disable-next-line @typescript-eslint/no-require-imports
+const base = require('../../jest.config.js');
+
+/** @type {import('jest').Config} */
+module.exports = {
+  ...base,
+  rootDir: '../..',
+  roots: ['<rootDir>/test/postgres'],
+  testPathIgnorePatterns: [],
+};

@@ -1,0 +1,109 @@
+import { MikroOrmModule } from '@mikro-orm/nestjs';
+import { EntityManager, EntitySchema, PostgreSqlDriver } from '@mikro-orm/postgresql';
+import { ConflictException, Injectable } from '@nestjs/common';
+import { Action, ActionService } from 'nestjs-jsend';
+import { call, codes } from '../support/app.js';
+import { atomic, credit, POOL_SIZE } from './bank/app.js';
+import { Store } from './bank/store.js';
+import { recipe } from './recipes.js';
+import { describeStack } from './scenarios/index.js';
+
+const Entry = new EntitySchema({
+  name: 'Entry',
+  tableName: 'entries',
+  properties: {
+    id: { type: 'number', primary: true },
+    account: { type: 'string' },
+    amount: { type: 'number' },
+  },
+});
+
+const Account = new EntitySchema({
+  name: 'Account',
+  tableName: 'accounts',
+  properties: {
+    name: { type: 'string', primary: true },
+    owner: { type: 'string' },
+    balance: { type: 'number' },
+  },
+});
+
+@Injectable()
+class MikroOrmStore implements Store {
+  constructor(private readonly em: EntityManager) {}
+
+  add = (account, amount) => this.em.persist(this.em.create(Entry, { account, amount })).flush();
+  query = (sql) => this.em.execute(sql);
+  queryPool = (sql) => this.em.getConnection().execute(sql);
+  transaction = recipe('mikro-orm.hook.ts').mikroOrmHook(this.em);
+  aroundCall = recipe('around-call.ts').inOwnFork(this.em);
+}
+
+@ActionService('Accounts')
+class AccountsService {
+  constructor(private readonly em: EntityManager) {}
+
+  @Action({ args: { amount: { type: 'Number' } } })
+  async withdraw({ amount }) {
+    const account = await this.em.findOneOrFail(Account, 'ada');
+    account.balance -= amount;
+    if (account.balance < 0) throw new ConflictException();
+    await this.em.flush();
+  }
+
+  @Action()
+  async rename() {
+    const account = await this.em.findOneOrFail(Account, 'ada');
+    account.owner = 'Countess';
+    await this.em.flush();
+  }
+}
+
+function unitOfWork(withBank, database) {
+  const providers = [AccountsService];
+  const withdraw = (amount) => call('Accounts.withdraw', { amount });
+  const stored = async () => (await database.query(`select * from accounts where name = 'ada'`))[0];
+
+  it("a failed call's change is not flushed by the next", () =>
+    withBank({ providers }, async ({ batch }) => {
+      expect(codes(await batch([withdraw(500), call('Accounts.rename')]))).toEqual([
+        409,
+        'success',
+      ]);
+      expect(await stored()).toMatchObject({ owner: 'Countess', balance: 100 });
+    }));
+
+  it('parallel inserts, one valid and one not', () =>
+    withBank({}, async ({ batch }) => {
+      const invalid = call('Bank.add', { account: 'ada', amount: 0 });
+      const items = await batch({ parallel: true, requests: [credit, invalid] });
+      expect(items).toMatchObject([{ status: 'success' }, { status: 'error' }]);
+      expect(await database.amounts()).toEqual([10]);
+    }));
+
+  it('atomic calls change one entity in turn', () =>
+    withBank({ providers }, async ({ batch }) => {
+      expect(codes(await batch(atomic(withdraw(60), withdraw(60))))).toEqual([
+        'call_rolled_back_error',
+        409,
+      ]);
+      expect(codes(await batch(atomic(withdraw(30), withdraw(30))))).toEqual([
+        'success',
+        'success',
+      ]);
+      expect(await stored()).toMatchObject({ balance: 40 });
+    }));
+}
+
+const imports = (url) => [
+  MikroOrmModule.forRoot({
+    driver: PostgreSqlDriver,
+    clientUrl: url,
+    // MikroORM does not pass the URL's `options` on by itself.
+    driverOptions: { connection: { options: new URL(url).searchParams.get('options') } },
+    pool: { min: 0, max: POOL_SIZE },
+    entities: [Entry, Account],
+  }),
+];
+
+describeStack('MikroORM', { middleware: { imports, Store: MikroOrmStore } }, unitOfWork);
