@@ -2,9 +2,18 @@
 const call = (action, args, rest) => ({ service: 'S', action, args, ...rest });
 const batch = (body, expected) => ({ path: '/batch', body, status: 200, expected });
 
+export const TIMEOUT_MS = 250;
+export const HANG_UP_MS = 30;
+
+/** A debit and a credit, which writes after `afterMs`. The server counts what it stores by `kind`. */
+function transfer(tag, kind, afterMs, expected) {
+  const write = (args) => ({ service: 'Ledger', action: 'write', args: { tag, kind, ...args } });
+  return { ...batch({ atomic: true, requests: [write(), write({ afterMs })] }, expected), kind };
+}
+
 /** Pairs of a weight and a function from a tag to a request. */
 export const mix = [
-  [250, (tag) => ({ path: `/reply/${tag}`, status: 200, expected: tag })],
+  [200, (tag) => ({ path: `/reply/${tag}`, status: 200, expected: tag })],
   [100, (tag) => ({ path: `/fail/${tag}`, status: 412, expected: tag })],
   [80, (tag) => ({ path: `/error/${tag}`, status: 500, expected: tag })],
   [80, (tag) => ({ path: '/dto', body: { tag }, status: 201, expected: tag })],
@@ -60,6 +69,20 @@ export const mix = [
       ]),
   ],
   [20, (tag) => ({ ...batch([call('echo', { tag }), call('wait'), call('wait')]), hangsUp: true })],
+  [20, (tag) => transfer(tag, 'answered', 0, [tag, tag])],
+  [
+    10,
+    (tag) =>
+      transfer(tag, 'timedOut', TIMEOUT_MS + 50, ['call_rolled_back_error', 'call_timeout_error']),
+  ],
+  // The hang-up falls before, near or after the commit.
+  [
+    20,
+    (tag) => ({
+      ...transfer(tag, 'hungUp', Number(tag.slice(1)) % (3 * HANG_UP_MS)),
+      hangsUp: true,
+    }),
+  ],
 ];
 
 const nested = (levels) => `${'['.repeat(levels)}${']'.repeat(levels)}`;
@@ -81,6 +104,29 @@ export const limits = {
     [call('large', {}, { id: 'large' }), ...copies],
     ['x'.repeat(300_000), '', '', '', ...Array(96).fill(INVALID_REFERENCE)],
   ),
-  timeoutMs: { ...batch([call('wait')], ['call_timeout_error']), allowedMs: 250 },
+  timeoutMs: { ...batch([call('wait')], ['call_timeout_error']), allowedMs: TIMEOUT_MS },
   'body size': { path: '/batch', body: `"${'x'.repeat(1_100_000)}"`, status: 413 },
+};
+
+export const hundred = (action) => Array(100).fill({ service: 'Costly', action });
+
+/** Limits that the mixed load would run into, and so have a server of their own. */
+export const TIGHT_LIMITS = { deadlineMs: 200, maxResponseBytes: 1e6 };
+
+/** `pattern` is for the text of the answer, which must name the limit. */
+export const tightLimits = {
+  deadlineMs: {
+    ...batch({ atomic: true, requests: hundred('pause') }),
+    pattern: /call_rolled_back_error.*(deadline|200 ms).*call_skipped_error/,
+    allowedMs: TIGHT_LIMITS.deadlineMs,
+  },
+  maxResponseBytes: {
+    ...batch(Array(100).fill(call('large')), [
+      ...Array(3).fill('x'.repeat(300_000)),
+      'response_too_large_error',
+      ...Array(96).fill('call_skipped_error'),
+    ]),
+    pattern: /maxResponseBytes|1000000 bytes/,
+  },
+  nesting: { ...batch([{ service: 'Costly', action: 'recurse' }]), pattern: /"fail".*\b16\b/ },
 };

@@ -1,4 +1,4 @@
-// An app whose actions and hooks misbehave: node --expose-gc server.js <adapter>
+// An app whose actions and hooks misbehave: node --expose-gc server.js <adapter> <batch options as JSON>
 import 'reflect-metadata';
 import { setTimeout as sleep } from 'node:timers/promises';
 import {
@@ -28,8 +28,11 @@ import {
   JsendModule,
   SkipJsend,
 } from 'nestjs-jsend';
+import { CostlyService, CostsController } from './costly.js';
+import { ledger, LedgerService } from './ledger.js';
 
-const TIMEOUT_MS = 250;
+const [adapterName, batchOptions] = process.argv.slice(2);
+const LATE_ACTIONS_MS = 750;
 const counts = { unhandled: 0, logged: 0, aborted: 0, lateRejections: 0, hookFaults: 0 };
 process.on('unhandledRejection', () => counts.unhandled++);
 
@@ -61,12 +64,14 @@ class LoadController {
   }
   @Get('state') @SkipJsend() async state() {
     // Late actions end first. Two collections, since finalizers release more after the first.
-    await sleep(TIMEOUT_MS * 3);
+    await sleep(LATE_ACTIONS_MS);
     globalThis.gc();
     await sleep(50);
     globalThis.gc();
     const timers = process.getActiveResourcesInfo().filter((type) => type === 'Timeout').length;
-    return { ...counts, timers, heap: process.memoryUsage().heapUsed };
+    const { heapUsed, external } = process.memoryUsage();
+    const { whole, halves, lateWrites } = ledger;
+    return { ...counts, timers, heap: heapUsed, external, whole, halves: halves.size, lateWrites };
   }
 }
 
@@ -120,13 +125,13 @@ const jsend = JsendModule.forRoot({
   optional: ({ headers }) => sometimesThrow() ?? { tag: headers['x-tag'] },
   mapException: sometimesThrow,
   onError: async () => sometimesThrow(),
-  batch: { timeoutMs: TIMEOUT_MS, transaction: (run) => run() },
+  batch: { ...JSON.parse(batchOptions), transaction: (run) => ledger.transaction(run) },
 });
 
 @Module({
   imports: [jsend],
-  controllers: [LoadController],
-  providers: [LoadService, ScopedService],
+  controllers: [LoadController, CostsController],
+  providers: [LoadService, ScopedService, LedgerService, CostlyService],
 })
 class AppModule {}
 
@@ -138,4 +143,4 @@ async function start(name) {
   console.log(await app.getUrl());
 }
 
-void start(process.argv[2]);
+void start(adapterName);

@@ -28,7 +28,13 @@ const report = join(directory, 'report.json');
 rmSync(report, { force: true });
 
 // In band, since the specs share one database. A test that hung must not keep the run alive.
-const flags = ['--config=test/postgres/jest.config.js', '--runInBand', '--forceExit', '--json', `--outputFile=${report}`];
+const flags = [
+  '--config=test/postgres/jest.config.js',
+  '--runInBand',
+  '--forceExit',
+  '--json',
+  `--outputFile=${report}`,
+];
 const jest = spawn(bin('jest'), [...flags, ...process.argv.slice(2)], {
   cwd: directory,
   env: { ...process.env, DATABASE_URL: await startPostgres(binaries) },

@@ -1,0 +1,52 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
+import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
+import { UseInterceptors } from '@nestjs/common';
+import { Action, ActionService, ActionSignal } from 'nestjs-jsend';
+
+/** Like a real pool, it writes straight through outside a live transaction. */
+class Ledger {
+  /** For each kind of batch, the transfers of which both entries are stored. */
+  readonly whole = { answered: 0, hungUp: 0, timedOut: 0 };
+  /** The transfers of which only one entry is stored. */
+  readonly halves = new Set();
+  /** For each kind of batch, the writes of calls that had been aborted. */
+  readonly lateWrites = { hungUp: 0, timedOut: 0 };
+  private readonly current = new AsyncLocalStorage();
+
+  write(entry) {
+    const transaction = this.current.getStore();
+    if (transaction?.isLive) transaction.entries.push(entry);
+    else this.store(entry);
+  }
+
+  async transaction(run) {
+    const transaction = { isLive: true, entries: [] };
+    await nextTurn();
+    try {
+      await this.current.run(transaction, run);
+      for (const entry of transaction.entries) this.store(entry);
+    } finally {
+      transaction.isLive = false;
+    }
+  }
+
+  private store({ tag, kind }) {
+    if (this.halves.delete(tag)) this.whole[kind]++;
+    else this.halves.add(tag);
+  }
+}
+
+export const ledger = new Ledger();
+
+// With any interceptor, a call is a subscription that can end before its method does.
+@UseInterceptors({ intercept: (_context, next) => next.handle() })
+@ActionService('Ledger')
+export class LedgerService {
+  /** Does not heed its signal. */
+  @Action({ unchecked: true }) async write({ tag, kind, afterMs }, @ActionSignal() signal) {
+    await (afterMs ? sleep(afterMs) : nextTurn());
+    if (signal.aborted) ledger.lateWrites[kind]++;
+    ledger.write({ tag, kind });
+    return tag;
+  }
+}
