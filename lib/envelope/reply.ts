@@ -35,7 +35,7 @@ export interface JsendReply<
 const BRAND = Symbol.for('nestjs-jsend:reply');
 const DEFAULT_FORMAT = { successCode: false, strict: false, failAsError: false };
 
-class Reply implements JsendReply {
+export class Reply implements JsendReply {
   readonly jsendReply = BRAND;
   declare readonly status: JsendStatus;
   declare readonly data: unknown;
@@ -49,16 +49,20 @@ class Reply implements JsendReply {
   }
 
   withData<NewData>(data: NewData): JsendReply<JsendStatus, NewData> {
-    return createReply(changeFields(this, { data }));
+    return this.changed({ data }) as JsendReply<JsendStatus, NewData>;
   }
 
   withOptional(optional: object): JsendReply {
-    return createReply(changeFields(this, { optional: { ...this.optional, ...optional } }));
+    return this.changed({ optional: { ...this.optional, ...optional } });
   }
 
   /** Where the interceptor does not reach, such as `res.json(reply)`, it is still an envelope. */
   toJSON(): JsendEnvelope {
     return render(this, statusOf(this, DEFAULT_FAIL_STATUS), DEFAULT_FORMAT);
+  }
+
+  private changed(changes: Partial<ReplyFields>): JsendReply {
+    return new (this.constructor as typeof Reply)(changeFields(this, changes));
   }
 }
 

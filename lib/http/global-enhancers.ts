@@ -1,14 +1,15 @@
-import { type CanActivate, Inject, Injectable, UseInterceptors } from '@nestjs/common';
-import { ApplicationConfig } from '@nestjs/core';
+import { type CanActivate, Inject, Injectable } from '@nestjs/common';
+import { ApplicationConfig, ModulesContainer } from '@nestjs/core';
 import { MOUNT, type Mount } from '../options/mount.js';
 import { JsendValidationPipe } from '../validation/jsend-validation.pipe.js';
 import { JsendExceptionFilter } from './jsend-exception.filter.js';
 import { JsendInterceptor } from './jsend.interceptor.js';
-import { isReplyCarrier, replyCarrier } from './reply-carrier.js';
-import { interceptorsOf, isSerializer } from './route-interceptors.js';
+import { addReplyCarrier } from './route-interceptors.js';
+import { planRoute } from './route-plan.js';
 import { RUNTIME, type Runtime } from './runtime.js';
 
-const INSTALLED = Symbol.for('nestjs-jsend:installed');
+// A testing builder keeps one config for all that it compiles.
+const installed = new WeakMap<ApplicationConfig, Map<string, unknown>>();
 
 /**
  * Registers the module's enhancers while providers are being built, which is before Nest applies
@@ -24,17 +25,17 @@ export class GlobalEnhancers {
     @Inject(MOUNT) mount: Mount,
     interceptor: JsendInterceptor,
     filter: JsendExceptionFilter,
+    modules: ModulesContainer,
   ) {
-    if (INSTALLED in config) {
+    if ([...modules.values()].filter((module) => module.providers.has(RUNTIME)).length > 1) {
       throw new Error('JsendModule is set up twice. Call forRoot() in the root module only.');
     }
-    Reflect.set(config, INSTALLED, true);
-
     const { validation } = runtime.settings;
-    if (validation) config.addGlobalPipe(new JsendValidationPipe(validation));
+    if (validation)
+      this.install('pipe', config.getGlobalPipes(), new JsendValidationPipe(validation));
     if (mount.global) {
-      config.addGlobalInterceptor(interceptor);
-      config.addGlobalFilter(filter);
+      this.install('interceptor', config.getGlobalInterceptors(), interceptor);
+      this.install('filter', config.getGlobalFilters(), filter);
       this.forRoutesOnly.add(interceptor);
     }
     if (runtime.routes.hasOptOuts()) this.addOptOutGuard();
@@ -47,12 +48,20 @@ export class GlobalEnhancers {
 
   /** Call after `useGlobalInterceptors` and before Nest builds its routes. */
   addReplyCarriers(): void {
-    for (const route of this.runtime.routes.list()) {
-      const interceptors = interceptorsOf(route, this.config);
-      if (interceptors.some(isReplyCarrier) || !interceptors.some(isSerializer)) continue;
-      const { controller, methodName, handler } = route;
-      UseInterceptors(replyCarrier)(controller.prototype as object, methodName, { value: handler });
+    const { routes } = this.runtime;
+    for (const route of routes.list()) {
+      const { body, optOut } = planRoute(route, routes.exclusions);
+      if (body !== 'result' || optOut === true) continue;
+      addReplyCarrier({ ...route, handler: route.ownHandler }, this.config);
     }
+  }
+
+  /** Adds an enhancer, in place of the one that an earlier compilation left. */
+  private install<Enhancer>(kind: string, list: Enhancer[], enhancer: Enhancer): void {
+    const earlier = installed.get(this.config) ?? new Map<string, unknown>();
+    const index = earlier.has(kind) ? list.indexOf(earlier.get(kind) as Enhancer) : -1;
+    list[index < 0 ? list.length : index] = enhancer;
+    installed.set(this.config, earlier.set(kind, enhancer));
   }
 
   /** Guards run before interceptors, and what they throw on an opted-out route opts out too. */
@@ -63,7 +72,7 @@ export class GlobalEnhancers {
         return true;
       },
     };
-    this.config.addGlobalGuard(guard);
+    this.install('guard', this.config.getGlobalGuards(), guard);
     this.forRoutesOnly.add(guard);
   }
 }

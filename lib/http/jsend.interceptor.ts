@@ -7,14 +7,15 @@ import {
 } from '@nestjs/common';
 import { ModuleRef } from '@nestjs/core';
 import type { Observable } from 'rxjs';
-import { mapLast } from './last-value.js';
+import { carry } from './carrier/reply-carrier.js';
 import { preparedBodyOf } from './prepared-body.js';
-import { claim } from './reply-carrier.js';
+import { Role } from './role.js';
 import { RuntimeRef } from './runtime.js';
 import { wrapResult } from './wrap-result.js';
 
 /** Wraps what routes return. `JsendModule` registers it globally, unless `global` is false. */
 @Injectable()
+@Role('envelope')
 export class JsendInterceptor implements NestInterceptor, OnModuleInit {
   private readonly jsendRuntime: RuntimeRef;
 
@@ -30,16 +31,12 @@ export class JsendInterceptor implements NestInterceptor, OnModuleInit {
   /** Emits the envelope once the handler is done. */
   intercept(context: ExecutionContext, next: CallHandler<unknown>): Observable<unknown> {
     const runtime = this.jsendRuntime.get();
-    const plan = runtime.routes.enter(context);
-    if (!plan || plan.body === 'own' || !claim(context)) return next.handle();
-    return mapLast(next.handle(), {
-      value: (result) => {
-        const prepared = plan.body === 'prepared' && preparedBodyOf(context.getArgByIndex(1));
-        return prepared || wrapResult(result, context, plan, runtime);
-      },
-      error: (error) => {
-        throw error;
-      },
+    const route = runtime.routes.enter(context);
+    if (!route || route.plan.body === 'own') return next.handle();
+    const { plan, audience } = route;
+    return carry(context, next, audience, (result) => {
+      const prepared = plan.body === 'prepared' && preparedBodyOf(context.getArgByIndex(1));
+      return prepared || wrapResult(result, context, plan, runtime);
     });
   }
 }

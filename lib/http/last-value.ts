@@ -1,3 +1,4 @@
+import { Readable } from 'node:stream';
 import { types } from 'node:util';
 import { Observable, type Subscription } from 'rxjs';
 import { logError, logWarning } from '../answer/log.js';
@@ -28,8 +29,7 @@ export function mapLast(source: Observable<unknown>, ending: Ending): Observable
       next: (value) => {
         reportUnused(last);
         last = value;
-        // It may reject before the observable ends, which would end the process.
-        if (types.isPromise(value)) value.catch(() => undefined);
+        muteFailure(value);
       },
       error: (error: unknown) => {
         reportUnused(last);
@@ -45,6 +45,13 @@ export function mapLast(source: Observable<unknown>, ending: Ending): Observable
     });
     return () => unsubscribeSafely(subscription);
   });
+}
+
+/** A promise or a stream may fail before the observable ends, which would end the process. */
+function muteFailure(value: unknown): void {
+  if (types.isPromise(value)) value.catch(() => undefined);
+  // `instanceof` throws for a revoked proxy.
+  else if (!types.isProxy(value) && value instanceof Readable) value.on('error', () => undefined);
 }
 
 function mustBeAwaited(value: unknown): boolean {

@@ -1,6 +1,6 @@
 import { type Type, VersioningType } from '@nestjs/common';
 import type { ApplicationConfig, ModulesContainer } from '@nestjs/core';
-import { controllersOf, methodsOf } from '../nest/container.js';
+import { controllersOf, methodsOf, type NestModuleRecord } from '../nest/container.js';
 import {
   type Handler,
   modulePathOf,
@@ -21,13 +21,16 @@ export interface Route {
   readonly controller: Type;
   readonly methodName: string;
   readonly handler: Handler;
+  /** What Nest calls: `handler`, unless the instance has replaced it, say with a bound one. */
+  readonly ownHandler: Handler;
+  readonly module: NestModuleRecord;
   readonly addresses: readonly RouteAddress[];
 }
 
 /** Every HTTP route of the app. Addresses are final only once `enableVersioning` has been called. */
 export function listRoutes(modules: ModulesContainer, config: ApplicationConfig): Route[] {
-  return controllersOf(modules).flatMap(({ controller, module }) => {
-    const modulePath = modulePathOf(module, modules.applicationId);
+  return controllersOf(modules).flatMap(({ controller, instance, module }) => {
+    const modulePath = modulePathOf(module.metatype, modules.applicationId);
     return methodsOf(controller)
       .filter(([, handler]) => requestMethodOf(handler) !== undefined)
       .map(([methodName, handler]) => {
@@ -37,7 +40,8 @@ export function listRoutes(modules: ModulesContainer, config: ApplicationConfig)
         const addresses = uriVersions(controller, handler, config).flatMap((version) =>
           paths.map((path) => ({ version, path })),
         );
-        return { controller, methodName, handler, addresses };
+        const ownHandler = (instance?.[methodName] ?? handler) as Handler;
+        return { controller, methodName, handler, ownHandler, module, addresses };
       });
   });
 }

@@ -1,32 +1,31 @@
-import type { ExecutionContext, Type } from '@nestjs/common';
+import type { ExecutionContext } from '@nestjs/common';
 import type { ApplicationConfig, ModulesContainer } from '@nestjs/core';
-import { type HttpRequest, requestPath } from '../nest/http-messages.js';
+import { type HttpRequest, isHttpResponse, requestPath } from '../nest/http-messages.js';
 import type { Handler } from '../nest/metadata.js';
+import type { Settings } from '../options/settings.js';
 import { Exclusions } from './exclusions.js';
 import { matchesPattern, segmentsOf } from './path-pattern.js';
-import { planRoute, type RoutePlan } from './route-plan.js';
+import { RouteIndex, type RunningRoute } from './route-index.js';
+import { audienceOf } from './route-interceptors.js';
+import { planRoute } from './route-plan.js';
 import { listRoutes, type Route } from './route-table.js';
 
-// A filter is not told which route threw, so a route that opts out leaves word on the request.
-const OPTED_OUT = Symbol.for('nestjs-jsend:opted-out');
-
-interface RouteIndex {
-  /** By the method's own function and by its name. */
-  readonly plans: Map<Type, Map<unknown, RoutePlan>>;
-  readonly versions: readonly string[];
-}
+// A filter is not told which route threw, so a route that opts out notes its request.
+const optedOut = new WeakSet<object>();
 
 /** Knows the app's routes, and which requests are to be left alone. */
 export class Routes {
   readonly exclusions: Exclusions;
+  // Both are found on the first request, when the app's prefix and versioning are settled.
   private index?: RouteIndex;
+  private versions?: readonly string[];
 
   constructor(
     private readonly modules: ModulesContainer,
     private readonly config: ApplicationConfig,
-    exclude: readonly (Type | string)[],
+    private readonly settings: Pick<Settings, 'exclude' | 'serializers'>,
   ) {
-    this.exclusions = new Exclusions(exclude);
+    this.exclusions = new Exclusions(settings.exclude);
   }
 
   list(): Route[] {
@@ -43,64 +42,41 @@ export class Routes {
     );
   }
 
-  /** The plan of the running route, or `undefined` if it opts out or is not an HTTP route. */
-  enter(context: ExecutionContext): RoutePlan | undefined {
-    if (context.getType() !== 'http') return undefined;
-    const plan = this.planOf(context.getClass(), context.getHandler() as Handler);
-    if (!plan?.optOut) return plan;
+  /** The running route, or `undefined` if it opts out or is not an HTTP route. */
+  enter(context: ExecutionContext): RunningRoute | undefined {
+    // `ExternalContextCreator` says 'http' unless it is told otherwise, whatever the arguments are.
+    if (context.getType() !== 'http' || !isHttpResponse(context.getArgByIndex(1))) return undefined;
+    this.index ??= new RouteIndex(this.list(), (route, handler) => ({
+      plan: planRoute(route, this.exclusions),
+      audience: audienceOf({ ...route, handler }, this.config, this.settings.serializers),
+    }));
+    const route = this.index.find(context.getClass(), context.getHandler() as Handler);
+    if (!route?.plan.optOut) return route;
     const request = context.getArgByIndex<HttpRequest>(0);
-    if (plan.optOut === 'by-address' && !this.coversUrl(request)) return plan;
-    Reflect.set(request, OPTED_OUT, true);
+    if (route.plan.optOut === 'by-address' && !this.coversUrl(request)) return route;
+    optedOut.add(request);
     return undefined;
   }
 
   /** Also true for an excluded path whose request failed before any route, as in a body parser. */
   isOptedOut(request: HttpRequest): boolean {
-    return OPTED_OUT in request || (this.exclusions.hasPaths && this.coversUrl(request));
-  }
-
-  private planOf(controller: Type, handler: Handler): RoutePlan | undefined {
-    const plans = this.indexed().plans.get(controller);
-    // An instance may have replaced its method, with a bound or an instrumented one.
-    return (
-      plans &&
-      (plans.get(handler) ?? plans.get(handler.name.replace(/^bound /, '')) ?? UNKNOWN_HANDLER)
-    );
+    return optedOut.has(request) || (this.exclusions.hasPaths && this.coversUrl(request));
   }
 
   private coversUrl(request: HttpRequest): boolean {
     const prefix = this.globalPrefix();
     const url = segmentsOf(requestPath(request));
     const path = matchesPattern([...prefix, '*'], url) ? url.slice(prefix.length) : url;
-    return this.indexed().versions.some((text) => {
+    this.versions ??= versionsOf(this.list());
+    return this.versions.some((text) => {
       const version = segmentsOf(text);
       if (!matchesPattern([...version, '*'], path)) return false;
       return this.exclusions.coversAddress({ version, path: path.slice(version.length) });
     });
   }
-
-  /** Built on the first request, when the app's prefix and versioning are settled. */
-  private indexed(): RouteIndex {
-    if (this.index) return this.index;
-    const plans: RouteIndex['plans'] = new Map();
-    const versions = new Set(['']);
-    for (const route of this.list()) {
-      const plan = planRoute(route, this.exclusions);
-      const ofController = plans.get(route.controller) ?? new Map<unknown, RoutePlan>();
-      plans.set(
-        route.controller,
-        ofController.set(route.handler, plan).set(route.methodName, plan),
-      );
-      for (const { version } of route.addresses) versions.add(version.join('/'));
-    }
-    return (this.index = { plans, versions: [...versions] });
-  }
 }
 
-const UNKNOWN_HANDLER: RoutePlan = {
-  optOut: false,
-  body: 'result',
-  presetStatus: 200,
-  hasHttpCode: false,
-  entry: undefined,
-};
+function versionsOf(routes: readonly Route[]): string[] {
+  const addresses = routes.flatMap((route) => route.addresses);
+  return [...new Set(['', ...addresses.map(({ version }) => version.join('/'))])];
+}

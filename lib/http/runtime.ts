@@ -26,7 +26,7 @@ export const runtimeProvider: FactoryProvider<Runtime> = {
   ) => ({
     settings,
     responder: new Responder(settings),
-    routes: new Routes(modules, config, settings.exclude),
+    routes: new Routes(modules, config, settings),
     adapterHost,
   }),
 };

@@ -1,8 +1,10 @@
 import type { ExecutionContext } from '@nestjs/common';
 import { isBodiless, statusInCode } from '../envelope/http-status.js';
 import { changeFields, fieldsForStatus, type ReplyFields } from '../envelope/reply-fields.js';
+import { isReply } from '../envelope/reply.js';
 import { fillEntry } from '../envelope/respond.decorator.js';
 import {
+  forgetBody,
   type HttpRequest,
   type HttpResponse,
   isJsonType,
@@ -11,7 +13,6 @@ import {
   setJsonType,
 } from '../nest/http-messages.js';
 import { isRawBody, toJsonData } from '../nest/raw-body.js';
-import { explicitReplyOf } from './reply-carrier.js';
 import type { RoutePlan } from './route-plan.js';
 import { renderForRoute, routeRecipient, sentStatusOf } from './route-recipient.js';
 import type { Runtime } from './runtime.js';
@@ -25,13 +26,17 @@ export function wrapResult(
 ): unknown {
   const response = context.getArgByIndex<HttpResponse>(1);
   if (rawResponse(response).headersSent) return result;
-  const explicit = explicitReplyOf(result, context);
+  const explicit = isReply(result) ? result : undefined;
   if (!explicit && isLeftAlone(result, response)) return result;
 
   const { settings } = runtime;
   const request = context.getArgByIndex<HttpRequest>(0);
   const reply = explicit ?? implicitReply(result, response.statusCode, plan, settings.voidStatus);
-  if (reply.status !== 'success') return wrapFailure(reply, request, response, runtime);
+  if (reply.status !== 'success') {
+    // An interceptor may have made a download of it.
+    if (explicit) forgetBody(response);
+    return wrapFailure(reply, request, response, runtime);
+  }
 
   const statusCode = reply.statusCode ?? (response.statusCode < 400 ? response.statusCode : 200);
   const body = renderForRoute(reply, statusCode, settings, request);

@@ -39,11 +39,19 @@ export function methodsOf(host: Type): [name: string, handler: Handler][] {
   return scanner.getAllMethodNames(prototype).map((name) => [name, prototype[name] as Handler]);
 }
 
-export function controllersOf(modules: ModulesContainer): { controller: Type; module: Type }[] {
+export interface ControllerRecord {
+  readonly controller: Type;
+  /** Only a placeholder while providers are being built, or if it is request-scoped. */
+  readonly instance: Readonly<Record<string, unknown>> | null;
+  readonly module: NestModuleRecord;
+}
+
+export function controllersOf(modules: ModulesContainer): ControllerRecord[] {
   return [...modules.values()].flatMap((module) =>
     [...module.controllers.values()].map((wrapper) => ({
       controller: wrapper.metatype as Type,
-      module: module.metatype,
+      instance: wrapper.instance as ControllerRecord['instance'],
+      module,
     })),
   );
 }

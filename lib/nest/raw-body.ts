@@ -13,6 +13,20 @@ export function isRawBody(value: unknown): boolean {
   return typeof value.pipe === 'function' && typeof value.on === 'function';
 }
 
+/** Whether a value is a Node or web stream, a web `Response` or a running generator. */
+export function isStream(value: unknown): boolean {
+  if (!isObject(value)) return false;
+  if (!(Symbol.asyncIterator in value)) return value[Symbol.toStringTag] === 'Response';
+  return [value.pipe, value.getReader, value.next].some((method) => typeof method === 'function');
+}
+
+/** Where an interceptor puts the handler's stream in a plain object, Nest 12 sends the stream. */
+export function streamInside(value: unknown): unknown {
+  return isObject(value) && !Array.isArray(value) && !isRawBody(value)
+    ? Object.values(value).find(isStream)
+    : undefined;
+}
+
 /** The data to put in an envelope. Throws for what `JSON.stringify` would silently drop or garble. */
 export function toJsonData(data: unknown): unknown {
   if (typeof data === 'function' || typeof data === 'symbol') {

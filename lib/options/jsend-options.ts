@@ -1,4 +1,4 @@
-import type { FactoryProvider, ModuleMetadata, Type } from '@nestjs/common';
+import type { FactoryProvider, ModuleMetadata, NestInterceptor, Type } from '@nestjs/common';
 import type { JsendReply } from '../envelope/reply.js';
 import type { BatchCall, JsendEnvelope } from '../envelope/wire.js';
 import type { JsendValidationOptions } from '../validation/jsend-validation.pipe.js';
@@ -62,6 +62,8 @@ export interface JsendOptions {
   alwaysOk?: boolean;
   /** Controllers and route paths to leave alone, such as `'metrics/*'`, without the global prefix. */
   exclude?: readonly (Type<unknown> | string)[];
+  /** More interceptor classes that are shown only a reply's `data`, as Nest's serializers are. */
+  serializers?: readonly Type<NestInterceptor>[];
   /** Gives extra top-level keys for every response, such as a request id. Synchronous. */
   optional?(request: unknown): object | undefined;
   /** Is asked first about each exception; `undefined` leaves it to the usual rules. Synchronous. */

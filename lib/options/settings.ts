@@ -45,6 +45,10 @@ const RULES: Rules<JsendOptions> = {
     (list) =>
       Array.isArray(list) && list.every((item) => aName.accepts(item) || aFunction.accepts(item)),
   ),
+  serializers: rule(
+    'a list of interceptor classes',
+    (list) => Array.isArray(list) && list.every(isClass),
+  ),
   optional: aFunction,
   mapException: aFunction,
   onError: aFunction,
@@ -74,6 +78,10 @@ const BATCH_DEFAULTS: BatchSettings = {
   typeDefs: {},
 };
 
+function isClass(value: unknown): boolean {
+  return typeof value === 'function' && value.prototype !== undefined;
+}
+
 export function checkJsendOptions(options: JsendOptions): void {
   for (const name of ['global', 'batchRoute']) {
     if (isRecord(options) && name in options) {
@@ -97,6 +105,7 @@ export function toSettings(options: JsendOptions): Settings {
     failAsError: false,
     alwaysOk: false,
     exclude: [],
+    serializers: [],
   };
   return {
     ...withDefaults(defaults, rest),

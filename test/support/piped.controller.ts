@@ -1,4 +1,4 @@
-import { Controller, Get, Res, UseInterceptors } from '@nestjs/common';
+import { Controller, Get, UseInterceptors } from '@nestjs/common';
 import { Action, ActionService } from 'nestjs-jsend';
 
 /** Lets a test say what a handler does, and which RxJS operators its interceptor applies. */
@@ -11,8 +11,8 @@ const piping = { intercept: (_context, next) => next.handle().pipe(...script.ope
 
 @Controller('piped')
 export class PipedController {
-  @Get() @UseInterceptors(piping) get(@Res({ passthrough: true }) response) {
-    return script.handler(response);
+  @Get() @UseInterceptors(piping) get() {
+    return script.handler();
   }
 }
 

@@ -1,8 +1,8 @@
 import type { CanActivate, NestInterceptor, PipeTransform } from '@nestjs/common';
 import type { ReplyFields } from '../../envelope/reply-fields.js';
+import { isReply } from '../../envelope/reply.js';
 import { fillEntry, respondEntryOf } from '../../envelope/respond.decorator.js';
-import { claim, explicitReplyOf, replyCarrier } from '../../http/reply-carrier.js';
-import { isSerializer } from '../../http/route-interceptors.js';
+import { carryingReplies } from '../../http/carrier/reply-carrier.js';
 import type { Source } from '../../nest/container.js';
 import type { ParameterMetadata } from '../../nest/metadata.js';
 import type { Settings } from '../../options/settings.js';
@@ -56,8 +56,11 @@ export function buildPipeline(
   const service = instanceOf(parts.service) as Service;
   const guards = instances<CanActivate>(parts.guards);
   const pipes = instances<PipeTransform>(parts.pipes);
-  const interceptors = instances<NestInterceptor>(parts.interceptors);
-  if (interceptors.some(isSerializer)) interceptors.push(replyCarrier);
+  const interceptors = carryingReplies(
+    instances<NestInterceptor>(parts.interceptors),
+    definition,
+    settings.serializers,
+  );
   const entry = respondEntryOf(definition.handler);
 
   const checkArguments = chain(
@@ -80,16 +83,15 @@ export function buildPipeline(
     andThen(readParameters(context, args), callMethod, context);
   const invoke = (context: CallContext): unknown =>
     andThen(checkArguments(context.call.args), callWithArguments, context);
-  const intercepted = (context: CallContext): unknown => {
-    claim(context);
-    return runInterceptors(interceptors, context, () => invoke(context));
-  };
+  const intercepted = (context: CallContext): unknown =>
+    runInterceptors(interceptors, context, () => invoke(context));
   const handle = interceptors.length > 0 ? intercepted : invoke;
-  const toReply = (data: unknown, context: CallContext): ReplyFields =>
-    explicitReplyOf(data, context) ??
-    (entry ? fillEntry(entry, data) : { status: 'success', data });
+  const toReply = (data: unknown): ReplyFields => {
+    if (isReply(data)) return data;
+    return entry ? fillEntry(entry, data) : { status: 'success', data };
+  };
   const respond = (_allowed: void, context: CallContext): MaybePromise<ReplyFields> =>
-    andThen(settle(handle(context), context), toReply, context);
+    andThen(settle(handle(context), context), toReply);
 
   return (context) => andThen(runGuards(guards, context), respond, context);
 }

@@ -1,0 +1,76 @@
+import type { ExecutionContext, NestInterceptor, Type } from '@nestjs/common';
+import { lastValueFrom, of } from 'rxjs';
+import { logWarning } from '../../answer/log.js';
+import { hasZodResponse, NEST_SERIALIZERS } from '../../nest/serializers.js';
+import type { MaybePromise } from '../../support/maybe-promise.js';
+import { isObject } from '../../support/values.js';
+
+/** One of the app's interceptors. */
+export interface Viewer {
+  readonly classOrInstance: unknown;
+  instanceFor(context: ExecutionContext): MaybePromise<NestInterceptor>;
+}
+
+/** The app's interceptors around one route or action, and what they may be shown of a reply. */
+export class Audience {
+  /** A serializer with a target type or schema would shape a reply, and leave its data unfiltered. */
+  readonly seesDataOnly: boolean;
+  /** Whether a string gets past every serializer. */
+  readonly passesText: boolean;
+  private readonly serializers: readonly Viewer[];
+  private hasWarned = false;
+
+  constructor(
+    viewers: readonly Viewer[],
+    private readonly place: { readonly host: Type; readonly handler: { readonly name: string } },
+    moreSerializers: readonly Type[],
+  ) {
+    const hasSchema = hasZodResponse(place.host, place.handler);
+    const classes = [...NEST_SERIALIZERS, ...moreSerializers];
+    this.serializers = viewers.filter((viewer) => isOneOf(classes, viewer));
+    this.seesDataOnly = hasSchema || this.serializers.length > 0;
+    this.passesText = !hasSchema && this.serializers.every((it) => isOneOf(NEST_SERIALIZERS, it));
+  }
+
+  /**
+   * A failure's data as the serializers leave it. They alone are run, since a cache would keep that
+   * data as a result. Plain details are not shown to them: the route's target type would erase them.
+   */
+  async serializeDetails(data: unknown, context: ExecutionContext): Promise<unknown> {
+    if (!holdsInstance(data, new Set())) return data;
+    try {
+      let shaped = data;
+      for (const viewer of [...this.serializers].reverse()) {
+        const input = of(shaped);
+        const serializer = await viewer.instanceFor(context);
+        shaped = await lastValueFrom(await serializer.intercept(context, { handle: () => input }));
+      }
+      return shaped;
+    } catch (error) {
+      this.warn("a serializer refused a failure's data, so it is sent without", error);
+      return undefined;
+    }
+  }
+
+  warn(text: string, ...causes: unknown[]): void {
+    logWarning(`${this.place.host.name}.${this.place.handler.name}: ${text}.`, ...causes);
+  }
+
+  warnOnce(text: string): void {
+    if (!this.hasWarned) this.warn(text);
+    this.hasWarned = true;
+  }
+}
+
+function isOneOf(classes: readonly Type[], { classOrInstance: it }: Viewer): boolean {
+  const example: unknown = typeof it === 'function' ? it.prototype : it;
+  return classes.some((type) => example === type.prototype || example instanceof type);
+}
+
+function holdsInstance(value: unknown, seen: Set<unknown>): boolean {
+  if (!isObject(value) || value instanceof Date || seen.has(value)) return false;
+  seen.add(value);
+  const prototype: unknown = Object.getPrototypeOf(value);
+  const isPlain = Array.isArray(value) || !prototype || !Object.getPrototypeOf(prototype);
+  return !isPlain || Object.values(value).some((child) => holdsInstance(child, seen));
+}

@@ -1,0 +1,100 @@
+// A store that keeps JSON, such as a cache, loses the symbol that makes a value a reply. So
+// interceptors get replies whose JSON has a mark. A client can write that mark too: a result that
+// has it is escaped before any store sees it, and a mark never brings headers or shapes a success.
+import { serialize } from '../../answer/serialize.js';
+import { asCode } from '../../envelope/http-status.js';
+import { changeFields, type ReplyFields } from '../../envelope/reply-fields.js';
+import { aFailureStatus } from '../../envelope/reply-options.js';
+import { Reply } from '../../envelope/reply.js';
+import type { Body } from '../../envelope/render.js';
+import { type Dictionary, isRecord, nonEmptyString } from '../../support/values.js';
+
+const MARK = 'jsendStored';
+const TEXT_MARK = `${MARK}:`;
+
+/** What comes back from a store. The mark holds the fields that an envelope does not tell apart. */
+export type StoredReply = Dictionary & { readonly [MARK]: Dictionary };
+
+export class StorableReply extends Reply {
+  declare readonly [MARK]: Dictionary;
+  #isMarked = true;
+
+  constructor(reply: ReplyFields) {
+    const { message, code, statusCode, optional } = reply;
+    const mark = { [MARK]: { message, code, statusCode, optional } };
+    super({ ...changeFields(reply, {}), ...mark });
+  }
+
+  /** For a reply that has become part of a larger result, where a client would see the mark. */
+  unmark(): void {
+    this.#isMarked = false;
+  }
+
+  /** The same as a string, which Nest's serializers leave alone. */
+  toText(): string {
+    return TEXT_MARK + JSON.stringify(this);
+  }
+
+  override toJSON(): Body {
+    const body = super.toJSON() as Body;
+    if (!this.#isMarked) return body;
+    // Errors inside `data` can be told from other objects only now.
+    const cleaned = this.status === 'success' ? body : (JSON.parse(serialize(body)) as Body);
+    return { ...cleaned, [MARK]: this[MARK] };
+  }
+}
+
+export function asStoredReply(value: unknown): StoredReply | undefined {
+  const stored = hasTextMark(value) ? parseText(value) : value;
+  return isRecord(stored) && isRecord(stored[MARK]) ? (stored as StoredReply) : undefined;
+}
+
+/** The failure that was stored, if it was one. */
+export function storedFailure({
+  status,
+  data,
+  [MARK]: mark,
+}: StoredReply): ReplyFields | undefined {
+  if (status !== 'fail' && status !== 'error') return undefined;
+  return {
+    status,
+    data,
+    message: nonEmptyString(mark.message),
+    code: asCode(mark.code),
+    statusCode: aFailureStatus.accepts(mark.statusCode) ? (mark.statusCode as number) : undefined,
+    optional: isRecord(mark.optional) ? mark.optional : undefined,
+  };
+}
+
+/** Whether the reply had more to it than its data. */
+export function hadOptions(stored: StoredReply): boolean {
+  return Object.keys(stored[MARK]).length > 0;
+}
+
+/** Changes a value that has the mark, so that it cannot pass for a stored reply. */
+export function escapeMark(value: unknown): unknown {
+  if (hasTextMark(value)) return TEXT_MARK + JSON.stringify(value);
+  return isRecord(value) && Object.hasOwn(value, MARK) ? withMark(value, [value[MARK]]) : value;
+}
+
+export function unescapeMark(value: unknown): unknown {
+  if (hasTextMark(value)) return nonEmptyString(parseText(value)) ?? value;
+  return isRecord(value) && Array.isArray(value[MARK]) ? withMark(value, value[MARK][0]) : value;
+}
+
+/** The copy keeps its class, which a serializer needs in order to hide fields. */
+function withMark(value: Dictionary, mark: unknown): unknown {
+  return Object.setPrototypeOf({ ...value, [MARK]: mark }, Object.getPrototypeOf(value) as object);
+}
+
+function hasTextMark(value: unknown): value is string {
+  return typeof value === 'string' && value.startsWith(TEXT_MARK);
+}
+
+function parseText(text: string): unknown {
+  try {
+    return JSON.parse(text.slice(TEXT_MARK.length));
+  } catch {
+    return undefined;
+  }
+}

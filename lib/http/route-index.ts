@@ -1,0 +1,69 @@
+import type { Type } from '@nestjs/common';
+import type { Handler } from '../nest/metadata.js';
+import type { Audience } from './carrier/audience.js';
+import type { RoutePlan } from './route-plan.js';
+import type { Route } from './route-table.js';
+
+/** What the interceptor needs to know of the route that is running. */
+export interface RunningRoute {
+  readonly plan: RoutePlan;
+  readonly audience: Audience | undefined;
+}
+
+interface ControllerEntry {
+  readonly routes: Route[];
+  readonly byHandler: WeakMap<Handler, RunningRoute>;
+}
+
+/** Finds a route by the class and the function that an `ExecutionContext` gives. */
+export class RouteIndex {
+  /** By prototype, which a class shares with a `Proxy` of it. */
+  private readonly controllers = new Map<unknown, ControllerEntry>();
+
+  constructor(
+    routes: readonly Route[],
+    private readonly prepare: (route: Route, running: Handler) => RunningRoute,
+  ) {
+    for (const route of routes) {
+      const prototype: unknown = route.controller.prototype;
+      const entry = this.controllers.get(prototype) ?? { routes: [], byHandler: new WeakMap() };
+      this.controllers.set(prototype, entry);
+      (entry as ControllerEntry).routes.push(route);
+    }
+  }
+
+  /** `undefined` for a class that is no controller, and for a method that is no route. */
+  find(controller: Type | undefined, handler: Handler): RunningRoute | undefined {
+    const entry = this.controllers.get(controller?.prototype);
+    if (!entry) return undefined;
+    const known = entry.byHandler.get(handler);
+    if (known) return known;
+    const route = routeOf(handler, entry.routes);
+    if (!route) return isMethodOf(controller as Type, handler) ? undefined : UNKNOWN_ROUTE;
+    const running = this.prepare(route, handler);
+    entry.byHandler.set(handler, running);
+    return running;
+  }
+}
+
+function routeOf(handler: Handler, routes: readonly Route[]): Route | undefined {
+  return (
+    routes.findLast((route) => route.handler === handler || route.ownHandler === handler) ??
+    // A request-scoped controller may bind its methods anew for each request.
+    routes.findLast((route) => route.methodName === keyOf(handler))
+  );
+}
+
+function isMethodOf(controller: Type, handler: Handler): boolean {
+  return keyOf(handler) in controller.prototype;
+}
+
+/** A method is named after its key, and bundlers leave keys alone. */
+function keyOf(handler: Handler): string {
+  return handler.name.replace(/^bound /, '');
+}
+
+const UNKNOWN_ROUTE: RunningRoute = {
+  plan: { optOut: false, body: 'result', presetStatus: 200, hasHttpCode: false, entry: undefined },
+  audience: undefined,
+};
