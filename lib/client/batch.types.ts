@@ -22,7 +22,7 @@ type CheckedCall<Actions, Call> = Call extends BatchCall
   ? string extends Call['service'] | Call['action']
     ? BatchCall
     : Call['service'] extends keyof Actions
-      ? Call['action'] extends keyof Actions[Call['service']]
+      ? Actions[Call['service']] extends Record<Call['action'], unknown>
         ? CallOf<Call['service'], Call['action']> & ArgsFor<CallerOf<Actions, Call>, RefPaths<Call>>
         : CallOf<Call['service'], keyof Actions[Call['service']]> & Pick<BatchCall, 'args'>
       : CallOf<keyof Actions, string> & Pick<BatchCall, 'args'>
@@ -33,12 +33,15 @@ interface CallOf<Service, Action> extends Pick<BatchCall, 'id' | 'refs'> {
   action: Action;
 }
 
+// Not by `keyof`, which would go through all the service's actions again for each call.
 type CallerOf<Actions, Call> = Call extends { service: infer Service; action: infer Action }
-  ? Service extends keyof Actions
-    ? Action extends keyof Actions[Service]
-      ? Actions[Service][Action]
+  ? string extends Action
+    ? unknown
+    : Service extends keyof Actions
+      ? Actions[Service] extends Record<Action & string, infer Caller>
+        ? Caller
+        : unknown
       : unknown
-    : unknown
   : unknown;
 
 type DataOf<Caller> = Caller extends (...call: never) => Promise<infer Data> ? Data : unknown;
