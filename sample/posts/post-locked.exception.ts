@@ -1,8 +1,13 @@
+import { ApiProperty } from '@nestjs/swagger';
 import { Fail } from 'nestjs-jsend';
+
+class LockedPost {
+  @ApiProperty() postId!: number;
+}
 
 @Fail({ code: 'POST_LOCKED' })
 export class PostLockedException extends Error {
-  readonly data: { postId: number };
+  @ApiProperty() readonly data: LockedPost;
 
   constructor(postId: number) {
     super('This post takes no more comments.');

@@ -1,10 +1,12 @@
 import { UseGuards } from '@nestjs/common';
+import { ApiBearerAuth, ApiOkResponse } from '@nestjs/swagger';
 import { Action, ActionService, type Infer } from 'nestjs-jsend';
+import { ApiFail } from 'nestjs-jsend/swagger';
 import { Database } from '../database/database.js';
 import { EditorGuard } from '../editor.guard.js';
 import { R } from '../responses.js';
 import { CreatePostDto } from './create-post.dto.js';
-import type { BlogPost } from './post.js';
+import { BlogPost } from './post.js';
 
 const byId = { id: { type: 'Number' } } as const;
 
@@ -13,11 +15,14 @@ export class PostsService {
   constructor(private readonly database: Database) {}
 
   @Action()
+  @ApiOkResponse({ type: [BlogPost] })
   list(): Promise<BlogPost[]> {
     return this.database.query('select * from posts order by id');
   }
 
   @Action({ args: byId })
+  @ApiOkResponse({ type: BlogPost })
+  @ApiFail(R.POSTS.NOT_FOUND)
   async find({ id }: Infer<typeof byId>): Promise<BlogPost> {
     const [post] = await this.database.query<BlogPost>(
       'select * from posts where id = $1::numeric',
@@ -28,6 +33,7 @@ export class PostsService {
   }
 
   @Action()
+  @ApiOkResponse({ type: BlogPost })
   async create({ title, body, tags }: CreatePostDto): Promise<BlogPost> {
     const [post] = await this.database.query<BlogPost>(
       'insert into posts (title, body, tags) values ($1, $2, $3) returning *',
@@ -38,9 +44,16 @@ export class PostsService {
 
   @Action({ args: byId })
   @UseGuards(EditorGuard)
+  @ApiBearerAuth()
+  @ApiFail(R.POSTS.NOT_FOUND)
   async remove({ id }: Infer<typeof byId>): Promise<void> {
     await this.find({ id });
     await this.database.query('delete from posts where id = $1', [id]);
+  }
+
+  async rename(id: number, title: string): Promise<BlogPost> {
+    await this.database.query('update posts set title = $2 where id = $1::numeric', [id, title]);
+    return this.find({ id });
   }
 
   /** Its table does not exist, to show what an unexpected error looks like. */
