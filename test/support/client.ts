@@ -1,5 +1,7 @@
 import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
+import { join } from 'node:path';
 
 /** What a promise rejects with. It must reject. */
 export const rejection = (promise) =>
@@ -32,4 +34,11 @@ export function useBareServer() {
     server.close();
   });
   return running;
+}
+
+/** The code of a page of the manual, by the file name in each block's first line. */
+export function examplesOf(page) {
+  const text = readFileSync(join(__dirname, '../../docs', page), 'utf8');
+  const blocks = text.matchAll(/^```ts\n\/\/ (\S+)\n([^]*?)^```/gm);
+  return Object.fromEntries([...blocks].map(([, name, code]) => [name, code]));
 }
