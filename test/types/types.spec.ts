@@ -28,7 +28,7 @@ const USAGE = `
   declare const refused: Json<paths['/posts']['post']['responses'][412]>;
   expectType<'fail'>()(refused.status);
   declare const call: components['schemas']['CommentsAddCall'];
-  expectType<{ postId: number; text: string } | undefined>()(call.args);
+  expectType<{ postId: number; text: string }>()(call.args);
 `;
 
 it("lets openapi-typescript type the sample's data in full", async () => {
