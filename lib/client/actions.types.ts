@@ -32,7 +32,7 @@ type ActionCaller<Member> = Member extends (...parameters: infer Parameters) => 
       ...call: CallWith<Parameters extends readonly [] ? void : Parameters[0]>
     ) => Promise<Jsonified<Unwrapped<Emitted<Awaited<Result>>>>>
   : Member extends Documented<infer Action>
-    ? DocumentedCaller<
+    ? JsendAction<
         Field<Action, 'args', void>,
         Field<Action, 'data', unknown>,
         Field<Action, 'fails', unknown>
@@ -46,7 +46,9 @@ type CallWith<Args> = undefined extends Args
   ? [args?: Sendable<Args>, options?: JsendCallOptions & object]
   : [args: Sendable<Args>, options?: JsendCallOptions & object];
 
-interface DocumentedCaller<Args, Data, Fails> {
+/** An action that is typed by `ActionsOf`, as a function that calls the server. */
+export interface JsendAction<Args, Data, Fails> {
+  /** Gives the `data` of a success, or rejects. */
   (...call: CallWith<Args>): Promise<Data>;
   /** Whether `error` is a fail with this declared `code`. If so, its `data` has the declared type. */
   readonly isFail: <Code extends DeclaredCode<Fails>>(

@@ -1,20 +1,36 @@
-import type { BatchCall, BatchItem } from '../envelope/wire.js';
+import type { BatchCall, BatchItem, BatchMode } from '../envelope/wire.js';
+import type { JsendActions } from './actions.types.js';
+import type { JsendCallOptions } from './client.types.js';
+
+/** A client's `batch`. It checks literal calls against `Services`. */
+export interface JsendBatch<Services> {
+  /** Sends calls that are known only at run time as one request, and gives their unthrown items. */
+  <Service extends string>(
+    calls: UncheckedCalls<Services, Service>,
+    options?: BatchMode & JsendCallOptions,
+  ): Promise<BatchItem[]>;
+  /** Sends these calls as one request, and gives their unthrown items, each typed by its call. */
+  <const Calls extends readonly BatchCall[]>(
+    calls: CheckedCalls<JsendActions<Services>, Calls>,
+    options?: BatchMode & JsendCallOptions,
+  ): Promise<ItemsOf<JsendActions<Services>, Calls>>;
+}
 
 /** Calls that cannot be checked: the client has no types, or a service is named by any `string`. */
-export type UncheckedCalls<Services, Service extends string> = string extends Service
+type UncheckedCalls<Services, Service extends string> = string extends Service
   ? readonly (BatchCall & { service: Service })[]
   : unknown extends Services
     ? readonly BatchCall[]
     : never;
 
 /** What each call must be. Each is looked up by its names, so other actions cost the compiler nothing. */
-export type CheckedCalls<Actions, Calls extends readonly BatchCall[]> = {
+type CheckedCalls<Actions, Calls extends readonly BatchCall[]> = {
   // The first branch is never taken; the compiler infers `Calls` from it.
   [Index in keyof Calls]: Index extends never ? Calls[Index] : CheckedCall<Actions, Calls[Index]>;
 };
 
 /** The item of each call, by position. */
-export type ItemsOf<Actions, Calls extends readonly BatchCall[]> = {
+type ItemsOf<Actions, Calls extends readonly BatchCall[]> = {
   -readonly [Index in keyof Calls]: BatchItem<DataOf<CallerOf<Actions, Calls[Index]>>>;
 };
 

@@ -1,6 +1,6 @@
-import type { BatchCall, BatchItem, BatchMode, JsendEnvelope } from '../envelope/wire.js';
+import type { JsendEnvelope } from '../envelope/wire.js';
 import type { JsendActions } from './actions.types.js';
-import type { CheckedCalls, ItemsOf, UncheckedCalls } from './batch.types.js';
+import type { JsendBatch } from './batch.types.js';
 import type { JsendClientError } from './errors.js';
 import type { Jsonified } from './json.types.js';
 
@@ -91,13 +91,5 @@ export interface JsendClient<Services = unknown> {
   /** `actions.Service.action(args)`. Calls made in one tick share one `parallel` request. */
   readonly actions: JsendActions<Services>;
   /** Sends these calls as one request, and gives their items without throwing for any of them. */
-  batch<Service extends string>(
-    calls: UncheckedCalls<Services, Service>,
-    options?: BatchMode & JsendCallOptions,
-  ): Promise<BatchItem[]>;
-  /** Sends these calls as one request, and gives their unthrown items, each typed by its call. */
-  batch<const Calls extends readonly BatchCall[]>(
-    calls: CheckedCalls<JsendActions<Services>, Calls>,
-    options?: BatchMode & JsendCallOptions,
-  ): Promise<ItemsOf<JsendActions<Services>, Calls>>;
+  batch: JsendBatch<Services>;
 }

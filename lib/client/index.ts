@@ -9,7 +9,8 @@ export {
   type JsendFail,
   type JsendSuccess,
 } from '../envelope/wire.js';
-export type { ActionsOf, JsendActions } from './actions.types.js';
+export type { ActionsOf, JsendAction, JsendActions } from './actions.types.js';
+export type { JsendBatch } from './batch.types.js';
 export type {
   JsendCallOptions,
   JsendClient,
