@@ -1,4 +1,5 @@
 import type { Type } from '@nestjs/common';
+import { methodsOf } from '../nest/container.js';
 import type { Handler } from '../nest/metadata.js';
 import type { Audience } from './carrier/audience.js';
 import type { RoutePlan } from './route-plan.js';
@@ -26,9 +27,9 @@ export class RouteIndex {
   ) {
     for (const route of routes) {
       const prototype: unknown = route.controller.prototype;
-      const entry = this.controllers.get(prototype) ?? { routes: [], byHandler: new WeakMap() };
-      this.controllers.set(prototype, entry);
-      (entry as ControllerEntry).routes.push(route);
+      const entry = this.controllers.get(prototype);
+      if (entry) entry.routes.push(route);
+      else this.controllers.set(prototype, { routes: [route], byHandler: new WeakMap() });
     }
   }
 
@@ -55,7 +56,7 @@ function routeOf(handler: Handler, routes: readonly Route[]): Route | undefined 
 }
 
 function isMethodOf(controller: Type, handler: Handler): boolean {
-  return keyOf(handler) in controller.prototype;
+  return methodsOf(controller).some(([key, it]) => it === handler || key === keyOf(handler));
 }
 
 /** A method is named after its key, and bundlers leave keys alone. */

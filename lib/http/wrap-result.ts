@@ -3,6 +3,7 @@ import { isBodiless, statusInCode } from '../envelope/http-status.js';
 import { changeFields, fieldsForStatus, type ReplyFields } from '../envelope/reply-fields.js';
 import { isReply } from '../envelope/reply.js';
 import { fillEntry } from '../envelope/respond.decorator.js';
+import { forbidCaching } from '../nest/caching.js';
 import {
   forgetBody,
   type HttpRequest,
@@ -33,8 +34,11 @@ export function wrapResult(
   const request = context.getArgByIndex<HttpRequest>(0);
   const reply = explicit ?? implicitReply(result, response.statusCode, plan, settings.voidStatus);
   if (reply.status !== 'success') {
-    // An interceptor may have made a download of it.
-    if (explicit) forgetBody(response);
+    // As when it is thrown. What was said of the route's usual body does not hold for this one.
+    if (explicit) {
+      forgetBody(response);
+      forbidCaching(response);
+    }
     return wrapFailure(reply, request, response, runtime);
   }
 

@@ -57,7 +57,7 @@ async function expectBoth(app, statusCode, body) {
 }
 
 describe.each(adapters)('a returned failure on %s', (adapter) => {
-  const app = useApp(adapter, piped);
+  const app = useApp(adapter, { ...piped, controllers: [...piped.controllers, ScriptController] });
 
   it.each([
     ['boxes it', map((value) => ({ boxed: value }))],
@@ -102,6 +102,15 @@ describe.each(adapters)('a returned failure on %s', (adapter) => {
   ])('gives way when an interceptor %s', (_name, operator, status, body) => {
     setScript(missing, operator);
     return expectBoth(app, status, body);
+  });
+
+  it("has none of the headers of the route's usual body", async () => {
+    const { headers } = await run(app, (response) => {
+      response.header('cache-control', 'max-age=60');
+      response.header('content-disposition', 'attachment');
+      return missing();
+    }).expect('cache-control', 'no-store');
+    expect(headers['content-disposition']).toBeUndefined();
   });
 
   it('gives way to a refusal', () => {

@@ -17,6 +17,15 @@ import {
 } from '../support/workspace.mjs';
 
 const MAX_CLIENT_BYTES = 3000;
+const REQUIRE_IN_ESM =
+  "import { createRequire as requireFrom } from 'node:module'; const require = requireFrom(import.meta.url);";
+// Optional packages that Nest loads only when an app uses them.
+const ABSENT_PEERS = [
+  '@nestjs/microservices',
+  '@nestjs/websockets',
+  '@fastify/static',
+  '@fastify/view',
+];
 const { tarball, files } = pack();
 
 function step(name, check) {
@@ -141,6 +150,27 @@ function checkEsmNeighbours(directory) {
   run(directory, bin('vitest', directory), 'run');
 }
 
+/** Compiled by tsc first, because esbuild does not emit the types that Nest injects by. */
+function checkBundle(directory) {
+  copy('bundled.ts', directory);
+  const config = { extends: './tsconfig.json', files: ['main.ts', 'bundled.ts'] };
+  writeJson(join(directory, 'tsconfig.bundle.json'), config);
+  run(directory, bin('tsc', directory), '--project', 'tsconfig.bundle.json');
+  buildSync({
+    absWorkingDir: directory,
+    entryPoints: ['out/bundled.js'],
+    outfile: 'bundle.mjs',
+    bundle: true,
+    minify: true,
+    platform: 'node',
+    format: 'esm',
+    banner: { js: REQUIRE_IN_ESM },
+    external: ABSENT_PEERS,
+    logLevel: 'error',
+  });
+  assert.equal(run(directory, process.execPath, 'bundle.mjs').trim(), 'checked');
+}
+
 const installs = [
   {
     name: 'Nest 10, CommonJS',
@@ -152,12 +182,15 @@ const installs = [
   { name: 'Nest 11, CommonJS', major: 11, peers: withPeers(11) },
   { name: 'Nest 12, CommonJS', major: 12, peers: withPeers(12) },
   {
-    name: 'Nest 12, ESM, with Vitest and both builds',
+    name: 'Nest 12, ESM, with Vitest, both builds and a minified bundle',
     major: 12,
     type: 'module',
     peers: withPeers(12),
     tools: { vitest: '^3.2' },
-    then: checkEsmNeighbours,
+    then: (directory) => {
+      checkEsmNeighbours(directory);
+      checkBundle(directory);
+    },
   },
   {
     name: 'Nest 12, ESM, with no optional peer',

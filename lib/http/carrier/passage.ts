@@ -1,8 +1,10 @@
 import { types } from 'node:util';
-import { type ExecutionContext, HttpException } from '@nestjs/common';
+import type { ExecutionContext } from '@nestjs/common';
 import { type Observable, concatMap, tap } from 'rxjs';
 import { changeFields, type ReplyFields } from '../../envelope/reply-fields.js';
 import { createReply, isReply } from '../../envelope/reply.js';
+import { failOptionsOf } from '../../exceptions/fail.decorator.js';
+import { httpExceptionReply } from '../../exceptions/http-exception-reply.js';
 import { jsendExceptionReply } from '../../exceptions/jsend.exception.js';
 import { isStream, streamInside } from '../../nest/raw-body.js';
 import { isObject } from '../../support/values.js';
@@ -130,6 +132,8 @@ function isSuccessOf(data: unknown, reply: ReplyFields): boolean {
 }
 
 function isDeliberate(error: unknown): boolean {
-  if (error instanceof HttpException && error.getStatus() < 500) return true;
-  return isReply(error) || (isObject(error) && jsendExceptionReply(error) !== undefined);
+  if (isReply(error)) return true;
+  if (!isObject(error)) return false;
+  const isOurs = jsendExceptionReply(error) ?? failOptionsOf(error);
+  return isOurs !== undefined || httpExceptionReply(error)?.status === 'fail';
 }
