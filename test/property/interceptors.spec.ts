@@ -76,7 +76,9 @@ const handlers = {
 };
 
 const nameIn = (table) => fc.constantFrom(...Object.keys(table));
-const chainOf = (table) => fc.array(nameIn(table), { maxLength: 3 });
+// Further in, its rejection would be left to the other interceptors, which may drop or await it.
+const chainOf = (table) =>
+  fc.array(nameIn(table), { maxLength: 3 }).filter((chain) => !chain.includes('rejectingFirst', 1));
 const values = fc.jsonValue({ maxDepth: 2 }).map((value) => JSON.parse(JSON.stringify(value)));
 const sceneOf = (chain, handler, value) => ({
   interceptors: chain.map((name) => interceptors[name]),
@@ -120,8 +122,9 @@ describe.each(adapters)('any chain of interceptors on %s', (adapter) => {
   it('keeps a returned failure', () =>
     fc.assert(
       fc.asyncProperty(chainOf(passing), nameIn(deliveries), values, async (chain, how, data) => {
-        // These would end the request before the handler's observable has given its failure.
-        fc.pre(how !== 'observable' || !chain.includes('stumbling'));
+        // These would end the request before the handler has given its failure.
+        const hasEarlierValue = how === 'observable' || chain.includes('before');
+        fc.pre(!hasEarlierValue || !chain.includes('stumbling'));
         fc.pre(how !== 'promised' || chain.every((name) => awaiting.includes(name)));
         const scene = sceneOf(chain, how, Jsend.fail(data, { code: 404 }));
         const { status, text } = await askRouteAndAction(scene);
