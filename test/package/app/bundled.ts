@@ -10,7 +10,7 @@ import {
   StandardSchemaSerializerInterceptor,
   UseInterceptors,
 } from '@nestjs/common';
-import { NestFactory } from '@nestjs/core';
+import { NestFactory, Reflector } from '@nestjs/core';
 import { ExpressAdapter } from '@nestjs/platform-express';
 import { DocumentBuilder, SwaggerModule } from '@nestjs/swagger';
 import { Exclude } from 'class-transformer';
@@ -78,7 +78,8 @@ class UsersService {
 @Module({
   imports: [JsendModule.forRoot()],
   controllers: [SchemaController, ClassController],
-  providers: [UsersService],
+  // Nest's serializers ask for the Reflector by its name, which is gone too.
+  providers: [UsersService, { provide: 'Reflector', useExisting: Reflector }],
 })
 class AppModule {}
 
