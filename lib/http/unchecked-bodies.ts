@@ -10,8 +10,9 @@ import { ApplicationConfig, ModuleRef, ModulesContainer } from '@nestjs/core';
 import { logWarning } from '../answer/log.js';
 import { enhancersOf, parametersOf, parameterTypesOf } from '../nest/metadata.js';
 import { isObject } from '../support/values.js';
-import { isDtoCandidate, loadRuleLookup } from '../validation/class-validator.js';
+import { isDtoCandidate } from '../validation/class-validator.js';
 import { checkerOf } from '../validation/jsend-validation.pipe.js';
+import { loadPeers } from '../validation/peers.js';
 import { asChecked, parameterSchemaOf, staticSchemaOf } from '../validation/static-schema.js';
 import { listRoutes } from './route-table.js';
 
@@ -105,5 +106,5 @@ function isZodPipe(pipe: unknown): boolean {
 async function hasNoRules({ type, data, metatype }: ArgumentMetadata): Promise<boolean> {
   // One value of a path or a query is text, which has no fields to lose.
   if (!isDtoCandidate(metatype) || (type !== 'body' && data !== undefined)) return false;
-  return (await loadRuleLookup())?.(metatype) === false;
+  return (await loadPeers())?.hasRules(metatype) === false;
 }

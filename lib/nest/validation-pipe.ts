@@ -5,9 +5,17 @@ import {
   type PipeTransform,
   type ValidationError,
   ValidationPipe,
+  type ValidationPipeOptions,
 } from '@nestjs/common';
 
+export type Screen = (instance: object) => ValidationError[];
 type ExceptionFactory = (errors: ValidationError[]) => unknown;
+
+/** What newer versions of the pipe do between building an instance and running its rules. */
+interface Screening {
+  closeArrayGaps?(instance: object): void;
+  findNestedBinaryValues?(instance: object): ValidationError[];
+}
 
 const runningFactory = new AsyncLocalStorage<{ pipe: object; factory: ExceptionFactory }>();
 const redirected = new WeakSet<object>();
@@ -18,12 +26,24 @@ export abstract class ValidationPipeAccess extends ValidationPipe {
     return this.prototype.transformPrimitive(value, metadata);
   }
 
+  /** Gives what closes the gaps in lists and refuses bytes as a nested DTO, if this Nest does. */
+  static async screenFor({ always, strictGroups, groups }: ValidationPipeOptions): Promise<Screen> {
+    const pipe = new ValidationPipe({ always, strictGroups, groups });
+    // The pipe finds class-validator during its first check.
+    await pipe.transform({}, { type: 'body', metatype: class {} });
+    const screening = pipe as unknown as Screening;
+    return (instance) => {
+      screening.closeArrayGaps?.(instance);
+      return screening.findNestedBinaryValues?.(instance) ?? [];
+    };
+  }
+
   /** Runs `pipe`, but refuses through `refuse`. For its other callers `pipe` behaves as before. */
   static refusingWith(
     pipe: ValidationPipe,
     refuse: (errors: ValidationError[], hideDetails: boolean) => unknown,
   ): PipeTransform {
-    const own = pipe as ValidationPipeAccess;
+    const own: ValidationPipeAccess = pipe;
     const factory: ExceptionFactory = (errors) =>
       refuse(errors, own.isDetailedOutputDisabled === true);
     if (pipe.transform === ValidationPipe.prototype.transform) return viewOf(pipe, factory);

@@ -1,28 +1,30 @@
 import {
   type ArgumentMetadata,
   type Type,
+  type ValidationError,
   ValidationPipe,
   type ValidationPipeOptions,
 } from '@nestjs/common';
 import { ValidationPipeAccess } from '../nest/validation-pipe.js';
+import { andThen } from '../support/maybe-promise.js';
 import { isDeeperThan, isRecord } from '../support/values.js';
-import {
-  dtoIssues,
-  isDtoCandidate,
-  loadRuleLookup,
-  missingPeersMessage,
-} from './class-validator.js';
+import { dtoIssues, isDtoCandidate } from './class-validator.js';
 import { type FieldIssue, type FieldMapOptions, rootIssue, toFieldMap } from './field-map.js';
+import { loadPeers, missingPeersMessage, type Peers } from './peers.js';
+import { MAX_DEPTH, PlannedCheck } from './plan/planned-check.js';
 import { isStandardSchema, schemaIssues, type StandardSchema } from './standard-schema.js';
 import { parameterSchemaOf, staticSchemaOf } from './static-schema.js';
 import { ValidationException } from './validation.exception.js';
 
-// Validators recurse, and a body of a few kilobytes can nest deeper than the stack.
-const MAX_DEPTH = 256;
+/** Gives the checked value, or a promise of it where it has to wait. It throws to refuse. */
+export type Check = (value: unknown) => unknown;
 
-/** The work of one `JsendValidationPipe`. */
+const unchanged: Check = (value) => value;
+
+/** The work of one `JsendValidationPipe`: it chooses a schema, a plan or Nest's pipe. */
 export class Checker {
-  private dtoPipe?: ValidationPipe;
+  private planned?: PlannedCheck | false;
+  private nestPipe?: ValidationPipe;
 
   constructor(
     private readonly options: ValidationPipeOptions,
@@ -40,51 +42,63 @@ export class Checker {
     return parameterSchemaOf(metadata) !== undefined;
   }
 
-  /** Gives the checked value, or a promise of it. */
-  check(value: unknown, metadata: ArgumentMetadata): unknown {
-    if (this.skips(metadata)) return value;
+  checkFor(metadata: ArgumentMetadata): Check {
+    if (this.skips(metadata)) return unchanged;
     const { schema } = metadata as { schema?: unknown };
-    if (isStandardSchema(schema)) return this.checkSchema(value, schema);
+    if (isStandardSchema(schema)) return (value) => this.checkSchema(value, schema);
     const type = this.options.expectedType ?? metadata.metatype;
-    if (isDtoCandidate(type)) return this.checkDto(value, type, metadata);
-    return this.options.transform ? ValidationPipeAccess.convertPrimitive(value, metadata) : value;
+    if (isDtoCandidate(type)) return this.classCheck(type, metadata);
+    if (!this.options.transform) return unchanged;
+    return (value) => ValidationPipeAccess.convertPrimitive(value, metadata);
   }
 
   private skips({ type }: ArgumentMetadata): boolean {
     return type === 'custom' && !this.options.validateCustomDecorators;
   }
 
-  private async checkSchema(value: unknown, schema: StandardSchema): Promise<unknown> {
-    this.checkDepth(value);
-    const result = await schema['~standard'].validate(value);
-    if (!result.issues) return this.options.transform ? result.value : value;
-    const hideDetails = this.options.disableErrorMessages;
-    throw this.refusal(hideDetails ? rootIssue('is invalid') : schemaIssues(result.issues));
+  private classCheck(type: Type, metadata: ArgumentMetadata): Check {
+    const schema = staticSchemaOf(type);
+    const byRules = (peers: Peers | undefined, value: unknown): unknown =>
+      schema && !peers?.hasRules(type) ? value : this.checkDto(value, type, metadata, peers);
+    const check: Check = (value) => andThen(loadPeers(), byRules, value);
+    return schema ? (value) => andThen(this.checkSchema(value, schema), check) : check;
   }
 
-  private async checkDto(value: unknown, type: Type, metadata: ArgumentMetadata): Promise<unknown> {
-    const hasRules = await loadRuleLookup();
-    const schema = staticSchemaOf(type);
-    if (schema) value = await this.checkSchema(value, schema);
-    if (schema && !hasRules?.(type)) return value;
+  private checkSchema(value: unknown, schema: StandardSchema): unknown {
     this.checkDepth(value);
-    if (!hasRules) throw new Error(`JsendValidationPipe: ${missingPeersMessage(type)}`);
+    return andThen(schema['~standard'].validate(value), (result) => {
+      if (!result.issues) return this.options.transform ? result.value : value;
+      const hideDetails = this.options.disableErrorMessages;
+      throw this.refusal(hideDetails ? rootIssue('is invalid') : schemaIssues(result.issues));
+    });
+  }
+
+  private checkDto(
+    value: unknown,
+    type: Type,
+    metadata: ArgumentMetadata,
+    peers: Peers | undefined,
+  ): unknown {
+    if (!peers) throw new Error(`JsendValidationPipe: ${missingPeersMessage(type)}`);
+    this.planned ??= PlannedCheck.for(peers, this.options, this.dtoRefusal) ?? false;
+    if (this.planned && this.planned.accepts(value, type)) return this.planned.run(value, type);
+
+    this.checkDepth(value);
     // Before Nest 12, a list or a string passes as a DTO whose fields are all optional.
-    if (value != null && !isRecord(value) && hasRules(type)) {
+    if (value != null && !isRecord(value) && peers.hasRules(type)) {
       throw this.refusal(rootIssue('must be an object'));
     }
-    this.dtoPipe ??= new ValidationPipe({
-      exceptionFactory: (errors) =>
-        this.refusal(dtoIssues(errors, this.options.disableErrorMessages === true)),
-      ...this.options,
-    });
-    return this.dtoPipe.transform(value, metadata);
+    this.nestPipe ??= new ValidationPipe({ exceptionFactory: this.dtoRefusal, ...this.options });
+    return this.nestPipe.transform(value, metadata);
   }
 
   private checkDepth(value: unknown): void {
     if (!isDeeperThan(value, MAX_DEPTH)) return;
     throw this.refusal(rootIssue(`must not nest deeper than ${MAX_DEPTH} levels`));
   }
+
+  private readonly dtoRefusal = (errors: ValidationError[]): ValidationException =>
+    this.refusal(dtoIssues(errors, this.options.disableErrorMessages === true));
 
   private refusal(issues: Iterable<FieldIssue>): ValidationException {
     const statusCode = this.options.errorHttpStatusCode;

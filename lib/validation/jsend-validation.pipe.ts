@@ -7,7 +7,7 @@ import {
 } from '@nestjs/common';
 import { aFunction, checkValue, oneOf, withDefaults } from '../support/option-rules.js';
 import { isObject } from '../support/values.js';
-import { Checker } from './checker.js';
+import { type Check, Checker } from './checker.js';
 
 /** The options of Nest's `ValidationPipe`. Here `whitelist` and `transform` are on by default. */
 export interface JsendValidationOptions extends ValidationPipeOptions {
@@ -40,13 +40,22 @@ export class JsendValidationPipe implements PipeTransform {
 
   /** Gives the checked value, or rejects with a fail. */
   async transform(value: unknown, metadata: ArgumentMetadata): Promise<unknown> {
-    return await (checkerOf(this) as Checker).check(value, metadata);
+    return await (checkerOf(this) as Checker).checkFor(metadata)(value);
   }
 }
 
 /** What does the work of a `JsendValidationPipe` of either build; `undefined` for anything else. */
 export function checkerOf(pipe: unknown): Checker | undefined {
   return isObject(pipe) ? (pipe[CHECKER] as Checker | undefined) : undefined;
+}
+
+/** What `pipe.transform` does, without the promise, unless a subclass has its own `transform`. */
+export function synchronousCheckOf(
+  pipe: PipeTransform,
+  metadata: ArgumentMetadata,
+): Check | undefined {
+  if (pipe.transform !== JsendValidationPipe.prototype.transform) return undefined;
+  return checkerOf(pipe)?.checkFor(metadata);
 }
 
 export function isJsendValidationPipe(pipe: object): boolean {

@@ -12,7 +12,14 @@ const MESSAGE = 'Validation failed';
 export class ValidationException extends HttpException {
   constructor(fields: FieldMap, options: JsendFailOptions = {}) {
     const statusCode = options.statusCode ?? DEFAULT_FAIL_STATUS;
-    super({ statusCode, message: MESSAGE, data: fields }, statusCode);
+    // A stack would show only this package's frames, and costs more than the check that refused.
+    const { stackTraceLimit } = Error;
+    Reflect.set(Error, 'stackTraceLimit', 0);
+    try {
+      super({ statusCode, message: MESSAGE, data: fields }, statusCode);
+    } finally {
+      Reflect.set(Error, 'stackTraceLimit', stackTraceLimit);
+    }
     const reply: ReplyFields = { ...options, status: 'fail', message: MESSAGE, data: fields };
     Object.defineProperty(this, REPLY, { value: reply });
   }

@@ -104,6 +104,16 @@ describe.each(adapters)('a class with a static schema on %s', (adapter) => {
       expect(await app.batch(calls)).toEqual([once, once, once]);
     }));
 
+  it("follows the module's options on an action as on a route", () => {
+    const jsend = { validation: { errorHttpStatusCode: 422, disableErrorMessages: true } };
+    return withApp(adapter, { ...parts, jsend }, async (app) => {
+      const { body } = await app.http.post('/cents').send({}).expect(422);
+      const [item] = await app.batch([call('S.typed', {})]);
+      expect(body.data).toEqual({ _root: ['is invalid'] });
+      expect(item).toMatchObject({ statusCode: 422, data: body.data });
+    });
+  });
+
   onNest12("runs a decorator's schema once beside Nest's schema pipe", () => {
     @Controller()
     class DeclaredController {

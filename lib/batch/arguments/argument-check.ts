@@ -2,12 +2,9 @@ import type { ArgumentMetadata, Type } from '@nestjs/common';
 import type { Settings } from '../../options/settings.js';
 import { andThen } from '../../support/maybe-promise.js';
 import type { Dictionary } from '../../support/values.js';
-import {
-  isDtoCandidate,
-  loadRuleLookup,
-  missingPeersMessage,
-} from '../../validation/class-validator.js';
-import { type FieldIssue, toFieldMap } from '../../validation/field-map.js';
+import { isDtoCandidate } from '../../validation/class-validator.js';
+import { type FieldIssue, rootIssue, toFieldMap } from '../../validation/field-map.js';
+import { loadPeers, missingPeersMessage } from '../../validation/peers.js';
 import {
   schemaIssues,
   type StandardSchema,
@@ -23,6 +20,8 @@ import { BatchErrorCode } from '../batch-error-code.js';
 
 /** Gives the next form of a value, or a promise of it. It throws to refuse. */
 export type Step = (value: unknown) => unknown;
+
+type Refuse = (issues: Iterable<FieldIssue>) => ValidationException;
 
 /** How one action's arguments are checked. */
 export interface ArgumentCheck {
@@ -64,23 +63,37 @@ export async function compileArgumentCheck(
     const check = types.compileArguments(action.place, args);
     return { kind: 'declared', metadata, steps: [(value) => accept(check(value ?? {})), ...steps] };
   }
-  const bySchema = (declared: StandardSchema): ArgumentCheck => ({
+  const bySchema = (declared: StandardSchema, refuse: Refuse): ArgumentCheck => ({
     kind: 'declared',
     metadata,
-    steps: [schemaStep(declared, settings), ...steps],
+    steps: [schemaStep(declared, refuse), ...steps],
   });
-  if (schema) return bySchema(schema);
+  if (schema) return bySchema(schema, (issues) => argumentsRefusal(issues, settings));
   if (unchecked || !takesArguments) return { kind: 'none', metadata, steps };
   const ofType = staticSchemaOf(argumentsType);
-  if (ofType && !(await loadRuleLookup())?.(argumentsType as Type)) return bySchema(ofType);
+  if (ofType && !(await loadPeers())?.hasRules(argumentsType as Type)) {
+    return bySchema(ofType, (issues) => refusalAsOnRoutes(issues, settings));
+  }
   await assertDto(action);
   return { kind: 'dto', metadata, steps };
 }
 
-function schemaStep(schema: StandardSchema, settings: Settings): Step {
+/** A class is refused on an action as the module's pipe refuses it on a route. */
+function refusalAsOnRoutes(
+  issues: Iterable<FieldIssue>,
+  { validation }: Settings,
+): ValidationException {
+  const shown = validation?.disableErrorMessages ? rootIssue('is invalid') : issues;
+  return new ValidationException(toFieldMap(shown, validation), {
+    code: BatchErrorCode.PARAMETER_VALIDATION_ERROR,
+    statusCode: validation?.errorHttpStatusCode,
+  });
+}
+
+function schemaStep(schema: StandardSchema, refuse: Refuse): Step {
   const standard = schema['~standard'];
   const accept = (result: StandardSchemaResult): unknown => {
-    if (result.issues) throw argumentsRefusal(schemaIssues(result.issues), settings);
+    if (result.issues) throw refuse(schemaIssues(result.issues));
     return result.value;
   };
   // Absent arguments are an empty object, as for the other checks, unless the schema takes none.
@@ -92,9 +105,9 @@ function schemaStep(schema: StandardSchema, settings: Settings): Step {
 
 async function assertDto({ place, argumentsType }: ActionDefinition): Promise<void> {
   if (isDtoCandidate(argumentsType)) {
-    const hasRules = await loadRuleLookup();
-    if (!hasRules) throw new Error(`${place}: ${missingPeersMessage(argumentsType)}`);
-    if (hasRules(argumentsType)) return;
+    const peers = await loadPeers();
+    if (!peers) throw new Error(`${place}: ${missingPeersMessage(argumentsType)}`);
+    if (peers.hasRules(argumentsType)) return;
   }
   throw new Error(
     `${place}: nothing can check its first parameter. Type it as a class with class-validator rules, give @Action "args" or "schema", or opt out with { unchecked: true }.`,

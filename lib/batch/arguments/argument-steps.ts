@@ -1,7 +1,7 @@
 import { type ArgumentMetadata, type PipeTransform, ValidationPipe } from '@nestjs/common';
 import { ValidationPipeAccess } from '../../nest/validation-pipe.js';
 import type { Settings } from '../../options/settings.js';
-import { andThen } from '../../support/maybe-promise.js';
+import { andThen, isThenable } from '../../support/maybe-promise.js';
 import { isRecord } from '../../support/values.js';
 import { dtoIssues } from '../../validation/class-validator.js';
 import { type FieldMap, rootIssue } from '../../validation/field-map.js';
@@ -9,6 +9,7 @@ import {
   checkerOf,
   isJsendValidationPipe,
   JsendValidationPipe,
+  synchronousCheckOf,
 } from '../../validation/jsend-validation.pipe.js';
 import { asChecked } from '../../validation/static-schema.js';
 import { ValidationException, validationReplyOf } from '../../validation/validation.exception.js';
@@ -44,7 +45,9 @@ export function argumentSteps(
 }
 
 export function pipeStep(pipe: PipeTransform, metadata: ArgumentMetadata): Step {
-  return (value): unknown => pipe.transform(value, metadata);
+  return (
+    synchronousCheckOf(pipe, metadata) ?? ((value): unknown => pipe.transform(value, metadata))
+  );
 }
 
 /** Runs the steps in order, and waits only for those that give a promise. */
@@ -71,7 +74,15 @@ function validationStep(pipe: PipeTransform, metadata: ArgumentMetadata, setting
     );
     return pipeStep(view, metadata);
   }
-  return (value) => Promise.resolve(pipe.transform(value, metadata)).catch(rethrowWithBatchCode);
+  const step = pipeStep(pipe, metadata);
+  return (value) => {
+    try {
+      const checked = step(value);
+      return isThenable(checked) ? checked.then(undefined, rethrowWithBatchCode) : checked;
+    } catch (exception) {
+      return rethrowWithBatchCode(exception);
+    }
+  };
 }
 
 function rethrowWithBatchCode(exception: unknown): never {

@@ -1,0 +1,105 @@
+// How class-validator stores rules and words messages, which its public API does not say.
+// test/validators/stores.spec.ts fails when that changes.
+import type { Type } from '@nestjs/common';
+import type * as ClassValidator from 'class-validator';
+import type { Snapshot } from './snapshot.js';
+
+type Storage = ClassValidator.MetadataStorage;
+export type RuleArguments = ClassValidator.ValidationArguments;
+export type RuleMetadata = ReturnType<Storage['getTargetValidationMetadatas']>[number];
+/** The options that decide which rules of a class apply. */
+export type RuleSelection = Pick<
+  ClassValidator.ValidatorOptions,
+  'always' | 'strictGroups' | 'groups'
+>;
+
+export interface Constraint {
+  readonly name: string;
+  /** Read it for each use: it may come from the app's container. */
+  readonly instance: ClassValidator.ValidatorConstraintInterface;
+}
+
+export interface RuleStore {
+  /** The rules of a class by property, as class-validator itself selects and orders them. */
+  rulesOf(type: Type, selection: RuleSelection, snapshot: Snapshot): Record<string, RuleMetadata[]>;
+  constraintsOf(rule: RuleMetadata, snapshot: Snapshot): Constraint[];
+  /** Calls a message that is a function, and fills in `$property` and its kin. */
+  fillMessage(message: RuleMetadata['message'], args: RuleArguments): string;
+}
+
+interface Utils {
+  ValidationUtils: { replaceMessageSpecialTokens: RuleStore['fillMessage'] };
+}
+
+const KNOWN_TYPES = [
+  'conditionalValidation',
+  'customValidation',
+  'isDefined',
+  'nestedValidation',
+  'whitelistValidation',
+];
+const KNOWN_FIELDS =
+  'always constraintCls constraints context each groups message name propertyName target type validateIf validationTypeOptions'.split(
+    ' ',
+  );
+
+/** False for `@ValidatePromise`, and for a kind of rule or a setting that a later version adds. */
+export function isKnownRule(rule: RuleMetadata): boolean {
+  return (
+    KNOWN_TYPES.includes(rule.type) &&
+    Object.entries(rule).every(([key, value]) => value === undefined || KNOWN_FIELDS.includes(key))
+  );
+}
+
+/** Gives `undefined` if this class-validator is not laid out as expected. */
+export async function openRuleStore(
+  validator: typeof ClassValidator,
+): Promise<RuleStore | undefined> {
+  try {
+    const { ValidationUtils } = (await import(
+      // @ts-expect-error: the package has no types for this file.
+      'class-validator/cjs/validation/ValidationUtils.js'
+    )) as Utils;
+    const storage = validator.getMetadataStorage();
+    const rules = storage['validationMetadatas'] as Map<Type, unknown[]>;
+    const constraints = storage['constraintMetadatas'] as Map<Type, unknown[]>;
+    if (!(rules instanceof Map && constraints instanceof Map)) return undefined;
+    const wrapperSource = sourceOfWrappers(validator);
+
+    return {
+      rulesOf: (type, { always, strictGroups, groups }, snapshot) => {
+        snapshot.watchSize(rules);
+        snapshot.watchSize(constraints);
+        for (const [owner, list] of rules) {
+          if (owner === type || type.prototype instanceof owner) snapshot.watchLength(list);
+        }
+        return storage.groupByPropertyName(
+          storage.getTargetValidationMetadatas(type, '', !!always, !!strictGroups, groups),
+        );
+      },
+      constraintsOf: ({ constraintCls }, snapshot) => {
+        const registered = storage.getTargetValidatorConstraints(constraintCls);
+        if (String(constraintCls) !== wrapperSource) {
+          snapshot.watchLength(registered);
+          return registered;
+        }
+        // The container would search every instance that it has, and a wrapper has no state.
+        const Wrapper = constraintCls as Type<Constraint['instance']>;
+        return registered.map(({ name }) => ({ name, instance: new Wrapper() }));
+      },
+      fillMessage: ValidationUtils.replaceMessageSpecialTokens.bind(ValidationUtils),
+    };
+  } catch {
+    return undefined;
+  }
+}
+
+/** class-validator wraps each rule that is given as an object, its own too, in a class of one text. */
+function sourceOfWrappers(validator: typeof ClassValidator): string {
+  class Probe {}
+  validator.IsDefined()(Probe.prototype, 'field');
+  const [rule] = validator
+    .getMetadataStorage()
+    .getTargetValidationMetadatas(Probe, '', true, false);
+  return String((rule as RuleMetadata).constraintCls);
+}

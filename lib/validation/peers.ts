@@ -1,0 +1,52 @@
+import type { Type } from '@nestjs/common';
+import type * as ClassTransformer from 'class-transformer';
+import type * as ClassValidator from 'class-validator';
+import { openTransformStore, type TransformStore } from '../nest/class-transformer-store.js';
+import { openRuleStore, type RuleStore } from '../nest/class-validator-store.js';
+import { cachedByClass } from '../nest/snapshot.js';
+import type { MaybePromise } from '../support/maybe-promise.js';
+
+/** The two optional packages. Without a store, that package does its work itself. */
+export interface Peers {
+  readonly validator: typeof ClassValidator;
+  readonly transformer: typeof ClassTransformer;
+  readonly ruleStore: RuleStore | undefined;
+  readonly transformStore: TransformStore | undefined;
+  /** Whether a class has any rule, in whichever group. */
+  readonly hasRules: (type: Type) => boolean;
+}
+
+let state: { peers: MaybePromise<Peers | undefined> } | undefined;
+
+/**
+ * Gives `undefined` when they are not installed, and a promise only while they load. Ask before
+ * building Nest's ValidationPipe, which ends the process without them.
+ */
+export function loadPeers(): MaybePromise<Peers | undefined> {
+  state ??= { peers: importPeers().then((peers) => (state = { peers }).peers) };
+  return state.peers;
+}
+
+export function missingPeersMessage(type: Type): string {
+  return `checking ${type.name} needs two more packages. Run "npm install class-validator class-transformer".`;
+}
+
+async function importPeers(): Promise<Peers | undefined> {
+  let validator: Peers['validator'], transformer: Peers['transformer'];
+  try {
+    validator = await import('class-validator');
+    transformer = await import('class-transformer');
+  } catch {
+    return undefined;
+  }
+  const ruleStore = await openRuleStore(validator);
+  const hasRules: Peers['hasRules'] = ruleStore
+    ? cachedByClass(
+        (type, snapshot) => Object.keys(ruleStore.rulesOf(type, {}, snapshot)).length > 0,
+      )
+    : (type) =>
+        validator.getMetadataStorage().getTargetValidationMetadatas(type, '', true, false).length >
+        0;
+  const transformStore = await openTransformStore(transformer);
+  return { validator, transformer, ruleStore, transformStore, hasRules };
+}

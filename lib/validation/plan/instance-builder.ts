@@ -1,0 +1,120 @@
+import type { Type } from '@nestjs/common';
+import type { ClassTransformOptions } from 'class-transformer';
+import type { TransformSetting, TransformStore } from '../../nest/class-transformer-store.js';
+import { cachedByClass } from '../../nest/snapshot.js';
+import { type Dictionary, isObject } from '../../support/values.js';
+import type { Peers } from '../peers.js';
+import { COPIED_FIELD, type InstancePlan, planInstances } from './instance-plan.js';
+import { isPlainObject } from './plain-data.js';
+
+export type Build = (value: unknown, type: unknown) => unknown;
+type PlanLookup = (type: Type) => InstancePlan | undefined;
+
+const PLANNED_OPTIONS = [
+  'enableCircularCheck',
+  'enableImplicitConversion',
+  'exposeDefaultValues',
+  'exposeUnsetFields',
+];
+
+const CONVERSIONS = new Map<unknown, (value: never) => unknown>([
+  [String, String],
+  [Number, Number],
+  [Boolean, Boolean],
+  [Date, (value) => new Date(value)],
+  [Buffer, (value) => Buffer.from(value)],
+]);
+
+let sharedPlans: PlanLookup | undefined;
+
+/** Gives what `plainToInstance` would, for plain data. */
+export function instanceBuilder(
+  { transformer, transformStore }: Peers,
+  options: ClassTransformOptions | undefined,
+): Build {
+  const handOver: Build = (value, type) =>
+    transformer.plainToInstance(type as Type, value, options);
+  const isPlanned = Object.entries(options ?? {}).every(
+    ([name, value]) => value === undefined || PLANNED_OPTIONS.includes(name),
+  );
+  if (!transformStore || !isPlanned) return handOver;
+  const builder = new InstanceBuilder(transformStore, options, handOver);
+  return (value, type) => builder.build(value, type);
+}
+
+class InstanceBuilder {
+  private readonly setting: TransformSetting;
+  private readonly planOf: PlanLookup;
+
+  constructor(
+    store: TransformStore,
+    options: ClassTransformOptions | undefined,
+    private readonly handOver: Build,
+  ) {
+    this.setting = { ...store.defaults, options: { ...store.defaults.options, ...options } };
+    this.planOf = sharedPlans ??= cachedByClass((type, snapshot) =>
+      planInstances(type, store, snapshot),
+    );
+  }
+
+  build(value: unknown, type: unknown, listType?: unknown): unknown {
+    if (!isObject(value)) {
+      const convert = type && value != null ? CONVERSIONS.get(type) : undefined;
+      return convert ? convert(value as never) : value;
+    }
+    if (Array.isArray(value)) return this.buildList(value, type, listType);
+    const owner = type || Object;
+    const isPlannable =
+      typeof owner === 'function' && !CONVERSIONS.has(owner) && isPlainObject(value);
+    const plan = isPlannable ? this.planOf(owner as Type) : undefined;
+    return plan ? this.buildObject(value, owner as Type, plan) : this.handOver(value, type);
+  }
+
+  private buildList(items: unknown[], type: unknown, listType: unknown): unknown {
+    const declared = listType && listType !== Array ? new (listType as Type<object>)() : undefined;
+    if (declared instanceof Set) {
+      for (const item of items) declared.add(this.build(item, type));
+      return declared;
+    }
+    const list = (declared && 'push' in declared ? declared : []) as unknown[];
+    for (const item of items) list.push(this.build(item, type));
+    return list;
+  }
+
+  private buildObject(source: Dictionary, owner: Type, plan: InstancePlan): Dictionary {
+    const { options } = this.setting;
+    const keys = Object.keys(source);
+    const instance = new owner() as Dictionary;
+    for (const key of keys) {
+      if (key === '__proto__' || key === 'constructor') continue;
+      const { type: declared, transforms, isReadOnly } = plan.get(key) ?? COPIED_FIELD;
+      let value = source[key];
+      let type: unknown;
+      if (declared) {
+        type = declared.typeFunction
+          ? declared.typeFunction({ newObject: instance, object: source, property: key })
+          : declared.reflectedType;
+      } else if (options.enableImplicitConversion) {
+        type = Reflect.getMetadata('design:type', owner.prototype as object, key);
+      }
+      if (isReadOnly || instance[key] instanceof Function) continue;
+
+      if (value === undefined && options.exposeDefaultValues) {
+        value = instance[key];
+      } else {
+        value = this.build(value, type, declared?.reflectedType);
+        for (const transform of transforms) {
+          value = transform.transformFn({
+            value,
+            key,
+            obj: source,
+            type: this.setting.type,
+            options,
+          });
+        }
+      }
+      if (value !== undefined || options.exposeUnsetFields) instance[key] = value;
+    }
+    return instance;
+  }
+}

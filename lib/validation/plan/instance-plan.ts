@@ -1,0 +1,46 @@
+import type { Type } from '@nestjs/common';
+import type {
+  DecoratedProperty,
+  TransformMetadata,
+  TransformStore,
+  TypeMetadata,
+} from '../../nest/class-transformer-store.js';
+import type { Snapshot } from '../../nest/snapshot.js';
+
+export interface FieldPlan {
+  readonly type: TypeMetadata | undefined;
+  readonly transforms: readonly TransformMetadata[];
+  /** A getter or a method of the class, which no input may replace. */
+  readonly isReadOnly: boolean;
+}
+
+/** How to fill an instance of one class. A key that is not listed is copied. */
+export type InstancePlan = ReadonlyMap<string, FieldPlan>;
+
+export const COPIED_FIELD: FieldPlan = { type: undefined, transforms: [], isReadOnly: false };
+
+/** Gives `undefined` for a class that is left to class-transformer. */
+export function planInstances(
+  type: Type,
+  store: TransformStore,
+  snapshot: Snapshot,
+): InstancePlan | undefined {
+  const properties = store.propertiesOf(type, snapshot);
+  const prototype = type.prototype as object;
+  if (!properties?.every(isPlannable) || type === Map || prototype instanceof Map) return undefined;
+
+  const fields = new Map<string, FieldPlan>();
+  for (const { name, type, transforms } of properties) {
+    // Where the options name groups, nothing is built from a plan.
+    const ungrouped = transforms.filter(({ options }) => !options?.groups?.length);
+    fields.set(name, { type, transforms: ungrouped, isReadOnly: false });
+  }
+  for (const [name, member] of Object.entries(Object.getOwnPropertyDescriptors(prototype))) {
+    if (!member.set) fields.set(name, { ...(fields.get(name) ?? COPIED_FIELD), isReadOnly: true });
+  }
+  return fields;
+}
+
+function isPlannable({ type }: DecoratedProperty): boolean {
+  return !type?.options?.discriminator && type?.reflectedType !== Map;
+}

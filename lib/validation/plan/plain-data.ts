@@ -1,0 +1,49 @@
+import { type Dictionary, isObject } from '../../support/values.js';
+
+/**
+ * Whether a value is what a body or query parser gives, no deeper than `levels`, with none of the
+ * keys that Nest's pipe strips. Each Nest prepares other values in its own way.
+ */
+export function isPlainData(value: unknown, levels: number): boolean {
+  if (!isObject(value)) return typeof value !== 'function';
+  if (levels === 0) return false;
+  if (Array.isArray(value)) {
+    for (const item of value as unknown[]) {
+      if (item === undefined || !isPlainData(item, levels - 1)) return false;
+    }
+    return true;
+  }
+  if (!isPlainObject(value)) return false;
+  for (const key in value) {
+    if (key === '__proto__' || key === 'constructor' || key === 'prototype') return false;
+    if (!isPlainData(value[key], levels - 1)) return false;
+  }
+  return true;
+}
+
+/** Query parsers give objects without a prototype. */
+export function isPlainObject({ constructor }: object): boolean {
+  return constructor === Object || constructor === undefined;
+}
+
+/**
+ * Whether an instance is free of what Nest's pipe may screen before the rules run: bytes, gaps in a
+ * list, and collections that could hold either. A transform or a default can put them there.
+ */
+export function needsNoScreening(value: object, levels: number): boolean {
+  if (levels === 0) return false;
+  if (Array.isArray(value)) {
+    for (const item of value as unknown[]) {
+      if (item === undefined || (isObject(item) && !needsNoScreening(item, levels - 1)))
+        return false;
+    }
+    return true;
+  }
+  // Sets, maps, buffers and their views all have a tag.
+  if ((value as Record<symbol, unknown>)[Symbol.toStringTag] !== undefined) return false;
+  for (const key in value) {
+    const child = (value as Dictionary)[key];
+    if (isObject(child) && !needsNoScreening(child, levels - 1)) return false;
+  }
+  return true;
+}
