@@ -1,6 +1,5 @@
 export { JsendModule } from './jsend.module.js';
 export type {
-  JsendBatchOptions,
   JsendBatchRouteOptions,
   JsendErrorContext,
   JsendModuleAsyncOptions,
@@ -8,6 +7,11 @@ export type {
   JsendOptions,
   JsendOptionsFactory,
 } from './options/jsend-options.js';
+export type {
+  JsendBatchOptions,
+  JsendCallContext,
+  JsendItemContext,
+} from './options/batch-options.js';
 
 export { JsendExceptionFilter } from './http/jsend-exception.filter.js';
 export { JsendInterceptor } from './http/jsend.interceptor.js';
@@ -49,8 +53,9 @@ export type { TypeCheckError } from './validation/type-check/errors.js';
 export type { Infer } from './validation/type-check/infer.js';
 export { TypeCheck, type TypeCheckResult } from './validation/type-check/type-check.js';
 
-export { ActionDispatcher } from './batch/action-dispatcher.js';
+export { ActionDispatcher, type DispatchOptions } from './batch/action-dispatcher.js';
 export { ActionContext, ActionSignal } from './batch/actions/action-parameter.decorator.js';
 export { Action, type ActionOptions, ActionService } from './batch/actions/action.decorator.js';
 export { BatchErrorCode } from './batch/batch-error-code.js';
 export { getActionCall } from './batch/call/call-context.js';
+export { oncePerBatch } from './batch/once-per-batch.js';

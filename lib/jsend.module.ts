@@ -1,13 +1,15 @@
 import { type DynamicModule, Module, type NestModule, type Provider } from '@nestjs/common';
 import { ActionDispatcher } from './batch/action-dispatcher.js';
-import { ActionRegistry } from './batch/action-registry.js';
+import { ActionRegistry } from './batch/actions/action-registry.js';
+import { TransientInstances } from './batch/actions/transient-instances.js';
 import { BatchExecutor } from './batch/batch-executor.js';
-import { createBatchController } from './batch/batch.controller.js';
+import { createBatchController } from './batch/send/batch.controller.js';
 import { GlobalEnhancers } from './http/global-enhancers.js';
 import { JsendExceptionFilter } from './http/jsend-exception.filter.js';
 import { JsendInterceptor } from './http/jsend.interceptor.js';
 import { runtimeProvider } from './http/runtime.js';
 import { UncheckedBodies } from './http/unchecked-bodies.js';
+import { standInModule } from './nest/unscanned-enhancers.js';
 import type {
   JsendModuleAsyncOptions,
   JsendModuleOptions,
@@ -49,7 +51,7 @@ export class JsendModule implements NestModule {
 
   /** The same, with options that come from other providers. */
   static forRootAsync(options: JsendModuleAsyncOptions): DynamicModule {
-    return { ...define(options, settingsProviders(options)), imports: options.imports ?? [] };
+    return define(options, settingsProviders(options), options.imports);
   }
 
   /** Called by Nest, between `app.useGlobalInterceptors()` and the building of routes. */
@@ -59,12 +61,17 @@ export class JsendModule implements NestModule {
   }
 }
 
-function define(options: JsendMountOptions, settings: Provider[]): DynamicModule {
+function define(
+  options: JsendMountOptions,
+  settings: Provider[],
+  imports: DynamicModule['imports'] = [],
+): DynamicModule {
   const mount = toMount(options);
   const exported = [JsendInterceptor, JsendExceptionFilter, ActionDispatcher];
   return {
     module: JsendModule,
     global: true,
+    imports: [...imports, standInModule],
     controllers: mount.batchRoute ? [createBatchController(mount.batchRoute, mount.global)] : [],
     providers: [
       ...settings,
@@ -72,6 +79,7 @@ function define(options: JsendMountOptions, settings: Provider[]): DynamicModule
       runtimeProvider,
       GlobalEnhancers,
       UncheckedBodies,
+      TransientInstances,
       ActionRegistry,
       BatchExecutor,
       ...exported,

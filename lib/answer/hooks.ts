@@ -36,9 +36,14 @@ export function tellOnError(
   exception: unknown,
   context: JsendErrorContext,
 ): void {
-  contained('onError', () => {
-    const result = settings.onError?.(reportable(exception), context);
-    if (isThenable(result)) result.then(undefined, (error) => logHookFault('onError', error));
+  tell('onError', () => settings.onError?.(reportable(exception), context));
+}
+
+/** Calls a hook that nothing waits for. */
+export function tell(hook: string, call: () => unknown): void {
+  contained(hook, () => {
+    const result = call();
+    if (isThenable(result)) result.then(undefined, (error) => logHookFault(hook, error));
   });
 }
 

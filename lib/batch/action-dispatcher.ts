@@ -1,7 +1,21 @@
 import { Injectable } from '@nestjs/common';
 import type { BatchItem, BatchRequest } from '../envelope/wire.js';
+import { checkOptions, rule, type Rules } from '../support/option-rules.js';
+import { isObject } from '../support/values.js';
 import { BatchExecutor } from './batch-executor.js';
-import { directCaller } from './run/caller.js';
+import { directCaller } from './schedule/caller.js';
+import { asNestedBatch } from './schedule/nesting.js';
+import { ItemList } from './send/outlet.js';
+
+/** Options of `handleRequests`. */
+export interface DispatchOptions {
+  /** Aborting it fires the signals of the running calls, and skips the rest. */
+  signal?: AbortSignal;
+}
+
+const RULES: Rules<DispatchOptions> = {
+  signal: rule('an AbortSignal', (value) => isObject(value) && 'aborted' in value),
+};
 
 /** Runs batches without HTTP, from a job, a gateway or a controller of your own. Inject it. */
 @Injectable()
@@ -15,11 +29,19 @@ export class ActionDispatcher {
 
   /**
    * Gives the items that the batch route would send. `context` is what guards and
-   * `@ActionContext()` see as the request, and may be `null`. Where the route would refuse the
-   * whole batch, this rejects with a `JsendFailException`.
+   * `@ActionContext()` see as the request, and may be `null`. Given a call's request, the batch is
+   * aborted with that call. Where the route would refuse the whole batch, this rejects with a
+   * `JsendFailException`.
    */
-  async handleRequests(context: unknown, requests: BatchRequest): Promise<BatchItem[]> {
-    const answers = await this.executor.execute(requests, directCaller(context));
-    return answers.map(({ json }) => JSON.parse(json) as BatchItem);
+  async handleRequests(
+    context: unknown,
+    requests: BatchRequest,
+    options: DispatchOptions = {},
+  ): Promise<BatchItem[]> {
+    checkOptions('handleRequests', options, RULES);
+    const outlet = new ItemList(false);
+    const caller = directCaller(context, options.signal);
+    await asNestedBatch(async () => this.executor.execute(requests, caller, outlet));
+    return outlet.list();
   }
 }

@@ -12,11 +12,13 @@ export const BatchErrorCode = Object.freeze({
   PARAMETER_VALIDATION_ERROR: 'parameter_validation_error',
   /** An unexpected exception with no code of its own. Error, 500. */
   SERVICE_CALL_ERROR: 'service_call_error',
-  /** The call ran past `timeoutMs`. Error, 504. */
+  /** The call ran past `timeoutMs`, or its batch past `deadlineMs`. Error, 504. */
   CALL_TIMEOUT_ERROR: 'call_timeout_error',
+  /** The call ran, and its item would pass `maxResponseBytes`. Error, 500. */
+  RESPONSE_TOO_LARGE_ERROR: 'response_too_large_error',
   /** The call's `refs` are wrong, or copy too much. Fail, 400. */
   INVALID_REFERENCE_ERROR: 'invalid_reference_error',
-  /** Not run, because of an earlier failure. Fail, 424. */
+  /** Not run, because of an earlier failure or a limit. Fail, 424. */
   CALL_SKIPPED_ERROR: 'call_skipped_error',
   /** Ran, and was undone. Fail, 424. */
   CALL_ROLLED_BACK_ERROR: 'call_rolled_back_error',

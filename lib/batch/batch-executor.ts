@@ -1,14 +1,16 @@
 import { Inject, Injectable } from '@nestjs/common';
-import type { Answer } from '../answer/responder.js';
 import { RUNTIME, type Runtime } from '../http/runtime.js';
-import { ActionRegistry } from './action-registry.js';
-import { parseBatch } from './batch-body.js';
-import { runAtomically } from './run/atomic.js';
-import { CallRunner } from './run/call-runner.js';
-import type { Caller } from './run/caller.js';
-import { runInOrder, runInParallel } from './run/schedule.js';
+import { andThen, type MaybePromise } from '../support/maybe-promise.js';
+import { ActionRegistry } from './actions/action-registry.js';
+import { parseBatch } from './parse/batch-body.js';
+import { Batch } from './schedule/batch.js';
+import type { Caller } from './schedule/caller.js';
+import type { Outlet } from './send/outlet.js';
 
-/** Runs a batch, for the route and for `ActionDispatcher`. */
+/**
+ * Runs a batch, for the route and for `ActionDispatcher`: `parse/` reads its body, `schedule/`
+ * starts its calls, `call/` runs each, and `send/` takes their items.
+ */
 @Injectable()
 export class BatchExecutor {
   constructor(
@@ -16,19 +18,11 @@ export class BatchExecutor {
     @Inject(RUNTIME) private readonly runtime: Runtime,
   ) {}
 
-  /** One answer for each call, in order. It rejects only if the batch as a whole is refused. */
-  async execute(body: unknown, caller: Caller): Promise<Answer[]> {
-    const { settings, responder } = this.runtime;
-    const batch = parseBatch(body, settings.batch);
-    const runner = new CallRunner(await this.registry.actions(), this.runtime, caller);
-    try {
-      if (batch.parallel) return await runInParallel(batch, runner, settings.batch.maxConcurrency);
-      if (!batch.atomic) return await runInOrder(batch, runner);
-      return await runAtomically(batch, runner, responder, (run) =>
-        settings.batch.transaction?.(run, caller.request),
-      );
-    } finally {
-      runner.close();
-    }
+  /** Gives `outlet` one item for each call. It throws only if the batch as a whole is refused. */
+  execute(sent: unknown, caller: Caller, outlet: Outlet): MaybePromise<void> {
+    const body = parseBatch(sent, this.runtime.settings.batch);
+    return andThen(this.registry.actions(), (actions) =>
+      new Batch(body, caller, outlet, actions, this.runtime).run(),
+    );
   }
 }

@@ -1,10 +1,16 @@
-import type { ReplyFields } from '../envelope/reply-fields.js';
+import { statusText } from '../envelope/http-status.js';
+import { fieldsForStatus, type ReplyFields } from '../envelope/reply-fields.js';
+import { JsendErrorException } from '../exceptions/jsend.exception.js';
 import { quote } from '../support/values.js';
 import { BatchErrorCode } from './batch-error-code.js';
 
-// The fails with which the dispatcher answers a call by itself.
+// The replies with which the dispatcher answers a call by itself.
 
-function refusal(code: BatchErrorCode, statusCode: number, message: string): ReplyFields {
+function refusal(
+  code: BatchErrorCode | undefined,
+  statusCode: number,
+  message: string,
+): ReplyFields {
   return { status: 'fail', code, statusCode, message, data: message };
 }
 
@@ -40,6 +46,10 @@ function caseHint(name: string, known: Iterable<string>): string {
   return match ? ` Names are case-sensitive: did you mean ${quote(match)}?` : '';
 }
 
+export function misnamedKey(key: string, meant: string): ReplyFields {
+  return refusal(undefined, 400, `A call has no key ${quote(key)}. Did you mean "${meant}"?`);
+}
+
 export function invalidReference(message: string): ReplyFields {
   return refusal(BatchErrorCode.INVALID_REFERENCE_ERROR, 400, message);
 }
@@ -49,10 +59,30 @@ export function skipped(reason: string): ReplyFields {
 }
 
 export const skippedAfterFailure = skipped('an earlier call failed');
-export const skippedWithoutClient = skipped('the client has gone');
 
 export const rolledBack = refusal(
   BatchErrorCode.CALL_ROLLED_BACK_ERROR,
   424,
   'Rolled back, because the transaction failed.',
 );
+
+export function responseTooLarge(maxBytes: number): ReplyFields {
+  const message = `The call ran, but the answer would pass maxResponseBytes, ${maxBytes} bytes.`;
+  const code = BatchErrorCode.RESPONSE_TOO_LARGE_ERROR;
+  return { status: 'error', code, statusCode: 500, message };
+}
+
+export function timeoutError(message: string): Error {
+  const options = { code: BatchErrorCode.CALL_TIMEOUT_ERROR, statusCode: 504 };
+  return new JsendErrorException(message, options);
+}
+
+/** For a call that wrote to its response, with this status. Before its method, that is a refusal. */
+export function ownResponseReply(statusCode: number, isInMethod: boolean): ReplyFields {
+  if (statusCode < 400 && isInMethod) {
+    const message = 'An action cannot write its own response. Return its result.';
+    return { status: 'error', code: BatchErrorCode.SERVICE_CALL_ERROR, message };
+  }
+  const refusedWith = statusCode < 400 ? 403 : statusCode;
+  return fieldsForStatus(refusedWith, statusText(refusedWith));
+}

@@ -8,7 +8,6 @@ import {
 import { ModuleRef } from '@nestjs/core';
 import type { Observable } from 'rxjs';
 import { carry } from './carrier/reply-carrier.js';
-import { preparedBodyOf } from './prepared-body.js';
 import { Role } from './role.js';
 import { RuntimeRef } from './runtime.js';
 import { wrapResult } from './wrap-result.js';
@@ -33,10 +32,11 @@ export class JsendInterceptor implements NestInterceptor, OnModuleInit {
     const runtime = this.jsendRuntime.get();
     const route = runtime.routes.enter(context);
     if (!route || route.plan.body === 'own') return next.handle();
-    const { plan, audience } = route;
-    return carry(context, next, audience, (result) => {
-      const prepared = plan.body === 'prepared' && preparedBodyOf(context.getArgByIndex(1));
-      return prepared || wrapResult(result, context, plan, runtime);
-    });
+    const { plan, audience, preparation } = route;
+    const wrap = (result: unknown): unknown => wrapResult(result, context, plan, runtime);
+    if (!preparation) return carry(context, next, audience, wrap);
+    const { send, isObserved, isOutermost } = preparation;
+    const { settings } = runtime;
+    return send(context, { isObserved, isOutermost, results: next.handle(), settings, wrap });
   }
 }

@@ -69,7 +69,7 @@ function reportUnused(value: unknown): void {
   value.catch((error: unknown) => logWarning('A promise that was not the result rejected', error));
 }
 
-function unsubscribeSafely(subscription: Subscription): void {
+export function unsubscribeSafely(subscription: Subscription): void {
   try {
     subscription.unsubscribe();
   } catch (error) {

@@ -2,6 +2,7 @@ import type { Type } from '@nestjs/common';
 import { methodsOf } from '../nest/container.js';
 import type { Handler } from '../nest/metadata.js';
 import type { Audience } from './carrier/audience.js';
+import type { Preparation } from './prepared-route.js';
 import type { RoutePlan } from './route-plan.js';
 import type { Route } from './route-table.js';
 
@@ -9,6 +10,7 @@ import type { Route } from './route-table.js';
 export interface RunningRoute {
   readonly plan: RoutePlan;
   readonly audience: Audience | undefined;
+  readonly preparation?: Preparation;
 }
 
 interface ControllerEntry {

@@ -2,7 +2,6 @@ import { type NestInterceptor, type Type, UseInterceptors } from '@nestjs/common
 import { type ApplicationConfig, ContextIdFactory } from '@nestjs/core';
 import { enhancerSource, globalSources, type Source } from '../nest/container.js';
 import { enhancersOf } from '../nest/metadata.js';
-import type { MaybePromise } from '../support/maybe-promise.js';
 import { Audience, type Viewer } from './carrier/audience.js';
 import { replyCarrier } from './carrier/reply-carrier.js';
 import { roleOf } from './role.js';
@@ -45,16 +44,16 @@ function viewersOf({ controller, handler, module }: Route, config: ApplicationCo
       viewer('instance' in source ? source.instance : source.type, () => source),
     ),
     ...enhancersOf('interceptors', controller, handler).map((enhancer) =>
-      viewer(enhancer, () => enhancerSource(enhancer, module)),
+      viewer(enhancer, () => enhancerSource(enhancer, module) as Source),
     ),
   ];
 }
 
-function viewer(classOrInstance: unknown, find: () => MaybePromise<Source>): Viewer {
+function viewer(classOrInstance: unknown, find: () => Source): Viewer {
   return {
     classOrInstance,
-    instanceFor: async (context) => {
-      const source = (await find()) as Source<NestInterceptor>;
+    instanceFor: (context) => {
+      const source = find() as Source<NestInterceptor>;
       if ('instance' in source) return source.instance;
       return source.resolve(ContextIdFactory.getByRequest(context.getArgByIndex<object>(0)));
     },

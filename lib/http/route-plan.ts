@@ -8,14 +8,14 @@ import {
   writesOwnResponse,
 } from '../nest/metadata.js';
 import type { Exclusions } from './exclusions.js';
-import { isPreparedRoute } from './prepared-body.js';
+import { isPreparedRoute } from './prepared-route.js';
 import type { Route } from './route-table.js';
 
 /** What the interceptor needs to know of a route, worked out once. */
 export interface RoutePlan {
   /** `by-address` when `exclude` covers only some of the route's addresses. */
   readonly optOut: boolean | 'by-address';
-  /** `own` is sent by the handler or by Nest; `prepared` is already an envelope's text. */
+  /** `own` is sent by the handler or by Nest; `prepared` makes its own envelope. */
   readonly body: 'result' | 'own' | 'prepared';
   /** The status that Nest sets before the handler runs. */
   readonly presetStatus: number;

@@ -5,8 +5,9 @@ import type { Handler } from '../nest/metadata.js';
 import type { Settings } from '../options/settings.js';
 import { Exclusions } from './exclusions.js';
 import { matchesPattern, segmentsOf } from './path-pattern.js';
+import { preparationOf } from './prepared-route.js';
 import { RouteIndex, type RunningRoute } from './route-index.js';
-import { audienceOf } from './route-interceptors.js';
+import { audienceOf, interceptorsOf } from './route-interceptors.js';
 import { planRoute } from './route-plan.js';
 import { listRoutes, type Route } from './route-table.js';
 
@@ -49,6 +50,7 @@ export class Routes {
     this.index ??= new RouteIndex(this.list(), (route, handler) => ({
       plan: planRoute(route, this.exclusions),
       audience: audienceOf({ ...route, handler }, this.config, this.settings.serializers),
+      preparation: preparationOf(route.controller, interceptorsOf(route, this.config)),
     }));
     const route = this.index.find(context.getClass(), context.getHandler() as Handler);
     if (!route?.plan.optOut) return route;

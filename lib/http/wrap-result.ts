@@ -1,8 +1,7 @@
 import type { ExecutionContext } from '@nestjs/common';
-import { isBodiless, statusInCode } from '../envelope/http-status.js';
-import { changeFields, fieldsForStatus, type ReplyFields } from '../envelope/reply-fields.js';
+import { isBodiless } from '../envelope/http-status.js';
+import type { ReplyFields } from '../envelope/reply-fields.js';
 import { isReply } from '../envelope/reply.js';
-import { fillEntry } from '../envelope/respond.decorator.js';
 import { forbidCaching } from '../nest/caching.js';
 import {
   forgetBody,
@@ -16,6 +15,7 @@ import {
 import { isRawBody, toJsonData } from '../nest/raw-body.js';
 import type { RoutePlan } from './route-plan.js';
 import { renderForRoute, routeRecipient, sentStatusOf } from './route-recipient.js';
+import { routeReply, successStatus } from './route-reply.js';
 import type { Runtime } from './runtime.js';
 
 /** Gives what Nest is to send for a handler's result, and sets the status and headers to match. */
@@ -32,7 +32,7 @@ export function wrapResult(
 
   const { settings } = runtime;
   const request = context.getArgByIndex<HttpRequest>(0);
-  const reply = explicit ?? implicitReply(result, response.statusCode, plan, settings.voidStatus);
+  const reply = routeReply(result, response.statusCode, plan, settings.voidStatus);
   if (reply.status !== 'success') {
     // As when it is thrown. What was said of the route's usual body does not hold for this one.
     if (explicit) {
@@ -42,7 +42,7 @@ export function wrapResult(
     return wrapFailure(reply, request, response, runtime);
   }
 
-  const statusCode = reply.statusCode ?? (response.statusCode < 400 ? response.statusCode : 200);
+  const statusCode = reply.statusCode ?? successStatus(response.statusCode);
   const body = renderForRoute(reply, statusCode, settings, request);
   body.data = toJsonData(body.data);
   if (reply.headers) {
@@ -66,35 +66,14 @@ function isLeftAlone(result: unknown, response: HttpResponse): boolean {
   return contentType !== undefined && !isJsonType(contentType);
 }
 
-function implicitReply(
-  result: unknown,
-  statusCode: number,
-  { entry, presetStatus, hasHttpCode }: RoutePlan,
-  voidStatus: number | undefined,
-): ReplyFields {
-  const setAtRunTime = statusCode !== presetStatus;
-  if (statusCode >= 400 && (setAtRunTime || !entry)) return fieldsForStatus(statusCode, result);
-  const isVoid = result === undefined && !setAtRunTime && !hasHttpCode;
-  if (!entry)
-    return { status: 'success', data: result, statusCode: isVoid ? voidStatus : undefined };
-  const reply = fillEntry(entry, result);
-  if (reply.status !== 'success') return reply;
-  const chosen = setAtRunTime
-    ? statusCode
-    : (entry.statusCode ?? (isVoid ? voidStatus : undefined));
-  return changeFields(reply, { statusCode: chosen });
-}
-
 function wrapFailure(
   reply: ReplyFields,
   request: HttpRequest,
   response: HttpResponse,
   { settings, responder }: Runtime,
 ): unknown {
-  const handlerStatus = response.statusCode >= 400 ? response.statusCode : undefined;
-  const statusCode = reply.statusCode ?? statusInCode(reply.code) ?? handlerStatus;
   const recipient = routeRecipient(settings, request);
-  const answer = responder.answer(changeFields(reply, { statusCode }), recipient);
+  const answer = responder.answer(reply, recipient);
   setHeaders(response, answer.reply.headers);
   setJsonType(response);
   response.statusCode = sentStatusOf(answer.statusCode, settings);

@@ -12,7 +12,7 @@ import { isObject } from '../support/values.js';
 import type { EnhancerKind, Handler } from './metadata.js';
 
 export type NestModuleRecord = NonNullable<ReturnType<ModulesContainer['get']>>;
-type Wrapper = NonNullable<ReturnType<NestModuleRecord['providers']['get']>>;
+export type Wrapper = NonNullable<ReturnType<NestModuleRecord['providers']['get']>>;
 
 /** A provider or enhancer: one shared instance, or a way to get one for each request. */
 export type Source<Instance = unknown> =
@@ -20,6 +20,8 @@ export type Source<Instance = unknown> =
   | {
       readonly type: unknown;
       readonly isDurable: boolean;
+      /** Set where one instance for each user will do, since nothing in it depends on the request. */
+      readonly isTransient?: boolean;
       readonly resolve: (contextId: ContextId) => Promise<Instance>;
     };
 
@@ -44,6 +46,7 @@ export interface ControllerRecord {
   /** Only a placeholder while providers are being built, or if it is request-scoped. */
   readonly instance: Readonly<Record<string, unknown>> | null;
   readonly module: NestModuleRecord;
+  readonly source: () => Source;
 }
 
 export function controllersOf(modules: ModulesContainer): ControllerRecord[] {
@@ -52,6 +55,7 @@ export function controllersOf(modules: ModulesContainer): ControllerRecord[] {
       controller: wrapper.metatype as Type,
       instance: wrapper.instance as ControllerRecord['instance'],
       module,
+      source: () => sourceOf(wrapper, module),
     })),
   );
 }
@@ -74,7 +78,7 @@ function classesOf({ metatype, instance, token }: Wrapper): Type[] {
   return candidates.filter((candidate) => typeof candidate === 'function') as Type[];
 }
 
-function moduleRefOf(module: NestModuleRecord): ModuleRef {
+export function moduleRefOf(module: NestModuleRecord): ModuleRef {
   return module.getProviderByKey<ModuleRef>(ModuleRef).instance;
 }
 
@@ -85,17 +89,16 @@ function sourceOf(wrapper: Wrapper, module: NestModuleRecord): Source {
   return {
     type: wrapper.metatype,
     isDurable: wrapper.isDependencyTreeDurable(),
+    isTransient: wrapper.isDependencyTreeStatic(),
     resolve: (contextId) => moduleRefOf(module).resolve(wrapper.token, contextId, { strict: true }),
   };
 }
 
-/** The source of a class or instance given to `@UseGuards` or its kin in `module`. */
-export async function enhancerSource(enhancer: unknown, module: NestModuleRecord): Promise<Source> {
+/** The source of a class or instance given to `@UseGuards` or its kin, if `module` has it. */
+export function enhancerSource(enhancer: unknown, module: NestModuleRecord): Source | undefined {
   if (typeof enhancer !== 'function') return { instance: enhancer };
   const wrapper = module.injectables.get(enhancer);
-  if (wrapper) return sourceOf(wrapper, module);
-  // Nest does not scan every kind of custom provider for enhancers. A guard must never go missing.
-  return { instance: await moduleRefOf(module).create<unknown>(enhancer as Type) };
+  return wrapper && sourceOf(wrapper, module);
 }
 
 /** The app's global enhancers in Nest's order, however they were registered. */

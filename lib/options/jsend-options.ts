@@ -2,13 +2,13 @@ import type { FactoryProvider, ModuleMetadata, NestInterceptor, Type } from '@ne
 import type { JsendReply } from '../envelope/reply.js';
 import type { BatchCall, JsendEnvelope } from '../envelope/wire.js';
 import type { JsendValidationOptions } from '../validation/jsend-validation.pipe.js';
-import type { TypeDefinitions } from '../validation/type-check/definition.js';
+import type { JsendBatchOptions } from './batch-options.js';
 
 // Hooks are declared as methods, so that an app can give `request` the type of its own adapter.
 
 /** What `onError` is told beside the exception. */
 export interface JsendErrorContext<Request = unknown> {
-  /** The adapter's request, or the `context` given to `handleRequests`. */
+  /** The adapter's request, a call's view of it, or the `context` given to `handleRequests`. */
   request: Request;
   /** The real HTTP status, also under `alwaysOk`. */
   statusCode: number;
@@ -16,24 +16,6 @@ export interface JsendErrorContext<Request = unknown> {
   body: JsendEnvelope;
   /** The batch call that failed, if it was one. */
   call?: BatchCall;
-}
-
-/** Limits and hooks of the batch dispatcher. */
-export interface JsendBatchOptions {
-  /** The most calls in one batch; more is a 413 fail. Default: 100. */
-  maxCalls?: number;
-  /** The most calls of one `parallel` batch that run at once. Default: 10. */
-  maxConcurrency?: number;
-  /** Milliseconds that each call may take before it is a 504 error. Default: 30,000. */
-  timeoutMs?: number;
-  /** The most levels of objects and lists in `args`. Default: 64. */
-  maxDepth?: number;
-  /** The most bytes of JSON that `refs` copy in one batch. Default: 1 MiB. */
-  maxRefBytes?: number;
-  /** The types that `{ type: 'Alias' }` can name. */
-  typeDefs?: TypeDefinitions;
-  /** Enables `atomic`: await `run()` inside a transaction, and roll back if it rejects. */
-  transaction?(run: () => Promise<void>, request: unknown): PromiseLike<unknown>;
 }
 
 /** Where and how the batch route is mounted. */

@@ -7,19 +7,24 @@ import {
   anObject,
   checkOptions,
   checkValue,
+  oneOf,
   rule,
   type Rules,
   withDefaults,
 } from '../support/option-rules.js';
 import { isRecord } from '../support/values.js';
 import { aMessageMode, type JsendValidationOptions } from '../validation/jsend-validation.pipe.js';
-import type { JsendBatchOptions, JsendOptions } from './jsend-options.js';
+import type { JsendBatchOptions } from './batch-options.js';
+import type { JsendOptions } from './jsend-options.js';
 
 type WithDefaults<Options, Unset extends keyof Options> = Readonly<
   Required<Omit<Options, Unset>> & Pick<Options, Unset>
 >;
 
-export type BatchSettings = WithDefaults<JsendBatchOptions, 'transaction'>;
+export type BatchSettings = WithDefaults<
+  JsendBatchOptions,
+  'transaction' | 'aroundCall' | 'onItem' | 'deadlineMs'
+>;
 
 /** The options, checked and with their defaults. */
 export type Settings = WithDefaults<
@@ -31,6 +36,11 @@ export const SETTINGS = Symbol.for('nestjs-jsend:settings');
 
 const OWNER = 'JsendModule';
 const LONGEST_TIMER = 2 ** 31 - 1;
+
+const interceptorClasses = rule(
+  'a list of interceptor classes',
+  (list) => Array.isArray(list) && list.every(isClass),
+);
 
 const RULES: Rules<JsendOptions> = {
   failStatus: anInteger(400, 499),
@@ -45,10 +55,7 @@ const RULES: Rules<JsendOptions> = {
     (list) =>
       Array.isArray(list) && list.every((item) => aName.accepts(item) || aFunction.accepts(item)),
   ),
-  serializers: rule(
-    'a list of interceptor classes',
-    (list) => Array.isArray(list) && list.every(isClass),
-  ),
+  serializers: interceptorClasses,
   optional: aFunction,
   mapException: aFunction,
   onError: aFunction,
@@ -67,6 +74,12 @@ const BATCH_RULES: Rules<JsendBatchOptions> = {
   maxRefBytes: anInteger(0),
   typeDefs: anObject,
   transaction: aFunction,
+  deadlineMs: anInteger(1, LONGEST_TIMER),
+  maxResponseBytes: anInteger(1),
+  aroundCall: aFunction,
+  onItem: aFunction,
+  routeOnly: interceptorClasses,
+  scope: oneOf('request', 'call'),
 };
 
 const BATCH_DEFAULTS: BatchSettings = {
@@ -75,7 +88,10 @@ const BATCH_DEFAULTS: BatchSettings = {
   timeoutMs: 30_000,
   maxDepth: 64,
   maxRefBytes: 1024 * 1024,
+  maxResponseBytes: 64 * 1024 * 1024,
   typeDefs: {},
+  routeOnly: [],
+  scope: 'request',
 };
 
 function isClass(value: unknown): boolean {

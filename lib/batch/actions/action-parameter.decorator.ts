@@ -4,12 +4,12 @@ export type CallValue = 'context' | 'signal';
 
 const CALL_VALUES = 'nestjs-jsend:call-values';
 
-/** Gives an action the HTTP request, or the `context` passed to `handleRequests`. */
+/** Gives an action its call's view of the HTTP request, or the `context` passed to `handleRequests`. */
 export function ActionContext(): ParameterDecorator {
   return callValueDecorator('context');
 }
 
-/** Gives an action an `AbortSignal` that fires when the call times out or the client goes away. */
+/** Gives an action an `AbortSignal` that fires when the call times out, or its batch is aborted. */
 export function ActionSignal(): ParameterDecorator {
   return callValueDecorator('signal');
 }

@@ -1,4 +1,5 @@
 import type { Type } from '@nestjs/common';
+import { mayGoUnscanned } from '../../nest/unscanned-enhancers.js';
 import {
   aBoolean,
   aName,
@@ -39,13 +40,16 @@ const RULES: Rules<ActionOptions> = {
   unchecked: aBoolean,
 };
 
-/** Lets batch calls reach this provider's `@Action` methods under `name`. */
+/** Lets batch calls reach this provider's or controller's `@Action` methods under `name`. */
 export function ActionService(name: string): ClassDecorator {
   checkValue('@ActionService', 'name', name, aName);
-  return (target) => Reflect.defineMetadata(SERVICE, name, target);
+  return (target) => {
+    Reflect.defineMetadata(SERVICE, name, target);
+    mayGoUnscanned(target as unknown as Type);
+  };
 }
 
-/** Lets batch calls reach this method under its own name. */
+/** Lets batch calls reach this method, or this route, under its own name. */
 export function Action(options?: ActionOptions): MethodDecorator;
 /** Lets batch calls reach this method under `name`. */
 export function Action(name: string, options?: ActionOptions): MethodDecorator;

@@ -1,13 +1,20 @@
 import type { Type } from '@nestjs/common';
 import type { ModulesContainer } from '@nestjs/core';
 import { logWarning } from '../../answer/log.js';
+import type { Route } from '../../http/route-table.js';
 import {
   controllersOf,
   methodsOf,
   type ProviderRecord,
   providersOf,
 } from '../../nest/container.js';
-import { type Handler, parametersOf, parameterTypesOf } from '../../nest/metadata.js';
+import {
+  declaredClassOf,
+  type Handler,
+  parametersOf,
+  parameterTypesOf,
+} from '../../nest/metadata.js';
+import { withAllMetadata } from '../../nest/proxied-class.js';
 import { callValuesOf } from './action-parameter.decorator.js';
 import {
   type ActionMetadata,
@@ -28,39 +35,53 @@ export interface ActionDefinition extends ActionMetadata {
   /** Whether the first parameter receives the arguments. */
   readonly takesArguments: boolean;
   readonly argumentsType: Type | undefined;
+  /** Set where the method is a route, whose arguments are `{ params, query, body }`. */
+  readonly route: Route | undefined;
+}
+
+const NO_ARGUMENTS = { takesArguments: false, argumentsType: undefined };
+
+interface Service {
+  readonly host: Type;
+  readonly provider: ProviderRecord;
+  /** Set for a controller. */
+  readonly routes?: readonly Route[];
 }
 
 /** Every action of the app. Throws if two services, or two actions of one, share a name. */
-export function discoverActions(modules: ModulesContainer): ActionDefinition[] {
-  const services = new Map<string, { host: Type; provider: ProviderRecord }>();
-  for (const provider of providersOf(modules)) {
-    const host = provider.classes.find((type) => serviceNameOf(type) !== undefined);
-    if (!host) {
-      warnOfUnreachableActions(provider.classes, "no @ActionService('Name')");
-      continue;
-    }
-    const service = serviceNameOf(host) as string;
-    const earlier = services.get(service);
-    if (!earlier) services.set(service, { host, provider });
-    else if (!isSameInstance(earlier.provider, provider)) {
-      const where = [earlier, { host, provider }].map(
-        (it) => `${it.host.name} in ${it.provider.module.name}`,
-      );
+export function discoverActions(
+  modules: ModulesContainer,
+  routes: readonly Route[],
+): ActionDefinition[] {
+  const services = new Map<string, Service>();
+  const add = (provider: ProviderRecord, ownRoutes?: readonly Route[]): void => {
+    const named = provider.classes.find((type) => serviceNameOf(type) !== undefined);
+    if (!named) return warnOfUnreachableActions(provider.classes, "no @ActionService('Name')");
+    const name = serviceNameOf(named) as string;
+    const service = { host: withAllMetadata(named, provider.classes), provider, routes: ownRoutes };
+    const earlier = services.get(name);
+    if (!earlier) services.set(name, service);
+    else if (!isSameService(earlier, service)) {
+      const where = [earlier, service].map((it) => `${it.host.name} in ${it.provider.module.name}`);
       throw new Error(
-        `Two action services are named "${service}": ${where.join(' and ')}. Rename one, or provide the class in one module only.`,
+        `Two action services are named "${name}": ${where.join(' and ')}. Rename one, or provide the class in one module only.`,
       );
     }
+  };
+  for (const provider of providersOf(modules)) add(provider);
+  for (const { controller, module, source } of controllersOf(modules)) {
+    add(
+      { classes: [controller, declaredClassOf(controller)], module, source },
+      routes.filter((route) => route.controller === controller && route.module === module),
+    );
   }
-  for (const { controller } of controllersOf(modules)) {
-    warnOfUnreachableActions([controller], 'is a controller. Move them to a provider');
-  }
-  return [...services].flatMap(([service, { host, provider }]) =>
-    actionsOf(service, host, provider),
-  );
+  return [...services].flatMap(([name, service]) => actionsOf(name, service));
 }
 
-function isSameInstance(first: ProviderRecord, second: ProviderRecord): boolean {
-  const [a, b] = [first.source(), second.source()];
+/** A class that is both a provider and a controller serves as the provider. */
+function isSameService(earlier: Service, later: Service): boolean {
+  if (later.routes && !earlier.routes) return earlier.host.prototype === later.host.prototype;
+  const [a, b] = [earlier.provider.source(), later.provider.source()];
   return 'instance' in a && 'instance' in b && a.instance === b.instance;
 }
 
@@ -69,19 +90,26 @@ function warnOfUnreachableActions(classes: readonly Type[], reason: string): voi
   if (type) logWarning(`${type.name} has @Action methods, but ${reason}.`);
 }
 
-function actionsOf(service: string, host: Type, provider: ProviderRecord): ActionDefinition[] {
+function actionsOf(service: string, { host, provider, routes }: Service): ActionDefinition[] {
   const actions = new Map<string, ActionDefinition>();
   for (const [methodName, handler] of methodsOf(host)) {
     const metadata = actionMetadataOf(handler);
     if (!metadata) continue;
     const place = `${host.name}.${methodName}`;
+    const route = routes?.find((it) => it.methodName === methodName);
+    if (routes && !route) {
+      logWarning(
+        `${host.name} has @Action methods that are no routes, such as ${methodName}. Move them to a provider.`,
+      );
+      continue;
+    }
     const earlier = actions.get(metadata.name);
     if (earlier) {
       throw new Error(
         `Two actions of "${service}" are named "${metadata.name}": ${earlier.place} and ${place}. Rename one with @Action('name').`,
       );
     }
-    const first = firstParameter(host, methodName, handler);
+    const first = route ? NO_ARGUMENTS : firstParameter(host, methodName, handler);
     actions.set(metadata.name, {
       ...metadata,
       ...first,
@@ -91,6 +119,7 @@ function actionsOf(service: string, host: Type, provider: ProviderRecord): Actio
       handler,
       provider,
       place,
+      route,
     });
   }
   return [...actions.values()];

@@ -1,43 +1,34 @@
 import type { ArgumentsHost, ContextType, ExecutionContext, Type } from '@nestjs/common';
 import type { BatchCall } from '../../envelope/wire.js';
 import type { ActionDefinition } from '../actions/discovery.js';
+import type { Call } from './call.js';
 
-const CALL = Symbol.for('nestjs-jsend:call');
+/** Leads from a call's execution context, or from its request, to the call. */
+export const CALL = Symbol.for('nestjs-jsend:call');
 
 /**
  * The batch call that a guard, interceptor or parameter decorator is running for, or `undefined` on
  * a route. Its `args` have their `refs` filled in, but have not been checked yet.
  */
 export function getActionCall(context: ExecutionContext): BatchCall | undefined {
-  return (context as { [CALL]?: BatchCall })[CALL];
+  return callOf(context)?.call;
 }
 
-/** One call as its guards and interceptors see it: the action's method, on the batch's request. */
+export function callOf(context: ExecutionContext): Call | undefined {
+  return (context as { [CALL]?: Call })[CALL];
+}
+
+type Reader = <Value>() => Value;
+
+/** One call as Nest's guards and interceptors know it: the action's method, on its own request. */
 export class CallContext implements ExecutionContext {
-  private controller?: AbortController;
+  readonly [CALL]: Call;
 
   constructor(
-    readonly call: BatchCall,
+    call: Call,
     private readonly action: ActionDefinition,
-    readonly request: unknown,
-    readonly response: unknown,
-  ) {}
-
-  get [CALL](): BatchCall {
-    return this.call;
-  }
-
-  /** Made on first use, since most calls never need one. */
-  get signal(): AbortSignal {
-    return (this.controller ??= new AbortController()).signal;
-  }
-
-  abort(reason: Error): void {
-    (this.controller ??= new AbortController()).abort(reason);
-  }
-
-  throwIfAborted(): void {
-    this.controller?.signal.throwIfAborted();
+  ) {
+    this[CALL] = call;
   }
 
   getType<Name extends string = ContextType>(): Name {
@@ -53,11 +44,12 @@ export class CallContext implements ExecutionContext {
   }
 
   getArgs<Args extends unknown[]>(): Args {
-    return [this.request, this.response, undefined] as Args;
+    return [this[CALL].request, this[CALL].response, undefined] as Args;
   }
 
   getArgByIndex<Value>(index: number): Value {
-    return this.getArgs()[index] as Value;
+    if (index === 0) return this[CALL].request as Value;
+    return (index === 1 ? this[CALL].response : undefined) as Value;
   }
 
   switchToHttp(): ReturnType<ArgumentsHost['switchToHttp']> {
@@ -72,7 +64,7 @@ export class CallContext implements ExecutionContext {
     return { getClient: this.reader(0), getData: this.reader(1), getPattern: this.reader(2) };
   }
 
-  private reader(index: number): <Value>() => Value {
+  private reader(index: number): Reader {
     return <Value>() => this.getArgByIndex<Value>(index);
   }
 }

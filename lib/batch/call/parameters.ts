@@ -1,96 +1,110 @@
 import type { ArgumentMetadata, PipeTransform } from '@nestjs/common';
-import {
-  type ParameterMetadata,
-  parametersOf,
-  parameterTypesOf,
-  writesOwnResponse,
-} from '../../nest/metadata.js';
+import type { ApplicationConfig } from '@nestjs/core';
+import { cookiesOf, signedCookiesOf } from '../../nest/cookies.js';
+import { type ParameterMetadata, parameterTypesOf } from '../../nest/metadata.js';
 import { andThen, isThenable, type MaybePromise } from '../../support/maybe-promise.js';
-import { isObject } from '../../support/values.js';
+import { type Dictionary, isObject, isRecord } from '../../support/values.js';
 import { callValuesOf } from '../actions/action-parameter.decorator.js';
 import type { ActionDefinition } from '../actions/discovery.js';
+import type { Step } from '../arguments/argument-check.js';
 import { chain, pipeStep } from '../arguments/argument-steps.js';
-import type { CallContext } from './call-context.js';
+import type { Call } from './call.js';
 
 /** Gives the parameter list of the method, from the call and its checked arguments. */
-export type ParameterReader = (context: CallContext, args: unknown) => MaybePromise<unknown[]>;
+export type ParameterReader = (call: Call, args: unknown) => MaybePromise<unknown[]>;
 
-type Read = (context: CallContext, data: unknown) => unknown;
+type Read = (call: Call, data: unknown, config: ApplicationConfig) => unknown;
 
-const fromRequest =
-  (name: string, toKey = (key: string) => key): Read =>
-  ({ request }, key) => {
-    const value = isObject(request) ? request[name] : undefined;
-    return typeof key === 'string' && isObject(value) ? value[toKey(key)] : value;
-  };
+interface Decorator {
+  readonly read: Read;
+  /** What pipes are told of the value. Without it, as on a route, they do not run. */
+  readonly type?: ArgumentMetadata['type'];
+  readonly isForRoutesOnly?: boolean;
+}
 
-// Nest's decorators that mean the same for each call of a batch.
-const NEST_READERS: Record<string, Read | undefined> = {
-  Req: ({ request }) => request,
-  Res: ({ response }) => response,
-  Headers: fromRequest('headers', (name) => name.toLowerCase()),
-  Ip: fromRequest('ip'),
-  Session: fromRequest('session'),
+function pick(holder: unknown, key: unknown): unknown {
+  if (!key || holder == null) return holder;
+  const isThere = isRecord(holder) || Object.hasOwn(holder, key as string);
+  return isThere ? (holder as Dictionary)[key as string] : undefined;
+}
+
+const ofRequest = ({ request }: Call, name: string): unknown =>
+  isObject(request) ? request[name] : undefined;
+
+/** A guard may have changed it on the request. If nothing has looked at that, none is needed. */
+const routeInput = (name: 'params' | 'query' | 'body', type: Decorator['type']): Decorator => ({
+  read: (call, key) => pick(call.messages ? ofRequest(call, name) : call.route?.[name], key),
+  type,
+  isForRoutesOnly: true,
+});
+
+const cookies = (readAll: typeof signedCookiesOf): Decorator => ({
+  read: ({ request }, name, config) => {
+    const all = readAll(isObject(request) ? request : {}, config);
+    if (typeof name !== 'string' || name === '') return all;
+    return Object.hasOwn(all, name) ? all[name] : undefined;
+  },
+  type: 'custom',
+});
+
+const NEST_DECORATORS: Record<string, Decorator | undefined> = {
+  Req: { read: ({ request }) => request },
+  Res: { read: ({ response }) => response },
+  Headers: {
+    read: (call, name) =>
+      pick(ofRequest(call, 'headers'), typeof name === 'string' && name.toLowerCase()),
+  },
+  Ip: { read: (call) => ofRequest(call, 'ip') },
+  Session: { read: (call) => ofRequest(call, 'session') },
+  Cookies: cookies(cookiesOf),
+  SignedCookies: cookies(signedCookiesOf),
+  Param: routeInput('params', 'param'),
+  Query: routeInput('query', 'query'),
+  Body: routeInput('body', 'body'),
 };
 
-/** The parameters that have one of Nest's decorators. Throws for one that an action cannot take. */
-export function decoratedParameters({
-  host,
-  methodName,
-  place,
-}: ActionDefinition): ParameterMetadata[] {
-  const parameters = parametersOf(host, methodName);
-  const unfit = parameters.find(({ decorator, factory }) => !factory && !NEST_READERS[decorator]);
-  if (unfit) {
-    throw new Error(
-      `${place}: @${unfit.decorator}() cannot be used on an action. Its arguments are its first parameter, with no decorator, and @ActionContext() gives the request.`,
-    );
-  }
-  if (writesOwnResponse(host, methodName)) {
-    throw new Error(`${place}: calls share one response. Use @Res({ passthrough: true }).`);
-  }
-  return parameters;
+/** Whether a call can fill a parameter that has this decorator. */
+export function canRead({ decorator, factory }: ParameterMetadata, isRoute: boolean): boolean {
+  const known = NEST_DECORATORS[decorator];
+  return factory !== undefined || (known !== undefined && (isRoute || !known.isForRoutesOnly));
 }
 
 export function parameterReader(
   { host, methodName, takesArguments }: ActionDefinition,
   decorated: readonly ParameterMetadata<PipeTransform>[],
+  config: ApplicationConfig,
 ): ParameterReader {
   const callValues = [...callValuesOf(host, methodName)];
   const types = parameterTypesOf(host, methodName);
   const readers = decorated.map(({ index, decorator, data, factory, schema, pipes }) => {
-    const read: Read = factory
-      ? (context) => factory(data, context)
-      : (NEST_READERS[decorator] as Read);
-    const metadata = { type: 'custom', metatype: types?.[index], data, schema } as ArgumentMetadata;
-    // As on a route, Nest's own request decorators are not piped.
-    const transform = factory && chain(pipes.map((pipe) => pipeStep(pipe, metadata)));
+    const { read, type }: Decorator = factory
+      ? { read: (call) => factory(data, call.context), type: 'custom' }
+      : (NEST_DECORATORS[decorator] as Decorator);
+    const metadata = { type, metatype: types?.[index], data, schema } as ArgumentMetadata;
+    const transform: Step | undefined = type && chain(pipes.map((it) => pipeStep(it, metadata)));
     return { index, data, read, transform };
   });
 
-  const readFrom = (
-    start: number,
-    context: CallContext,
-    values: unknown[],
-  ): MaybePromise<unknown[]> => {
-    const reader = readers[start];
-    if (!reader) return values;
-    const { index, data, read, transform } = reader;
-    const store = (value: unknown): MaybePromise<unknown[]> => {
-      values[index] = value;
-      return readFrom(start + 1, context, values);
-    };
-    const value = read(context, data);
-    // A Fastify reply is thenable, and would wait for a response that is waiting for this call.
-    if (!transform || (isThenable(value) && value === context.response)) return store(value);
-    return andThen(andThen(value, transform), store);
-  };
-
-  return (context, args) => {
+  // As Nest does, it starts all the pipes and then waits for them together.
+  return (call, args) => {
     const values = takesArguments ? [args] : [];
     for (const [index, kind] of callValues) {
-      values[index] = kind === 'signal' ? context.signal : context.request;
+      values[index] = kind === 'signal' ? call.signal : call.request;
     }
-    return readFrom(0, context, values);
+    let pending: PromiseLike<unknown>[] | undefined;
+    for (const { index, data, read, transform } of readers) {
+      try {
+        const value = read(call, data, config);
+        // A Fastify reply is thenable, and would wait for a response that is waiting for this call.
+        const isFinal = !transform || (isThenable(value) && value === call.response);
+        const piped = (values[index] = isFinal ? value : andThen(value, transform));
+        if (isFinal || !isThenable(piped)) continue;
+        (pending ??= []).push(piped.then((settled) => void (values[index] = settled)));
+      } catch (exception) {
+        if (!pending) throw exception;
+        pending.push(Promise.reject(exception as Error));
+      }
+    }
+    return pending ? Promise.all(pending).then(() => values) : values;
   };
 }

@@ -1,17 +1,17 @@
 import type { CanActivate, NestInterceptor, PipeTransform } from '@nestjs/common';
-import type { ReplyFields } from '../../envelope/reply-fields.js';
-import { isReply } from '../../envelope/reply.js';
-import { fillEntry, respondEntryOf } from '../../envelope/respond.decorator.js';
+import type { ApplicationConfig } from '@nestjs/core';
 import { carryingReplies } from '../../http/carrier/reply-carrier.js';
 import type { Source } from '../../nest/container.js';
 import type { ParameterMetadata } from '../../nest/metadata.js';
 import type { Settings } from '../../options/settings.js';
-import { andThen, type MaybePromise } from '../../support/maybe-promise.js';
+import { andThen } from '../../support/maybe-promise.js';
 import type { ActionDefinition } from '../actions/discovery.js';
 import type { ArgumentCheck } from '../arguments/argument-check.js';
 import { argumentSteps, chain } from '../arguments/argument-steps.js';
-import type { CallContext } from './call-context.js';
-import { runGuards, runInterceptors, settle } from './enhancers.js';
+import type { CallStore } from '../stores/call-store.js';
+import type { Call } from './call.js';
+import { type Next, runGuards, runInterceptors } from './enhancers.js';
+import { runTracked } from './method.js';
 import { parameterReader } from './parameters.js';
 
 /** Everything an action needs, as sources that may be shared or made for each request. */
@@ -25,8 +25,15 @@ export interface ActionParts {
   readonly parameters: readonly ParameterMetadata<Source>[];
 }
 
-/** Runs one call. It stays synchronous for as long as the app's own code does. */
-export type Pipeline = (context: CallContext) => MaybePromise<ReplyFields>;
+/** Runs one call, and gives its result, a promise or an observable. */
+export type Pipeline = Next;
+
+/** What every action of an app is built with. */
+export interface PipelineContext {
+  readonly settings: Settings;
+  readonly config: ApplicationConfig;
+  readonly stores: readonly CallStore[];
+}
 
 type Service = Record<string, (...parameters: unknown[]) => unknown>;
 
@@ -41,27 +48,31 @@ export function sourcesOf({
 }
 
 /**
- * Guards, then interceptors around pipes and the method, as on a route. Nest's ExternalContextCreator
- * is not used: it cannot stop a timed-out call before its method, checks a DTO a second time under
- * a global pipe, and skips guards that it cannot find.
+ * Guards, then interceptors around pipes and the method, as on a route. It stays synchronous for as
+ * long as the app's own code does. Nest's ExternalContextCreator is not used: it cannot stop a
+ * timed-out call before its method, checks a DTO a second time under a global pipe, and skips guards
+ * that it cannot find.
  */
 export function buildPipeline(
   parts: ActionParts,
   instanceOf: (source: Source) => unknown,
-  settings: Settings,
+  { settings, config, stores }: PipelineContext,
 ): Pipeline {
   const { definition } = parts;
   const instances = <Instance>(sources: readonly Source[]): Instance[] =>
     sources.map(instanceOf).filter(Boolean) as Instance[];
+  const enhancers = <Instance>(sources: readonly Source[]): Instance[] =>
+    instances<Instance>(sources).map((enhancer) =>
+      stores.reduce((it, store) => store.adapt?.(it) ?? it, enhancer),
+    );
   const service = instanceOf(parts.service) as Service;
-  const guards = instances<CanActivate>(parts.guards);
+  const guards = enhancers<CanActivate>(parts.guards);
   const pipes = instances<PipeTransform>(parts.pipes);
   const interceptors = carryingReplies(
-    instances<NestInterceptor>(parts.interceptors),
+    enhancers<NestInterceptor>(parts.interceptors),
     definition,
     settings.serializers,
   );
-  const entry = respondEntryOf(definition.handler);
 
   const checkArguments = chain(
     argumentSteps(parts.check, definition.takesArguments ? pipes : [], settings),
@@ -72,26 +83,26 @@ export function buildPipeline(
       ...it,
       pipes: [...pipes, ...instances<PipeTransform>(it.pipes)],
     })),
+    config,
   );
 
-  const callMethod = (values: unknown[], context: CallContext): unknown => {
+  const apply = (values: unknown[]): unknown =>
+    (service[definition.methodName] as Service[string]).apply(service, values);
+  const callMethod = (values: unknown[], call: Call): unknown => {
     // A guard or pipe may have outlasted the timeout, and the client has been told so.
-    context.throwIfAborted();
-    return (service[definition.methodName] as Service[string]).apply(service, values);
+    call.throwIfAborted();
+    const isTracked = call.messages ?? call.round.methods ?? interceptors.length > 0;
+    return isTracked ? runTracked(call, () => apply(values)) : apply(values);
   };
-  const callWithArguments = (args: unknown, context: CallContext): unknown =>
-    andThen(readParameters(context, args), callMethod, context);
-  const invoke = (context: CallContext): unknown =>
-    andThen(checkArguments(context.call.args), callWithArguments, context);
-  const intercepted = (context: CallContext): unknown =>
-    runInterceptors(interceptors, context, () => invoke(context));
-  const handle = interceptors.length > 0 ? intercepted : invoke;
-  const toReply = (data: unknown): ReplyFields => {
-    if (isReply(data)) return data;
-    return entry ? fillEntry(entry, data) : { status: 'success', data };
+  const callWithArguments = (args: unknown, call: Call): unknown => {
+    call.beginParameters();
+    return andThen(readParameters(call, args), callMethod, call);
   };
-  const respond = (_allowed: void, context: CallContext): MaybePromise<ReplyFields> =>
-    andThen(settle(handle(context), context), toReply);
-
-  return (context) => andThen(runGuards(guards, context), respond, context);
+  const invoke: Next = (call) => andThen(checkArguments(call.call.args), callWithArguments, call);
+  const intercepted: Next =
+    interceptors.length > 0 ? (call) => runInterceptors(interceptors, call, invoke) : invoke;
+  const admitted: Next = definition.route
+    ? (call) => (call.route?.setDeclaredHeaders(call), intercepted(call))
+    : intercepted;
+  return guards.length > 0 ? (call) => runGuards(guards, call, admitted) : admitted;
 }

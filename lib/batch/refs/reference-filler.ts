@@ -1,39 +1,60 @@
 import type { ReplyFields } from '../../envelope/reply-fields.js';
-import type { Answer } from '../../answer/responder.js';
+import type { BatchSettings } from '../../options/settings.js';
 import { quote } from '../../support/values.js';
 import { invalidReference, skipped } from '../refusals.js';
 import { PathWriter, readPath } from './json-path.js';
 import type { Reference } from './references.js';
 
 interface Copy {
-  readonly json: string;
+  /** Absent where it is past the allowance, and so could never be used. */
+  readonly json?: string;
   readonly bytes: number;
 }
 
 /** Copies data between the calls of one batch, within the batch's allowance of bytes. */
 export class ReferenceFiller {
   private usedBytes = 0;
-  private readonly sentData = new Map<Answer, unknown>();
+  private keptBytes = 0;
+  private readonly wanted = new Map<number, Set<string>>();
+  private readonly succeeded = new Set<number>();
   private readonly copies = new Map<string, Copy>();
 
-  constructor(private readonly maxBytes: number) {}
+  constructor(
+    references: readonly Reference[],
+    private readonly limits: BatchSettings,
+  ) {
+    for (const { sourceIndex, source } of references) {
+      this.wanted.set(sourceIndex, (this.wanted.get(sourceIndex) ?? new Set<string>()).add(source));
+    }
+  }
+
+  /**
+   * Takes what later calls refer to out of a success. It reads the item's own text, so that nothing
+   * is reachable that the client would not be sent, and a streamed item need not be held.
+   */
+  keep(index: number, item: string): void {
+    const sources = this.wanted.get(index);
+    if (!sources) return;
+    this.succeeded.add(index);
+    const data = readPath(JSON.parse(item), ['data']);
+    for (const source of sources) {
+      const value = readPath(data, source.split('.').slice(1));
+      if (value !== undefined) this.copies.set(source, this.copyOf(value));
+    }
+  }
 
   /** The arguments with their references filled in, or the refusal that is the call's answer. */
-  fill(
-    args: unknown,
-    references: readonly Reference[],
-    answers: readonly Answer[],
-  ): { args: unknown } | ReplyFields {
-    const failed = references.find((it) => answers[it.sourceIndex]?.reply.status !== 'success');
+  fill(args: unknown, references: readonly Reference[]): { args: unknown } | ReplyFields {
+    const failed = references.find(({ sourceIndex }) => !this.succeeded.has(sourceIndex));
     if (failed) return skipped(`the call behind ${quote(failed.source)} failed`);
 
+    const { maxRefBytes } = this.limits;
     const writer = new PathWriter(args);
-
-    for (const { target, source, sourceIndex } of references) {
-      const copy = this.copyOf(source, answers[sourceIndex] as Answer);
+    for (const { target, source } of references) {
+      const copy = this.copies.get(source);
       if (!copy) return invalidReference(`There is no data at ${quote(source)}.`);
-      if (this.usedBytes + copy.bytes > this.maxBytes) {
-        return invalidReference(`The refs of a batch may copy at most ${this.maxBytes} bytes.`);
+      if (copy.json === undefined || this.usedBytes + copy.bytes > maxRefBytes) {
+        return invalidReference(`The refs of a batch may copy at most ${maxRefBytes} bytes.`);
       }
       // Charged at once: calls that are refused in the end must not copy for free.
       this.usedBytes += copy.bytes;
@@ -44,17 +65,12 @@ export class ReferenceFiller {
     return { args: writer.value };
   }
 
-  /** Reads the item's own text, so that nothing is reachable that the client would not be sent. */
-  private copyOf(source: string, answer: Answer): Copy | undefined {
-    const known = this.copies.get(source);
-    if (known) return known;
-    if (!this.sentData.has(answer))
-      this.sentData.set(answer, readPath(JSON.parse(answer.json), ['data']));
-    const value = readPath(this.sentData.get(answer), source.split('.').slice(1));
-    if (value === undefined) return undefined;
+  private copyOf(value: unknown): Copy {
+    const { maxRefBytes, maxResponseBytes } = this.limits;
     const json = JSON.stringify(value);
-    const copy = { json, bytes: Buffer.byteLength(json) };
-    this.copies.set(source, copy);
-    return copy;
+    const bytes = Buffer.byteLength(json);
+    if (bytes > maxRefBytes || this.keptBytes > maxRefBytes + maxResponseBytes) return { bytes };
+    this.keptBytes += bytes;
+    return { json, bytes };
   }
 }

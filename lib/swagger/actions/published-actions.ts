@@ -1,5 +1,4 @@
 import type { ActionDefinition } from '../../batch/actions/discovery.js';
-import type { Route } from '../../http/route-table.js';
 import { eitherOf } from '../components.js';
 import type { Context, Endpoint } from '../context.js';
 import { declaredFailures } from '../declared-failures.js';
@@ -47,7 +46,7 @@ export function publishedActions(
       fails: failsOf(operation, endpoint, context),
     });
 
-    if ((action as { route?: Route }).route) {
+    if (action.route) {
       const found = routes.find(
         ({ route }) => route.controller === host && route.handler === handler,
       );

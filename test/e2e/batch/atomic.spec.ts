@@ -19,9 +19,10 @@ class TestService {
   }
   @Action() async writeLate() {
     await pause.opened;
-    await this.database
-      .query(`insert into posts (title, body) values ('late', '')`)
-      .catch((error) => events.push(error.message));
+    await this.database.query(`insert into posts (title, body) values ('late', '')`).then(
+      () => events.push('written'),
+      (error) => events.push(error.message),
+    );
   }
   @Action() async breakCommit() {
     await this.database.query(
@@ -91,7 +92,8 @@ describe.each(adapters)("atomic batches on the sample's database, on %s", (adapt
     ]);
     pause.open();
     await until(() => events.length > 0);
-    expect(events).toEqual(['Transaction is closed']);
+    // The rollback waits for the method, so its write is inside the transaction.
+    expect(events).toEqual(['written']);
     expect([await rowsOf('slow'), await rowsOf('late')]).toEqual([0, 0]);
   });
 

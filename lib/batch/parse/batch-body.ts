@@ -1,9 +1,10 @@
-import type { ReplyFields } from '../envelope/reply-fields.js';
-import type { BatchMode } from '../envelope/wire.js';
-import { JsendFailException } from '../exceptions/jsend.exception.js';
-import type { BatchSettings } from '../options/settings.js';
-import { type Dictionary, isRecord, quote } from '../support/values.js';
-import { parseReferences, type Reference } from './refs/references.js';
+import type { ReplyFields } from '../../envelope/reply-fields.js';
+import type { BatchMode } from '../../envelope/wire.js';
+import { JsendFailException } from '../../exceptions/jsend.exception.js';
+import type { BatchSettings } from '../../options/settings.js';
+import { type Dictionary, isRecord, quote } from '../../support/values.js';
+import { parseReferences, type Reference } from '../refs/references.js';
+import { nearMissIn } from './near-miss.js';
 
 /** A call as it was sent. What is wrong with it alone is for its own item to say. */
 export interface ReceivedCall {
@@ -11,10 +12,12 @@ export interface ReceivedCall {
   readonly action: unknown;
   readonly args: unknown;
   readonly id: string | number | undefined;
-  readonly refs: Reference[] | ReplyFields | undefined;
+  readonly refs: readonly Reference[] | undefined;
+  /** The call's answer, if its keys or `refs` are wrong. */
+  readonly refusal: ReplyFields | undefined;
 }
 
-export interface Batch extends BatchMode {
+export interface BatchBody extends BatchMode {
   readonly calls: readonly ReceivedCall[];
 }
 
@@ -25,7 +28,7 @@ export function batchRefusal(statusCode: number, message: string): JsendFailExce
 }
 
 /** Throws a fail for whatever makes the whole batch unusable. */
-export function parseBatch(body: unknown, settings: BatchSettings): Batch {
+export function parseBatch(body: unknown, settings: BatchSettings): BatchBody {
   const { requests, ...mode }: Dictionary = isRecord(body) ? body : { requests: body };
   if (!Array.isArray(requests)) {
     throw batchRefusal(
@@ -69,10 +72,18 @@ function parseCalls(requests: readonly unknown[], maxDepth: number): ReceivedCal
   const ids = new Map<string, number>();
   const calls: ReceivedCall[] = [];
   for (const request of requests) {
-    const { service, action, args, id, refs } = isRecord(request) ? request : ({} as Dictionary);
-    const references = refs == null ? undefined : parseReferences(refs, ids, maxDepth);
-    const checkedId = id == null ? undefined : registerId(id, calls.length, ids);
-    calls.push({ service, action, args, id: checkedId, refs: references });
+    const sent: Dictionary = isRecord(request) ? request : {};
+    const { service, action, args, id, refs } = sent;
+    const parsed = refs == null ? undefined : parseReferences(refs, ids, maxDepth);
+    const isValid = Array.isArray(parsed);
+    calls.push({
+      service,
+      action,
+      args,
+      id: id == null ? undefined : registerId(id, calls.length, ids),
+      refs: isValid ? parsed : undefined,
+      refusal: nearMissIn(sent) ?? (isValid ? undefined : parsed),
+    });
   }
   return calls;
 }

@@ -1,0 +1,30 @@
+import type { ReplyFields } from '../../envelope/reply-fields.js';
+import * as refusals from '../refusals.js';
+import type { CallStore } from '../stores/call-store.js';
+import type { RunnableAction } from './runnable-action.js';
+
+/** An app's actions by name, and the stores that their calls run with. */
+export class Actions {
+  private readonly services = new Map<string, Map<string, RunnableAction>>();
+
+  constructor(readonly stores: readonly CallStore[]) {}
+
+  get isEmpty(): boolean {
+    return this.services.size === 0;
+  }
+
+  add(action: RunnableAction): void {
+    const { service, name } = action.definition;
+    const ofService = this.services.get(service) ?? new Map<string, RunnableAction>();
+    this.services.set(service, ofService.set(name, action));
+  }
+
+  /** The action that a call names, or the refusal that is its answer. */
+  find(service: unknown, action: unknown): RunnableAction | ReplyFields {
+    if (typeof service !== 'string') return refusals.serviceMissing;
+    if (typeof action !== 'string') return refusals.actionMissing;
+    const ofService = this.services.get(service);
+    if (!ofService) return refusals.serviceNotFound(service, this.services.keys());
+    return ofService.get(action) ?? refusals.actionNotFound(service, action, ofService.keys());
+  }
+}

@@ -1,0 +1,98 @@
+import type { ModuleRef } from '@nestjs/core';
+import type { ReplyFields } from '../../envelope/reply-fields.js';
+import { isReply } from '../../envelope/reply.js';
+import { fillEntry, respondEntryOf } from '../../envelope/respond.decorator.js';
+import type { Source } from '../../nest/container.js';
+import { isObject } from '../../support/values.js';
+import type { Call } from '../call/call.js';
+import {
+  type ActionParts,
+  buildPipeline,
+  type Pipeline,
+  type PipelineContext,
+  sourcesOf,
+} from '../call/pipeline.js';
+import { RequestScope } from '../isolation/request-scope.js';
+import { showing } from '../isolation/running-request.js';
+import type { CallableRoute } from '../routes/callable-route.js';
+import type { Batch } from '../schedule/batch.js';
+import type { ActionDefinition } from './discovery.js';
+
+/** What a call does with state that other calls share, and that could carry a verdict between them. */
+export type Sharing = 'none' | 'reads' | 'writes';
+
+const isScoped = (source: Source): boolean => !('instance' in source);
+
+/** An action with all that start-up could prepare, so that a call only has to run it. */
+export class RunnableAction {
+  readonly definition: ActionDefinition;
+  /** A route's providers may read its `params` as they are built, so no other call may have them. */
+  readonly hasScopePerCall: boolean;
+  /** Whether its calls need an async context of their own. */
+  readonly isSurrounded: boolean;
+  private readonly entry: ReplyFields | undefined;
+  private readonly hasEnhancers: boolean;
+  private readonly scopeSharing: Sharing;
+  /** Absent where some part is request-scoped. */
+  private readonly pipeline: Pipeline | undefined;
+  private readonly scopedPipelines = new WeakMap<RequestScope, Promise<Pipeline>>();
+
+  constructor(
+    private readonly parts: ActionParts,
+    readonly route: CallableRoute | undefined,
+    private readonly context: PipelineContext,
+    private readonly moduleRef: ModuleRef,
+  ) {
+    const { aroundCall, scope } = context.settings.batch;
+    const enhancers = [...parts.guards, ...parts.interceptors];
+    this.definition = parts.definition;
+    this.entry = respondEntryOf(parts.definition.handler);
+    this.hasEnhancers = enhancers.length > 0;
+    this.hasScopePerCall = scope === 'call' || route !== undefined;
+    this.isSurrounded = this.hasEnhancers || aroundCall !== undefined || context.stores.length > 0;
+    this.pipeline = sourcesOf(parts).some(isScoped)
+      ? undefined
+      : buildPipeline(parts, (source) => (source as { instance: unknown }).instance, context);
+    if (this.pipeline || this.hasScopePerCall) this.scopeSharing = 'none';
+    else this.scopeSharing = enhancers.some(isScoped) ? 'writes' : 'reads';
+  }
+
+  sharingIn({ origin, caller }: Batch): Sharing {
+    // A context that is no HTTP request is one object for all calls, and guards write on it.
+    if (origin || this.route || !isObject(caller.request)) return this.scopeSharing;
+    return this.hasEnhancers ? 'writes' : 'reads';
+  }
+
+  /** Gives the call's result, a promise or an observable. */
+  run(call: Call): unknown {
+    if (this.pipeline) return this.pipeline(call);
+    const scope = this.scopeOf(call);
+    const runInScope = (): unknown => this.pipelineIn(scope).then((pipeline) => pipeline(call));
+    const { origin } = call.batch;
+    if (!origin || this.hasScopePerCall) return runInScope();
+    return showing(origin, call.request as object, runInScope);
+  }
+
+  toReply(result: unknown, call: Call): ReplyFields {
+    if (this.route) return this.route.toReply(result, call.messages?.statusCode);
+    if (isReply(result)) return result;
+    return this.entry ? fillEntry(this.entry, result) : { status: 'success', data: result };
+  }
+
+  scopeOf(call: Call): RequestScope {
+    const { batch } = call;
+    if (this.hasScopePerCall) return RequestScope.ofCall(call, call.request, this.moduleRef);
+    if (batch.origin) return RequestScope.ofRequest(batch.origin, this.moduleRef);
+    return RequestScope.ofBatch(batch, batch.caller.request, this.moduleRef);
+  }
+
+  private pipelineIn(scope: RequestScope): Promise<Pipeline> {
+    const pipeline =
+      this.scopedPipelines.get(scope) ??
+      scope
+        .resolve(sourcesOf(this.parts))
+        .then((instanceOf) => buildPipeline(this.parts, instanceOf, this.context));
+    this.scopedPipelines.set(scope, pipeline);
+    return pipeline;
+  }
+}

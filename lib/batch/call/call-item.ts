@@ -1,0 +1,113 @@
+import type { Answer, Recipient } from '../../answer/responder.js';
+import { type Body, render } from '../../envelope/render.js';
+import type { ReplyFields } from '../../envelope/reply-fields.js';
+import type { BatchCall } from '../../envelope/wire.js';
+import { quote } from '../../support/values.js';
+import { BatchErrorCode } from '../batch-error-code.js';
+import type { PendingHeaders } from '../isolation/pending-headers.js';
+import type { ReceivedCall } from '../parse/batch-body.js';
+import { responseTooLarge } from '../refusals.js';
+import type { Batch } from '../schedule/batch.js';
+import type { Round } from '../schedule/round.js';
+import { retryAfterIn } from './retry-after.js';
+
+/** The outcome of a call: how a reply or an exception becomes its item, and what goes with that. */
+export abstract class CallItem implements Recipient {
+  readonly batch: Batch;
+  /** The call as the app's guards and hooks see it. */
+  readonly call: BatchCall;
+  /** The text of the item. Empty until there is one, and once it has been sent. */
+  json = '';
+  hasFailed = false;
+  /** On a failure: what was thrown, or else the reply. */
+  cause: unknown = undefined;
+  replyHeaders: ReplyFields['headers'] = undefined;
+  protected keepsHeaders = true;
+
+  constructor(
+    readonly received: ReceivedCall,
+    readonly round: Round,
+  ) {
+    const { service, action, args, id } = received;
+    this.batch = round.batch;
+    this.call = (
+      id === undefined ? { service, action, args } : { service, action, args, id }
+    ) as BatchCall;
+  }
+
+  abstract get request(): unknown;
+  /** What the call has set on its response, if it has looked at that. */
+  abstract get pendingHeaders(): PendingHeaders | undefined;
+
+  get defaultCode(): string {
+    return BatchErrorCode.SERVICE_CALL_ERROR;
+  }
+
+  get hasHeaders(): boolean {
+    return this.keepsHeaders && (this.replyHeaders ?? this.pendingHeaders) !== undefined;
+  }
+
+  label(): string {
+    return `Batch call ${quote(`${this.call.service}.${this.call.action}`)}`;
+  }
+
+  render(reply: ReplyFields, statusCode: number): Body {
+    const { settings } = this.batch.runtime;
+    const item = render(reply, statusCode, settings);
+    // The id is the client's, and an optional key must not pose as one.
+    if (this.received.id !== undefined || reply.optional) item.id = this.received.id;
+    if (reply.status === 'success' || settings.strict) return item;
+    item.statusCode = statusCode;
+    item.retryAfter =
+      retryAfterIn(Object.entries(reply.headers ?? {})) ??
+      retryAfterIn(this.pendingHeaders?.own ?? []) ??
+      item.retryAfter;
+    return item;
+  }
+
+  /** Gives the item away, so that a streamed batch does not hold it. */
+  takeItem(): string {
+    const { json } = this;
+    this.json = '';
+    this.cause = undefined;
+    return json;
+  }
+
+  /** Logs an exception that is not this call's alone, under another label, and gives its reply. */
+  report(exception: unknown, label: string): ReplyFields {
+    return this.batch.runtime.responder.answerException(exception, {
+      request: this.batch.caller.request,
+      defaultCode: this.defaultCode,
+      label: () => label,
+      render: (reply, statusCode) => this.render(reply, statusCode),
+    }).reply;
+  }
+
+  /** For a reply of the dispatcher's own, which needs no reporting and is never too large. */
+  protected setRefusal(reply: ReplyFields): void {
+    this.keep(this.batch.runtime.responder.prepare(reply, this));
+  }
+
+  protected setReply(reply: ReplyFields): void {
+    this.keepIfItFits(this.batch.runtime.responder.answer(reply, this));
+  }
+
+  protected setException(exception: unknown): void {
+    this.keepIfItFits(this.batch.runtime.responder.answerException(exception, this));
+  }
+
+  private keepIfItFits(answer: Answer): void {
+    if (this.round.admits(answer.json)) return this.keep(answer);
+    const { runtime, limits } = this.batch;
+    this.keep(runtime.responder.answer(responseTooLarge(limits.maxResponseBytes), this));
+    // The call did run, so a cookie that it set still counts.
+    this.replyHeaders = answer.reply.headers;
+  }
+
+  private keep({ json, reply, exception }: Answer): void {
+    this.json = json;
+    this.hasFailed = reply.status !== 'success';
+    this.cause = this.hasFailed ? (exception ?? reply) : undefined;
+    this.replyHeaders = reply.headers;
+  }
+}

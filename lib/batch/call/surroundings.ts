@@ -1,0 +1,41 @@
+import { AsyncResource } from 'node:async_hooks';
+import type { BatchItem } from '../../envelope/wire.js';
+import type { Call } from './call.js';
+
+/**
+ * Runs a call in an async context of its own, with its own stores, inside the `aroundCall` hook.
+ * So a store that a guard enters is gone with its call.
+ */
+export function surround(call: Call): void {
+  new AsyncResource('nestjs-jsend').runInAsyncScope(enterStores, undefined, call, 0);
+}
+
+function enterStores(call: Call, index: number): void {
+  const { actions, limits } = call.batch;
+  const store = actions.stores[index];
+  if (store) store.isolate(call, () => enterStores(call, index + 1));
+  else if (limits.aroundCall) void runInHook(call);
+  else call.run();
+}
+
+async function runInHook(call: Call): Promise<void> {
+  let isStarted = false;
+  const item = new Promise<BatchItem>((resolve) => {
+    call.onOutcome = () => resolve(JSON.parse(call.json) as BatchItem);
+  });
+  const run = (): Promise<BatchItem> => {
+    if (!isStarted && !call.isOver) {
+      isStarted = true;
+      call.run();
+    }
+    return item;
+  };
+  try {
+    await call.batch.limits.aroundCall?.(run, { call: call.call, request: call.request });
+    if (!isStarted && !call.isOver) throw new Error('The batch.aroundCall hook must call run().');
+    await item;
+  } catch (exception) {
+    return call.release({ exception });
+  }
+  call.release();
+}

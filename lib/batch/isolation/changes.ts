@@ -1,0 +1,54 @@
+import { types } from 'node:util';
+import { isObject } from '../../support/values.js';
+
+export type Holder = Record<PropertyKey, unknown>;
+
+/** One property that an action's method set or deleted, to be repeated on another object. */
+export interface Change {
+  /** Where `path` begins, unless that is the request. */
+  readonly root?: object;
+  readonly path: readonly PropertyKey[];
+  readonly key: PropertyKey;
+  readonly value: unknown;
+}
+
+export const DELETED = Symbol('deleted');
+
+export function applyChanges(root: object, changes: Iterable<Change>): void {
+  for (const { path, key, value } of changes) {
+    const holder = path.reduce<unknown>((it, step) => (isObject(it) ? it[step] : undefined), root);
+    if (!isObject(holder)) continue;
+    if (value === DELETED) Reflect.deleteProperty(holder, key);
+    else Reflect.set(holder, key, value);
+  }
+}
+
+export function changesBetween(
+  before: Holder,
+  after: Holder,
+  path: Change['path'],
+  root?: object,
+): Change[] {
+  const changes: Change[] = [];
+  for (const key of Reflect.ownKeys(after)) {
+    const value = after[key];
+    if (!Object.is(value, before[key])) changes.push({ root, path, key, value });
+  }
+  for (const key of Reflect.ownKeys(before)) {
+    if (!Object.hasOwn(after, key)) changes.push({ root, path, key, value: DELETED });
+  }
+  return changes;
+}
+
+/** An object of no class, in any realm. A proxy may stand for anything, so it is not one. */
+export function isPlainObject(value: unknown): value is Holder {
+  if (!isObject(value) || types.isProxy(value)) return false;
+  const prototype: unknown = Object.getPrototypeOf(value);
+  return prototype === null || Object.getPrototypeOf(prototype) === null;
+}
+
+/** One level deep, with its getters and hidden properties. */
+export function copyOf(original: Holder): Holder {
+  const prototype = Object.getPrototypeOf(original) as object | null;
+  return Object.create(prototype, Object.getOwnPropertyDescriptors(original)) as Holder;
+}

@@ -1,0 +1,54 @@
+import type { OutgoingHttpHeaders } from 'node:http';
+import { checkHeader } from '../../envelope/reply-options.js';
+import type { HttpResponse } from '../../nest/http-messages.js';
+
+export type HeaderValue = string | number | readonly string[];
+
+const SET_COOKIE = 'set-cookie';
+
+/** The headers that one call has set, which reach the response only if the call is kept. */
+export class PendingHeaders {
+  /** By lower-case name. `undefined` stands for a header that was removed. */
+  readonly own = new Map<string, HeaderValue | undefined>();
+  /** Where a plugin collects cookies until the response is sent, as @fastify/cookie does. */
+  readonly jars = new Map<symbol, Map<unknown, unknown>>();
+
+  constructor(private readonly shared: HttpResponse) {}
+
+  /** A call sees no cookies but its own, so that adding to them repeats none. */
+  get(name: string): HeaderValue | undefined {
+    const key = name.toLowerCase();
+    return this.own.has(key) || key === SET_COOKIE ? this.own.get(key) : this.shared.getHeader(key);
+  }
+
+  all(): OutgoingHttpHeaders {
+    const names = new Set([...Object.keys(this.shared.getHeaders()), ...this.own.keys()]);
+    const entries = [...names].map((name) => [name, this.get(name)]);
+    return Object.fromEntries(
+      entries.filter(([, value]) => value !== undefined),
+    ) as OutgoingHttpHeaders;
+  }
+
+  /** Checked now, so that a bad header fails its call and not the batch. */
+  set(name: string, value: HeaderValue): void {
+    checkHeader(name, value);
+    this.own.set(name.toLowerCase(), value);
+  }
+
+  append(name: string, value: HeaderValue): void {
+    const earlier = this.get(name);
+    this.set(name, earlier === undefined ? value : [earlier, value].flat().map(String));
+  }
+
+  /** As Fastify's `header` does it: only cookies add up. */
+  put(name: string, value: HeaderValue): void {
+    if (name.toLowerCase() === SET_COOKIE) this.append(name, value);
+    else this.set(name, value);
+  }
+
+  remove(name: string): void {
+    const key = name.toLowerCase();
+    if (key === SET_COOKIE) this.own.delete(key);
+    else this.own.set(key, undefined);
+  }
+}

@@ -1,0 +1,46 @@
+import type { ExecutionContext } from '@nestjs/common';
+import { isObject } from '../support/values.js';
+import { callOf } from './call/call-context.js';
+import type { Batch } from './schedule/batch.js';
+
+interface Work {
+  readonly promise: Promise<unknown>;
+  hasFailed: boolean;
+}
+
+const workOf = new WeakMap<object, Map<unknown, Work>>();
+
+/**
+ * Gives the promise of `work()`, which runs once for each `key` in a batch, or in a route's request.
+ * With it a guard checks a token and loads its user once, and still judges each call. Whatever the
+ * work depends on and may differ between calls belongs in the key.
+ */
+export function oncePerBatch<Result>(
+  context: ExecutionContext,
+  key: unknown,
+  work: () => Result,
+): Promise<Awaited<Result>> {
+  const owner = ownerOf(context);
+  const byKey = workOf.get(owner) ?? new Map<unknown, Work>();
+  let known = byKey.get(key);
+  if (!known) {
+    const started: Work = { promise: new Promise((resolve) => resolve(work())), hasFailed: false };
+    started.promise.catch(() => (started.hasFailed = true));
+    workOf.set(owner, byKey.set(key, (known = started)));
+  }
+  return known.promise as Promise<Awaited<Result>>;
+}
+
+/** A transaction is tried again because something failed, which may have been this work. */
+export function forgetFailedWork(batch: Batch): void {
+  const byKey = workOf.get(batch.origin ?? batch);
+  for (const [key, { hasFailed }] of byKey ?? []) if (hasFailed) byKey?.delete(key);
+}
+
+/** A socket or a job's context outlives one message, and so must not keep a verdict. */
+function ownerOf(context: ExecutionContext): object {
+  const batch = callOf(context)?.batch;
+  if (batch) return batch.origin ?? batch;
+  const request: unknown = context.getArgByIndex(0);
+  return context.getType() === 'http' && isObject(request) ? request : context.getArgs();
+}

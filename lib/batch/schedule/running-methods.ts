@@ -1,0 +1,42 @@
+/** Counts what is running inside a transaction, which must not end before that does. */
+export class RunningMethods {
+  /** False once the transaction may have ended, when nothing more may start. */
+  isOpen = true;
+  private count = 0;
+  private onIdle?: () => void;
+  private readonly teardowns: (() => void)[] = [];
+
+  get isIdle(): boolean {
+    return this.count === 0;
+  }
+
+  /** Keeps the transaction open until the function that it gives is called, once. */
+  hold(): () => void {
+    this.count++;
+    return () => {
+      if (--this.count === 0) this.onIdle?.();
+    };
+  }
+
+  /** `teardown` runs when the waiting is over. */
+  onClose(teardown: () => void): void {
+    this.teardowns.push(teardown);
+  }
+
+  /** Waits for what is running. False if `limitMs` passed first. */
+  async close(limitMs: number): Promise<boolean> {
+    let timer: NodeJS.Timeout | undefined;
+    const hasEnded = await new Promise<boolean>((resolve) => {
+      const stop = (): void => {
+        this.isOpen = false;
+        resolve(this.isIdle);
+      };
+      if (this.isIdle) return stop();
+      this.onIdle = stop;
+      timer = setTimeout(stop, limitMs);
+    });
+    clearTimeout(timer);
+    for (const teardown of this.teardowns.splice(0)) teardown();
+    return hasEnded;
+  }
+}

@@ -1,0 +1,65 @@
+import { types } from 'node:util';
+import { logWarning } from '../../answer/log.js';
+import { type HttpResponse, rawResponse, setHeaders } from '../../nest/http-messages.js';
+import { truncate } from '../../support/values.js';
+import type { Call } from '../call/call.js';
+import { isRetryAfter } from '../call/retry-after.js';
+import type { HeaderValue } from '../isolation/pending-headers.js';
+import type { Outlet } from './outlet.js';
+
+// They describe one call's body, and the response has another.
+const OF_A_BODY = /^(content-(type|length|encoding|disposition|range)|transfer-encoding)$/;
+// On a route they also describe its own URL, which the batch's is not.
+const OF_A_URL = /^(cache-control|expires|etag|last-modified|(content-)?location)$/;
+
+/** Puts the headers of the calls that are kept on the batch's response. */
+export class HeaderSender {
+  private readonly late = new Set<string>();
+
+  constructor(
+    private readonly response: HttpResponse,
+    private readonly outlet: Outlet,
+  ) {}
+
+  send(call: Call): void {
+    const { pendingHeaders, replyHeaders } = call;
+    const ofReply = this.outlet.takesReplyHeaders ? Object.entries(replyHeaders ?? {}) : [];
+    for (const [name, value] of [...(pendingHeaders?.own ?? []), ...ofReply]) {
+      if (!belongsToCall(name.toLowerCase(), call)) this.set(name, value, call);
+    }
+    for (const [key, cookies] of pendingHeaders?.jars ?? []) {
+      if (cookies.size === 0 || this.isTooLate('set-cookie', call)) continue;
+      const jar: unknown = Reflect.get(this.response, key);
+      if (types.isMap(jar)) cookies.forEach((cookie, name) => jar.set(name, cookie));
+      else Reflect.set(this.response, key, cookies);
+    }
+  }
+
+  /** One line for the batch, since a throttler sets the same headers on every call. */
+  reportLateHeaders(): void {
+    if (this.late.size === 0) return;
+    const list = truncate([...this.late].join(', '), 1000);
+    logWarning(
+      `These headers were set after the response had begun, and were not sent: ${list}. Send such a call in a batch that is not streamed.`,
+    );
+  }
+
+  private set(name: string, value: HeaderValue | undefined, call: Call): void {
+    const isNew = name === 'set-cookie' || String(this.response.getHeader(name)) !== String(value);
+    if (!isNew || this.isTooLate(name, call)) return;
+    if (value === undefined) this.response.removeHeader(name);
+    else setHeaders(this.response, { [name]: value });
+  }
+
+  private isTooLate(name: string, { call }: Call): boolean {
+    if (!this.outlet.hasBegun && !rawResponse(this.response).headersSent) return false;
+    this.late.add(`${name.toLowerCase()} of ${call.service}.${call.action}`);
+    return true;
+  }
+}
+
+function belongsToCall(name: string, { hasFailed, route }: Call): boolean {
+  return (
+    OF_A_BODY.test(name) || (hasFailed && isRetryAfter(name)) || (!!route && OF_A_URL.test(name))
+  );
+}

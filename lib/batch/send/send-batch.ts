@@ -1,0 +1,93 @@
+import type { ExecutionContext } from '@nestjs/common';
+import { Observable, type Subscriber } from 'rxjs';
+import { logError } from '../../answer/log.js';
+import { isJsend } from '../../envelope/wire.js';
+import { mapLast } from '../../http/last-value.js';
+import type { PreparedRun } from '../../http/prepared-route.js';
+import { type HttpRequest, type HttpResponse, rawResponse } from '../../nest/http-messages.js';
+import { isRecord } from '../../support/values.js';
+import { asksForLines } from './accept.js';
+import { type BatchAnswer, EnvelopeAnswer } from './batch-answer.js';
+import { StreamedAnswer } from './streamed-answer.js';
+
+const MAX_WRAPPERS = 4;
+
+interface Sending {
+  readonly answer: BatchAnswer;
+  readonly isObserved: boolean;
+}
+
+const sendings = new WeakMap<object, Sending>();
+
+/** Where the route's handler is to put its items. */
+export function sendingOf(response: HttpResponse): Sending {
+  return sendings.get(response) as Sending;
+}
+
+/**
+ * Runs around all other interceptors of the batch route. The global ones have already run for each
+ * call, so they are shown the list of items, but what they make of it does not count.
+ */
+export function sendBatch(context: ExecutionContext, run: PreparedRun): Observable<unknown> {
+  const [request, response] = context.getArgs<[HttpRequest, HttpResponse]>();
+  // An outer JsendInterceptor is doing this already.
+  if (sendings.has(response)) return run.results;
+  return new Observable((subscriber) => {
+    const answer = answerFor(request, response, run, subscriber);
+    sendings.set(response, { answer, isObserved: run.isObserved });
+    const value = (result: unknown): unknown => {
+      if (answer.hasBegun || rawResponse(response).headersSent) return undefined;
+      if (!answer.hasEnded && !replay(result, request, answer)) return run.wrap(result);
+      const body = answer.body();
+      return run.isOutermost || answer instanceof StreamedAnswer ? body : JSON.parse(body);
+    };
+    const error = (exception: unknown): void => {
+      if (!answer.hasBegun) throw exception;
+      logError('The batch route failed after its response had begun', exception);
+    };
+    // Not `subscriber` itself: a streamed answer completes that while the calls go on.
+    mapLast(run.results, { value, error }).subscribe({
+      next: (body) => subscriber.next(body),
+      error: (exception: unknown) => subscriber.error(exception),
+      complete: () => subscriber.complete(),
+    });
+  });
+}
+
+function answerFor(
+  request: HttpRequest,
+  response: HttpResponse,
+  { settings, isObserved }: PreparedRun,
+  subscriber: Subscriber<unknown>,
+): BatchAnswer {
+  if (!asksForLines(request.headers.accept)) return new EnvelopeAnswer(request, response, settings);
+  const begin = (body: () => unknown): boolean => {
+    if (subscriber.closed || rawResponse(response).headersSent) return false;
+    subscriber.next(body());
+    subscriber.complete();
+    return true;
+  };
+  return new StreamedAnswer({ request, response, settings, isObserved, begin });
+}
+
+/** An interceptor that answers by itself, as an idempotency replay does, gives the list that it saw. */
+function replay(result: unknown, { body }: HttpRequest, answer: BatchAnswer): boolean {
+  const calls: unknown = isRecord(body) ? body.requests : body;
+  const items = Array.isArray(calls) ? findItems(result, calls.length, MAX_WRAPPERS) : undefined;
+  if (!items) return false;
+  items.forEach((item, index) => answer.put(index, JSON.stringify(item)));
+  answer.end();
+  return true;
+}
+
+/** Another interceptor may have put the list inside an object of its own. */
+function findItems(value: unknown, count: number, levels: number): unknown[] | undefined {
+  if (Array.isArray(value))
+    return value.length === count && value.every(isJsend) ? value : undefined;
+  if (!isRecord(value) || levels === 0) return undefined;
+  for (const child of Object.values(value)) {
+    const items = findItems(child, count, levels - 1);
+    if (items) return items;
+  }
+  return undefined;
+}
