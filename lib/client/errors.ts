@@ -13,7 +13,7 @@ export abstract class JsendResponseError<Data> extends Error {
   /** The response's headers, or for a batch call those of its batch. */
   readonly headers: Headers;
 
-  constructor(body: JsendFail | JsendError, statusCode: number, headers = new Headers()) {
+  constructor(body: JsendFail | JsendError, statusCode: number, headers: Headers = new Headers()) {
     const message = [body.message, body.data].find((text) => text && typeof text === 'string');
     super((message as string | undefined) ?? 'The request failed.');
     this.statusCode = statusCode;
