@@ -1,6 +1,9 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 
+const running = new Set();
+process.on('exit', () => running.forEach((child) => child.kill()));
+
 /** Runs a Node program that prints its loopback URL, and waits for that. It ends with this process. */
 export async function startServer(args, { cwd, env, node = process.execPath, ipc = false } = {}) {
   const child = spawn(node, args, {
@@ -8,9 +11,8 @@ export async function startServer(args, { cwd, env, node = process.execPath, ipc
     env: { ...process.env, ...env },
     stdio: ['ignore', 'pipe', 'inherit', ...(ipc ? ['ipc'] : [])],
   });
-  const kill = () => child.kill();
-  process.on('exit', kill);
-  const exited = once(child, 'exit').finally(() => process.off('exit', kill));
+  running.add(child);
+  const exited = once(child, 'exit').finally(() => running.delete(child));
   const url = await new Promise((resolve, reject) => {
     let output = '';
     child.stdout.on('data', (chunk) => {
@@ -19,5 +21,5 @@ export async function startServer(args, { cwd, env, node = process.execPath, ipc
     });
     exited.then(([code]) => reject(new Error(`node ${args.join(' ')} ended with code ${code}`)));
   });
-  return { url, pid: child.pid, child, stop: () => (kill(), exited) };
+  return { url, pid: child.pid, child, stop: () => (child.kill(), exited) };
 }
