@@ -1,7 +1,7 @@
 import { NotFoundException } from '@nestjs/common';
 import { Jsend } from 'nestjs-jsend';
 import { concat, delay, finalize, ignoreElements, map, of, throwError, timer } from 'rxjs';
-import { adapters, success, useApp } from '../support/app.js';
+import { adapters, onNest12, success, useApp } from '../support/app.js';
 import { piped, setScript } from '../support/piped.controller.js';
 
 const gone = { status: 'fail', data: 'Gone', code: 404 };
@@ -56,11 +56,14 @@ describe.each(adapters)('what interceptors emit on %s', (adapter) => {
     ).expect(500);
   });
 
-  it('survives a teardown that throws', async () => {
-    const faulty = finalize(() => {
-      throw new Error('Teardown');
-    });
-    await get(refuse, faulty).expect(404);
-    await get(one, faulty).expect(200, success(1));
+  const faulty = finalize(() => {
+    throw new Error('Teardown');
   });
+
+  it('survives a teardown that throws after an error', () => get(refuse, faulty).expect(404));
+
+  // Nest 10 and 11 never pass this completion on, with the module or without it.
+  onNest12('survives a teardown that throws after a result', () =>
+    get(one, faulty).expect(200, success(1)),
+  );
 });

@@ -37,7 +37,7 @@ import {
 import { ApiFail, withJsend } from 'nestjs-jsend/swagger';
 import * as v from 'valibot';
 import { z } from 'zod';
-import { call, success, withApp } from '../support/app.js';
+import { call, nestMajor, success, withApp } from '../support/app.js';
 import { jsonSchemaOf, schemaErrors, validateDocument } from '../support/openapi.js';
 
 class Cat {
@@ -54,10 +54,13 @@ class Asleep extends Error {
   }
 }
 
+// Swagger 8, which goes with Nest 10, drops the example of a built-in `type`.
+const aNumber = nestMajor > 10 ? { type: Number } : { schema: { type: 'number' } };
+
 @Controller('cats')
 class CatsController {
   @Get() @ApiOkResponse({ type: [Cat], description: 'All cats' }) list() {}
-  @Get('count') @ApiOkResponse({ type: Number, example: 3 }) count() {}
+  @Get('count') @ApiOkResponse({ ...aNumber, example: 3 }) count() {}
   @Get('untyped') untyped() {}
   @Get('inline')
   @ApiOperation({ operationId: 'cat-stats' })
@@ -79,7 +82,7 @@ class CatsController {
     response.end();
   }
   @Delete('gone') @HttpCode(204) gone() {}
-  @All('any/*path') any() {}
+  @All(nestMajor > 10 ? 'any/*path' : 'any/*') any() {}
   @Post()
   @Respond({ status: 'success', message: 'Queued.', statusCode: 202 })
   @ApiResponse({ status: 201, type: Cat })
@@ -131,7 +134,7 @@ describe('withJsend', () => {
     ['/count', 'NumberSuccess', { type: 'number' }],
     ['/untyped', 'JsendSuccess', {}],
     ['/only-404', 'JsendSuccess', {}],
-    ['/any/{path}', 'JsendSuccess', {}],
+    [nestMajor > 10 ? '/any/{path}' : '/any/*', 'JsendSuccess', {}],
     ['/inline', 'CatStatsSuccess', { type: 'object', properties: { n: { type: 'number' } } }],
     ['/{id}', 'CatSuccess2', ref('Cat')],
   ])('wraps the result of /cats%s in %s', (path, name, data) => {

@@ -10,7 +10,7 @@ import {
 import { RouterModule } from '@nestjs/core';
 import { HealthCheck, HealthCheckService, TerminusModule } from '@nestjs/terminus';
 import { Jsend, SkipJsend } from 'nestjs-jsend';
-import { adapters, success, useApp } from '../support/app.js';
+import { adapters, nestMajor, success, useApp } from '../support/app.js';
 
 const NEST_404 = { statusCode: 404, message: 'No', error: 'Not Found' };
 
@@ -59,11 +59,19 @@ class PathsController {
   }
 }
 
+function databaseDown() {
+  const result = { db: { status: 'down' } };
+  if (nestMajor > 10) return result;
+  // Terminus 10 takes whatever is returned for a pass.
+  const { HealthCheckError } = jest.requireActual('@nestjs/terminus');
+  throw new HealthCheckError('Down', result);
+}
+
 @Controller('health')
 class HealthController {
   constructor(private readonly health: HealthCheckService) {}
   @Get() @HealthCheck() check() {
-    return this.health.check([() => ({ db: { status: 'down' } })]);
+    return this.health.check([databaseDown]);
   }
 }
 

@@ -65,6 +65,9 @@ async function askGateway(url, what) {
   return messages.filter(({ event }) => event !== 'end');
 }
 
+// Nest 10 logs a stack as text, and any interceptor at all shows in its frames.
+const withoutFrames = ({ text }) => text.replace(/\n +at .*/g, '');
+
 function observe(jsend) {
   let microservice;
   const config = {
@@ -96,7 +99,7 @@ function observe(jsend) {
       seen.ws.push(await askGateway(url, what));
     }
     await client.close();
-    return { ...seen, logs: logs.map(({ text }) => text), http: (await http.get('/http')).text };
+    return { ...seen, logs: logs.map(withoutFrames), http: (await http.get('/http')).text };
   });
 }
 
