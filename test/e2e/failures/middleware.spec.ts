@@ -2,6 +2,7 @@ import rateLimit from '@fastify/rate-limit';
 import { Controller, Get, Module, RequestMethod, UseGuards } from '@nestjs/common';
 import { expressjwt } from 'express-jwt';
 import createError from 'http-errors';
+import multer from 'multer';
 import { adapters, useApp, withApp } from '../../support/app.js';
 import { raise, ScriptController } from '../../support/script.controller.js';
 
@@ -116,3 +117,17 @@ it("takes no bare status from a guard when a tracer has wrapped Express's handle
     thrown = errorWith({ status: 401 });
     return http.get('/guarded').expect(500);
   }));
+
+it("knows multer's refusal when a bundler has renamed its class", () => {
+  const upload = multer({ limits: { fileSize: 2 } }).single('file');
+  const setup = (app) =>
+    app.use((request, response, next) =>
+      upload(request, response, (error) => next(Object.assign(error, { name: 'e' }))),
+    );
+  return withApp('express', { setup }, ({ http }) =>
+    http
+      .post('/')
+      .attach('file', Buffer.from('too long'), 'a.txt')
+      .expect(413, fail('File too large', 413)),
+  );
+});
