@@ -1,10 +1,20 @@
-import { typeErrors } from '../support/typescript.js';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { root, typeErrors } from '../support/typescript.js';
 import { expectShownResponses, isInstalled, readManual, writeExamples } from './manual.js';
 
 jest.setTimeout(120_000);
 
 // A page that imports a package which the checkout lacks is left to the suite that installs it.
 const pages = readManual().filter(({ packages }) => packages.every(isInstalled));
+
+it('leaves out no page for a package that no suite installs', () => {
+  const ofSuites = ['neighbours', 'postgres'].flatMap((suite) =>
+    Object.keys(JSON.parse(readFileSync(join(root, 'test', suite, 'packages.json'), 'utf8'))),
+  );
+  const imported = readManual().flatMap(({ packages }) => packages);
+  expect(imported.filter((name) => !isInstalled(name) && !ofSuites.includes(name))).toEqual([]);
+});
 
 it("compiles the manual's examples, and every one of the README", () => {
   const [readme] = pages;

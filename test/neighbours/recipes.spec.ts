@@ -1,0 +1,40 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expectShownResponses, readManual, readPage, writeExamples } from '../docs/manual.js';
+import { adapters, withApp } from '../support/app.js';
+import { typeErrors } from '../support/typescript.js';
+import packages from './packages.json';
+import { loadRecipe, RECIPE_PAGES } from './support/recipes.js';
+
+jest.setTimeout(120_000);
+
+const pages = readManual().filter((page) => page.packages.some((name) => name in packages));
+
+it('compiles the pages of the manual that import a neighbour', () => {
+  expect(pages.map(({ path }) => path)).toEqual(expect.arrayContaining(RECIPE_PAGES));
+  expect(typeErrors(pages.flatMap((page) => writeExamples(page)))).toBe('');
+});
+
+it.each(pages.filter(({ httpBlocks }) => httpBlocks.length > 0))(
+  'gets the responses that $path shows',
+  (page) => expectShownResponses(page),
+);
+
+it.each(RECIPE_PAGES)('has a spec for each block of %s', (path) => {
+  const specs = readdirSync(__dirname)
+    .filter((name) => name.endsWith('.spec.ts'))
+    .map((name) => readFileSync(join(__dirname, name), 'utf8'))
+    .join('');
+  const { sources, blockCount } = readPage(path);
+  const isRun = (name) => name === 'app.module.ts' || specs.includes(`('${name}')`);
+  expect(Object.keys(sources)).toHaveLength(blockCount);
+  expect(Object.keys(sources).filter((name) => !isRun(name))).toEqual([]);
+});
+
+it.each(adapters)("gives Terminus's own body by the recipe, on %s", (adapter) => {
+  const { HealthModule } = loadRecipe('health.module.ts');
+  const checks = { database: { status: 'down' } };
+  return withApp(adapter, { jsend: false, imports: [HealthModule] }, ({ http }) =>
+    http.get('/health').expect(503, { status: 'error', info: {}, error: checks, details: checks }),
+  );
+});
