@@ -4,12 +4,13 @@ import { CommentsService } from './comments/comments.service.js';
 import { CommentsController } from './comments/comments.controller.js';
 import { Database } from './database/database.js';
 import { DatabaseModule } from './database/database.module.js';
+import { EditorController } from './posts/editor.controller.js';
 import { PostsController } from './posts/posts.controller.js';
 import { PostsService } from './posts/posts.service.js';
 
 @Module({
   imports: [DatabaseModule],
-  controllers: [PostsController, CommentsController],
+  controllers: [PostsController, EditorController, CommentsController],
   providers: [PostsService, CommentsService],
 })
 export class AppModule {

@@ -1,8 +1,9 @@
 import { EDITOR_TOKEN } from './editor.guard.js';
 
 export function curlExamples(url: string): string {
-  const post = (path: string, body: unknown): string =>
-    `curl ${url}${path} -H 'content-type: application/json' -d '${JSON.stringify(body)}'`;
+  const asEditor = ` -H 'authorization: Bearer ${EDITOR_TOKEN}'`;
+  const post = (path: string, body: unknown, flags = ''): string =>
+    `curl ${url}${path}${flags} -H 'content-type: application/json' -d '${JSON.stringify(body)}'`;
   const newPost = {
     id: 'post',
     service: 'Posts',
@@ -21,7 +22,7 @@ export function curlExamples(url: string): string {
     'A 412 fail, from a @Fail() exception': post('/posts/2/comments', { text: 'Hello?' }),
     'A 500 error': `curl ${url}/posts/1/views`,
     'A field map': post('/posts', { title: '', tags: [{ name: 7 }] }),
-    'A guarded route': `curl -X DELETE ${url}/posts/2 -H 'authorization: Bearer ${EDITOR_TOKEN}'`,
+    'A guarded route': `curl -X DELETE ${url}/posts/2${asEditor}`,
     'A mixed batch': post('/batch', [
       { service: 'Posts', action: 'find', args: { id: 1 } },
       { service: 'Posts', action: 'find', args: { id: 'one' } },
@@ -32,6 +33,22 @@ export function curlExamples(url: string): string {
       atomic: true,
       requests: [newPost, comment],
     }),
+    'A route, called as an action': post(
+      '/batch',
+      [{ service: 'Editor', action: 'rename', args: { params: { id: 1 }, body: { title: 'Hi' } } }],
+      asEditor,
+    ),
+    'A streamed batch, whose first call waits for its second': post(
+      '/batch',
+      {
+        parallel: true,
+        requests: [
+          { service: 'Comments', action: 'first', args: { postId: 1 } },
+          { service: 'Comments', action: 'add', args: { postId: 1, text: 'At last' } },
+        ],
+      },
+      " -N -H 'accept: application/jsonl'",
+    ),
   };
   const lines = Object.entries(examples).map(([title, command]) => `# ${title}\n${command}`);
   return [`The blog is at ${url}, and its OpenAPI page at ${url}/docs`, ...lines].join('\n\n');
