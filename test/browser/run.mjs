@@ -38,6 +38,45 @@ async function useClient() {
   };
 }
 
+/** `Comments.first` is held until the post has a comment, which is added only after the quick call. */
+async function streamCalls() {
+  const { createJsendClient } = await import('/esm/client/index.js');
+  const { Posts, Comments } = createJsendClient({ baseUrl: '', stream: true }).actions;
+  const { id } = await Posts.create({ title: 'Streamed', body: '' });
+  const signal = AbortSignal.timeout(20_000);
+  const slow = Comments.first({ postId: id }, { signal });
+  const quick = await Posts.find({ id }, { signal });
+  const meanwhile = await Promise.race([slow, 'held']);
+  await Comments.add({ postId: id, text: 'At last' });
+  return [quick.title, meanwhile, (await slow).text];
+}
+
+async function refreshToken() {
+  const { createJsendClient } = await import('/esm/client/index.js');
+  let token = 'expired';
+  const refused = [];
+  const { Posts, Comments, Editor } = createJsendClient({
+    baseUrl: '',
+    stream: true,
+    headers: () => ({ authorization: `Bearer ${token}` }),
+    retry(error, attempt) {
+      refused.push(error.statusCode);
+      token = 'editor';
+      return attempt === 1;
+    },
+  }).actions;
+  const { id } = await Posts.create({ title: 'Draft', body: '' });
+  const [, { title }] = await Promise.all([
+    Comments.add({ postId: id, text: 'Once' }),
+    Editor.rename({ params: { id }, body: { title: 'Final' } }),
+  ]);
+  return {
+    title,
+    refused,
+    comments: (await Comments.list({ postId: id })).map(({ text }) => text),
+  };
+}
+
 const sample = await startServer(['build/main.js'], { env: { PORT: '0' } });
 const browser = await launchChromium();
 try {
@@ -45,8 +84,12 @@ try {
   await page.route('**/esm/**', (route) =>
     route.fulfill({ path: join('dist', new URL(route.request().url()).pathname) }),
   );
-  let batchRequests = 0;
-  page.on('request', (request) => (batchRequests += Number(request.url().endsWith('/batch'))));
+  const batches = [];
+  page.on('request', (request) => {
+    if (request.url().endsWith('/batch')) batches.push(request.postDataJSON().requests);
+  });
+  /** The actions of each batch request since the last look. */
+  const sentActions = () => batches.splice(0).map((calls) => calls.map(({ action }) => action));
 
   await page.goto(`${sample.url}/docs`);
   const operation = page.locator('#operations-Posts-PostsController_find');
@@ -78,8 +121,20 @@ try {
     error: ['JsendServerError', 500],
     html: ['JsendTransportError', 200],
   });
-  assert.equal(batchRequests, 2);
+  assert.equal(sentActions().length, 2);
   console.log(`ok  the client works in Chromium ${browser.version()}`);
+
+  assert.deepEqual(await page.evaluate(streamCalls), ['Streamed', 'held', 'At last']);
+  assert.deepEqual(sentActions(), [['create'], ['first', 'find'], ['add']]);
+  console.log('ok  a quick call resolves while a slow one of its request is held');
+
+  assert.deepEqual(await page.evaluate(refreshToken), {
+    title: 'Final',
+    refused: [401],
+    comments: ['Once'],
+  });
+  assert.deepEqual(sentActions(), [['create'], ['add', 'rename'], ['rename'], ['list']]);
+  console.log('ok  an expired token is refreshed, and no write is repeated');
 } finally {
   await browser.close();
   await sample.stop();
