@@ -35,6 +35,10 @@ export class Checker {
     return this.options.whitelist === true && !this.options.expectedType;
   }
 
+  get convertsImplicitly(): boolean {
+    return this.options.transformOptions?.enableImplicitConversion === true;
+  }
+
   /** Whether the parameter has a schema, and gets that schema's output. */
   appliesSchema(metadata: ArgumentMetadata): boolean {
     const { transform, expectedType } = this.options;

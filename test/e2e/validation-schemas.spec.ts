@@ -10,7 +10,8 @@ import {
   ValidationPipe,
 } from '@nestjs/common';
 import { APP_PIPE } from '@nestjs/core';
-import { IsInt, Max, MinLength } from 'class-validator';
+import { Type } from 'class-transformer';
+import { IsInt, Max, MinLength, ValidateNested } from 'class-validator';
 import { Action, ActionService, JsendValidationPipe } from 'nestjs-jsend';
 import { z } from 'zod';
 import { adapters, call, onNest12, success, useApp, withApp } from '../support/app.js';
@@ -137,6 +138,11 @@ describe('warnings at start-up', () => {
   class Ruled {
     @IsInt() n: number;
   }
+  class Outer {
+    @ValidateNested() untyped: Ruled;
+    @ValidateNested() @Type(() => Bare) bare: Bare;
+    @ValidateNested() @Type(() => Outer) children: Outer[];
+  }
   @Controller()
   class Inputs {
     @Post('a') bare(@Body() body: Bare) {
@@ -151,15 +157,20 @@ describe('warnings at start-up', () => {
     @Post('d') @UsePipes(SchemaPipe) twice(@Body() body: CentsDto) {
       return body;
     }
+    @Post('e') outer(@Body() body: Outer) {
+      return body;
+    }
   }
   const warnings = (jsend) =>
     withApp('express', { jsend, controllers: [Inputs] }, ({ logs }) => logs.map((it) => it.text));
 
   it('name each input that would be emptied or changed twice', async () =>
     expect(await warnings({ validation: true })).toEqual([
-      expect.stringMatching(/^Inputs\.bare: Bare has no validation rules, .* body is dropped/),
-      expect.stringMatching(/^Inputs\.query: Bare has no validation rules, .* query is dropped/),
-      expect.stringMatching(/^Inputs\.twice: two pipes run the schema of its body/),
+      expect.stringMatching(/^Inputs\.bare, in its body: Bare has no validation rules/),
+      expect.stringMatching(/^Inputs\.query, in its query: Bare has no validation rules/),
+      expect.stringMatching(/^Inputs\.twice, in its body: two pipes run the schema/),
+      expect.stringMatching(/^Inputs\.outer, in its body: Outer\.untyped has .* no @Type/),
+      expect.stringMatching(/^Inputs\.outer, in its body: Bare has no validation rules/),
     ]));
 
   it('are not given where nothing is lost', async () => {

@@ -113,7 +113,7 @@ export const options = fc.record({
     fc.record({
       enableImplicitConversion: flag(2),
       enableCircularCheck: flag(5),
-      exposeDefaultValues: flag(4),
+      exposeDefaultValues: flag(2),
       exposeUnsetFields: flag(3),
       excludeExtraneousValues: flag(50),
       ignoreDecorators: flag(50),
@@ -145,7 +145,7 @@ const valueOf = (depth) => {
 
 const freeBody = weighted([30, objectOf(valueOf(3))], [1, pick(null, undefined)]);
 const fittedBody = fc.record({
-  leaves: fc.array(leaf, { minLength: 1, maxLength: 6 }),
+  leaves: fc.array(weighted([8, leaf], [1, pick(undefined)]), { minLength: 1, maxLength: 6 }),
   inLists: fc.boolean(),
 });
 

@@ -1,0 +1,50 @@
+import type { Type } from '@nestjs/common';
+import type { TypeMetadata } from '../nest/class-transformer-store.js';
+import { Snapshot } from '../nest/snapshot.js';
+import { isDtoCandidate } from './class-validator.js';
+import type { Peers } from './peers.js';
+
+const GIVE_RULES = 'Give each field a class-validator rule or @Allow()';
+
+/** Says which objects in a value of this class would lose all their fields to `whitelist`, and why. */
+export function* emptiedParts(
+  root: Type,
+  peers: Peers,
+  convertsImplicitly: boolean,
+): Generator<string> {
+  // A Set visits what is added on the way, once each, so a recursive DTO ends.
+  const types = new Set([root]);
+  for (const type of types) {
+    if (!peers.hasRules(type)) {
+      const orInterface = type === root ? ', or type the parameter as an interface' : '';
+      yield `${type.name} has no validation rules, so all its fields are dropped. ${GIVE_RULES}${orInterface}.`;
+      continue;
+    }
+    const decorated = peers.transformStore?.propertiesOf(type, new Snapshot());
+    if (!decorated) continue;
+    for (const name of nestedProperties(type, peers)) {
+      const property = decorated.find((it) => it.name === name);
+      if (!property && !convertsImplicitly) {
+        yield `${type.name}.${name} has @ValidateNested() and no @Type(), so all its fields are dropped. Add @Type(() => TheClass).`;
+      }
+      const nested = property?.transforms.length === 0 && fixedType(property.type);
+      if (isDtoCandidate(nested)) types.add(nested);
+    }
+  }
+}
+
+function nestedProperties(type: Type, { ruleStore }: Peers): string[] {
+  return Object.entries(ruleStore?.rulesOf(type, {}, new Snapshot()) ?? {})
+    .filter(([, rules]) => rules.some((rule) => rule.type === 'nestedValidation'))
+    .map(([name]) => name);
+}
+
+/** A type that depends on the value cannot be known at start-up. */
+function fixedType(metadata: TypeMetadata | undefined): unknown {
+  if (metadata?.options?.discriminator || metadata?.typeFunction?.length !== 0) return undefined;
+  try {
+    return metadata.typeFunction();
+  } catch {
+    return undefined;
+  }
+}
