@@ -17,6 +17,11 @@ interface Screening {
   findNestedBinaryValues?(instance: object): ValidationError[];
 }
 
+/** Nest 11 closes gaps in its input only, and Nest 12 in the instance too. */
+class WithGap {
+  readonly list = new Array<unknown>(1);
+}
+
 const runningFactory = new AsyncLocalStorage<{ pipe: object; factory: ExceptionFactory }>();
 const redirected = new WeakSet<object>();
 
@@ -28,12 +33,13 @@ export abstract class ValidationPipeAccess extends ValidationPipe {
 
   /** Gives what closes the gaps in lists and refuses bytes as a nested DTO, if this Nest does. */
   static async screenFor({ always, strictGroups, groups }: ValidationPipeOptions): Promise<Screen> {
-    const pipe = new ValidationPipe({ always, strictGroups, groups });
-    // The pipe finds class-validator during its first check.
-    await pipe.transform({}, { type: 'body', metatype: class {} });
+    const pipe = new ValidationPipe({ always, strictGroups, groups, transform: true });
+    // The pipe also finds class-validator during this first check.
+    const probe = (await pipe.transform({}, { type: 'body', metatype: WithGap })) as WithGap;
+    const closesGaps = probe.list.length === 0;
     const screening = pipe as unknown as Screening;
     return (instance) => {
-      screening.closeArrayGaps?.(instance);
+      if (closesGaps) screening.closeArrayGaps?.(instance);
       return screening.findNestedBinaryValues?.(instance) ?? [];
     };
   }

@@ -8,6 +8,9 @@ import { inspect } from 'node:util';
 /** Every run of the app's own code, in order, with what it was given. */
 export const trace = [];
 
+// A promise would show its async ids, which differ from run to run.
+Promise.prototype[inspect.custom] = () => 'a promise';
+
 /** Shows classes, the order of keys, and gaps in lists. */
 export const show = (value) => inspect(value, { depth: 12, breakLength: Infinity });
 
@@ -47,7 +50,7 @@ export const RULES = {
   int: (options) => cv.IsInt(options),
   min: (options) => cv.Min(1, options),
   length: (options) => cv.Length(2, 4, options),
-  email: (options) => cv.IsEmail({}, options),
+  email: (options) => cv.IsEmail(undefined, options),
   among: (options) => cv.IsIn([1, 'abc'], options),
   date: (options) => cv.IsDate(options),
   array: (options) => cv.IsArray(options),
@@ -79,14 +82,10 @@ export const TRANSFORMS = {
   map: ({ value }) => new Map([['k', value]]),
   bytes: ({ value }) => (typeof value === 'string' ? Buffer.from(value) : value),
   gaps: ({ value }) => Object.assign([], { 1: value }),
-  promise: ({ value }) => (typeof value === 'number' ? promiseOf(value) : value),
+  promise: ({ value }) => (typeof value === 'number' ? Promise.resolve(value) : value),
   sibling: ({ value, obj }) => ((obj.d = new Date(9)), value),
   throws: ({ value }) => (value === 7 ? fail() : value),
 };
-
-// A promise shows its async ids, which differ from run to run.
-const promiseOf = (value) =>
-  Object.defineProperty(Promise.resolve(value), inspect.custom, { value: () => 'a promise' });
 
 function fail() {
   throw new RangeError('thrown by the app');
