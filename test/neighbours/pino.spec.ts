@@ -1,4 +1,4 @@
-import { ForbiddenException, Logger as NestLogger, UseGuards } from '@nestjs/common';
+import { ForbiddenException, Logger as NestLogger, Module, UseGuards } from '@nestjs/common';
 import { AxiosError } from 'axios';
 import { Jsend } from 'nestjs-jsend';
 import { Logger, LoggerModule } from 'nestjs-pino';
@@ -22,13 +22,21 @@ const upstreamError = () =>
     headers: { authorization: 'Bearer secret' },
   });
 
+@Module({})
+class BrokenMiddlewareModule {
+  configure(consumer) {
+    consumer.apply(throwing(() => new RangeError('Pool is empty'))).forRoutes('do/middleware');
+  }
+}
+
 describe.each(adapters)('nestjs-pino by the recipe, on %s', (adapter) => {
   const app = useApp(adapter, {
     jsend: pinoOptions,
-    imports: [LoggerModule.forRoot({ pinoHttp: [pinoHttp, stream] })],
+    imports: [LoggerModule.forRoot({ pinoHttp: [pinoHttp, stream] }), BrokenMiddlewareModule],
     setup: (own) => own.useLogger(own.get(Logger)),
     ...endpoints({
       hello: { run: () => new NestLogger('Hello').log('Said hello') },
+      middleware: { run() {} },
       handler: { run: throwing(() => new RangeError('Pool is empty')) },
       guard: guardThrowing(() => new RangeError('Pool is empty')),
       reply: guardThrowing(() => Jsend.error('Down', { cause: new RangeError('Pool is empty') })),
@@ -46,18 +54,21 @@ describe.each(adapters)('nestjs-pino by the recipe, on %s', (adapter) => {
     return { request: own().find(({ res }) => res), others: own().filter(({ res }) => !res) };
   }
 
-  it.each(['handler', 'guard', 'reply'])('logs the real error of a %s', async (name) => {
-    const { request, others } = await linesOf(`/do/${name}`);
-    expect(request).toMatchObject({
-      res: { statusCode: 500 },
-      err: {
-        message: expect.stringContaining('Pool is empty'),
-        stack: expect.stringMatching(/RangeError: Pool is empty\n.*pino\.spec/),
-      },
-    });
-    expect(others).toMatchObject([{ level: 50, context: 'Jsend', req: { id: request.req.id } }]);
-    expect(JSON.stringify(others)).toContain('Pool is empty');
-  });
+  it.each(['handler', 'guard', 'middleware', 'reply'])(
+    'logs the real error of a %s',
+    async (name) => {
+      const { request, others } = await linesOf(`/do/${name}`);
+      expect(request).toMatchObject({
+        res: { statusCode: 500 },
+        err: {
+          message: expect.stringContaining('Pool is empty'),
+          stack: expect.stringMatching(/RangeError: Pool is empty\n.*pino\.spec/),
+        },
+      });
+      expect(others).toMatchObject([{ level: 50, context: 'Jsend', req: { id: request.req.id } }]);
+      expect(JSON.stringify(others)).toContain('Pool is empty');
+    },
+  );
 
   it('logs no error for a fail', async () => {
     const { request, others } = await linesOf('/do/refused');

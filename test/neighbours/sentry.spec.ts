@@ -79,6 +79,10 @@ describe.each(adapters)('@sentry/nestjs by the recipes, on %s', (adapter) => {
         .filter((above) => above.startsWith('Do.'));
     const outcome = ({ status, attributes }) => [status, attributes['jsend.status'].value];
 
+    // Sentry's own instrumentation of Nest is at work too.
+    expect(spans.map(({ attributes }) => attributes['sentry.origin']?.value)).toContainEqual(
+      expect.stringMatching(/^auto\..*nestjs/),
+    );
     expect(callsAbove('query of first')).toEqual(['Do.first']);
     expect(callsAbove('guard of second')).toEqual(['Do.second']);
     expect(requests.map(({ action }) => outcome(named(`Do.${action}`)))).toEqual([

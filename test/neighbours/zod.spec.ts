@@ -94,14 +94,9 @@ describe.each(everyWay)('nestjs-zod on $way, on $adapter', ({ adapter, way, ask 
         expect(await ask(app, name)).toMatchObject({ status: 'fail', statusCode: 404 });
       });
 
-      if (serializers.length > 0)
-        it("shapes a returned success's data", async () => {
-          expect(await ask(app, 'reply')).toEqual(succeeded({ name: 'Ada' }, { message: 'Found' }));
-        });
-      else
-        it("never sends a returned success's hidden field", async () => {
-          expect(JSON.stringify(await ask(app, 'reply'))).not.toContain('secret');
-        });
+      it("shapes a returned success's data", async () => {
+        expect(await ask(app, 'reply')).toEqual(succeeded({ name: 'Ada' }, { message: 'Found' }));
+      });
     });
   });
 });
