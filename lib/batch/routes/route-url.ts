@@ -44,9 +44,17 @@ export class RouteUrl {
       .filter((other) => other.handler !== route.handler && shareMethod(other, route))
       .flatMap((other) => RouteUrl.allOf(other, config))
       .map(({ segments }) => segments.map((segment) => segment.toLowerCase()))
-      .filter((rival) =>
-        this.segments.some((own, at) => isParameter(own) && /^[^:*{]/.test(rival[at] ?? '')),
-      );
+      .filter((rival) => this.mayBeTakenBy(rival));
+  }
+
+  /** Tries the rival's own words as the values of the parameters. */
+  private mayBeTakenBy(rival: readonly string[]): boolean {
+    const borrows = (own: string, at: number): boolean =>
+      isParameter(own) && /^[^:*{]/.test(rival[at] ?? '');
+    const path = this.segments.map((own, at) =>
+      borrows(own, at) ? (rival[at] as string) : own.toLowerCase(),
+    );
+    return this.segments.some(borrows) && matchesPattern(rival, path);
   }
 
   /** The parameter whose value makes this another route's URL, if there is one. */

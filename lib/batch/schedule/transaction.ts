@@ -81,12 +81,29 @@ export class Transaction {
       const isLate = this.batch.lifetime.earlyEnd(performance.now())?.isTimeout;
       if (attempt === this.latest && (isLate || !methods.isIdle)) this.answer(rolledBack);
     }
-    // Outside a live transaction most drivers write straight to the pool.
-    const limitMs = Math.max(LEAST_WAIT_MS, this.batch.limits.timeoutMs);
-    if (await methods.close(limitMs)) return;
-    const summary = `An atomic batch is rolled back while one of its methods still runs, after ${limitMs} ms of waiting. What it writes from now on may be stored. Make it heed its @ActionSignal().`;
-    logError(summary);
-    attempt.rollback ??= new Error(summary);
+    await this.awaitMethods(attempt, methods);
+  }
+
+  /** Outside a live transaction most drivers write straight to the pool. */
+  private async awaitMethods(attempt: Attempt, methods: RunningMethods): Promise<void> {
+    const { timeoutMs } = this.batch.limits;
+    const limitMs = Math.max(LEAST_WAIT_MS, timeoutMs);
+    // A call may have succeeded without waiting for its method, or for a batch that it dispatched.
+    const giveUp = (): void => {
+      if (attempt.rollback) return;
+      const summary = `An atomic batch is rolled back, because work that one of its calls began took longer than ${timeoutMs} ms.`;
+      logError(summary);
+      attempt.rollback = new Error(summary);
+      this.answer(rolledBack);
+    };
+    const timer = methods.isIdle ? undefined : setTimeout(giveUp, timeoutMs);
+    const hasEnded = await methods.close(limitMs);
+    clearTimeout(timer);
+    if (hasEnded) return;
+    giveUp();
+    logError(
+      `An atomic batch is rolled back while one of its methods still runs, after ${limitMs} ms of waiting. What it writes from now on may be stored. Make it heed its @ActionSignal().`,
+    );
   }
 
   /** Running calls end by themselves, and a commit is waited for, since it decides the items. */

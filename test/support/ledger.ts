@@ -1,0 +1,26 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
+
+/** A store that, like a real pool, writes straight through outside a live transaction. */
+export class Ledger {
+  rows = [];
+  open = 0;
+  #current = new AsyncLocalStorage();
+
+  write(row) {
+    const transaction = this.#current.getStore();
+    (transaction?.isLive ? transaction.rows : this.rows).push(row);
+  }
+
+  async transaction(run, beforeCommit = () => undefined) {
+    const transaction = { rows: [], isLive: true };
+    this.open++;
+    try {
+      await this.#current.run(transaction, run);
+      await beforeCommit();
+      this.rows.push(...transaction.rows);
+    } finally {
+      transaction.isLive = false;
+      this.open--;
+    }
+  }
+}
