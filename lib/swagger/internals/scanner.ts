@@ -77,7 +77,7 @@ function standInFor({ host, handler, methodName }: ActionDefinition, dto?: Type)
     @Post() call(): void {}
   }
   const { prototype } = StandIn;
-  const call = Reflect.get(prototype, 'call') as Handler;
+  const call = (prototype as { call: Handler }).call;
   copySwaggerMetadata(host, StandIn);
   copySwaggerMetadata(handler, call);
   if (dto) {

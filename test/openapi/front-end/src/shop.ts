@@ -1,0 +1,62 @@
+import { type ActionsOf, createJsendClient } from 'nestjs-jsend/client';
+import type { components, paths } from './generated/shop.ts';
+
+const client = createJsendClient<ActionsOf<components['schemas']['JsendActions']>>({
+  baseUrl: '',
+  headers: { authorization: 'Bearer clerk' },
+});
+const { Orders, Desk } = client.actions;
+
+export async function run() {
+  const order = await Orders.get({ id: 1 });
+  const placedAt: string = order.placedAt;
+  const available: number | undefined = await Orders.place({ sku: 'tea', quantity: 9 }).then(
+    () => undefined,
+    (error: unknown) =>
+      Orders.place.isFail(error, 'OUT_OF_STOCK') ? error.data.available : undefined,
+  );
+  const counts: number[] = await Promise.all([
+    Orders.count(),
+    Orders.count({ sku: null, since: null, range: null, ids: [null], by: { id: 1 } }),
+    Orders.rate({ stars: 5 }),
+  ]);
+  return {
+    customer: order.customer,
+    isDate: !Number.isNaN(Date.parse(placedAt)),
+    available,
+    counts,
+    sku: (await Orders.place({ sku: 'jam' })).sku,
+    report: await Orders.report({ from: '2024-01-01T00:00:00Z', skus: 'a,b' }),
+    note: (await Desk.annotate({ params: { id: 1 }, body: { note: 'Hot' } })).note,
+  };
+}
+
+type Conflict = paths['/orders']['post']['responses'][409]['content']['application/json'];
+
+export const availableBy = (body: Conflict): number =>
+  body.code === 'OUT_OF_STOCK' ? body.data.available : 0;
+
+export async function wrongCalls(error: unknown) {
+  // @ts-expect-error The action is named "get".
+  void Orders.findOne;
+  // @ts-expect-error It is excluded from the document.
+  void Orders.purge;
+  // @ts-expect-error This route is no action.
+  void Desk.list;
+  // @ts-expect-error It needs arguments.
+  void Orders.get();
+  // @ts-expect-error The id is a number.
+  void Orders.get({ id: 'one' });
+  // @ts-expect-error It takes none.
+  void Orders.list({ id: 1 });
+  // @ts-expect-error The list is what the transform makes of the text.
+  void Orders.report({ from: '2024-01-01T00:00:00Z', skus: ['a'] });
+  // @ts-expect-error The class's schema has a number.
+  void Orders.rate({ stars: '5' });
+  // @ts-expect-error The path needs its id.
+  void Desk.annotate({ body: { note: '' } });
+  // @ts-expect-error The serializer leaves it out.
+  void (await Orders.get({ id: 1 })).customer.passwordHash;
+  // @ts-expect-error Another action declares this code.
+  Orders.get.isFail(error, 'OUT_OF_STOCK');
+}

@@ -1,0 +1,3 @@
+export default {
+  build: { lib: { entry: { blog: 'src/blog.ts', shop: 'src/shop.ts' }, formats: ['es'] } },
+};

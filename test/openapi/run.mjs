@@ -1,0 +1,91 @@
+// Checks the OpenAPI document with the tools that make and use it: Nest's CLI and Swagger's plugin,
+// openapi-typescript, orval, Vite and Swagger UI. The apps are installed outside the checkout.
+import assert from 'node:assert/strict';
+import { pack } from '../support/workspace.mjs';
+import { launchChromium } from '../support/chromium.mjs';
+import { buildFrontEnd, checkOrval, compileAgainst, installFrontEnd } from './front-end.mjs';
+import { checkAnswers } from './live-answers.mjs';
+import { runInPage, tryItOut } from './pages.mjs';
+import { buildSample, startSample, startShop } from './servers.mjs';
+
+// npm would otherwise give the front end Nest, as a peer, and refuse tools that name older peers.
+process.env.npm_config_legacy_peer_deps = 'true';
+
+async function step(name, check) {
+  const result = await check();
+  console.log(`ok  ${name}`);
+  return result;
+}
+
+const documentAt = async (url) => (await fetch(`${url}-json`)).json();
+
+const { tarball } = pack();
+const running = [];
+try {
+  await step('nest build builds the sample, and leaves the package alone', buildSample);
+  const sample = await step('nest start serves the sample', startSample);
+  running.push(sample);
+  const shop = await step("nest build builds the shop with Swagger's plugin", () =>
+    startShop(tarball),
+  );
+  running.push(shop);
+  const blog = await documentAt(`${sample.url}/docs`);
+  const documents = await Promise.all(
+    ['3.0', '3.1'].map((it) => documentAt(`${shop.url}/docs/${it}`)),
+  );
+  assert.deepEqual(
+    documents.map(({ openapi }) => openapi),
+    ['3.0.0', '3.1.0'],
+  );
+  // These come first: the tools below block this process, and its connections would go stale.
+  for (const document of documents) {
+    await step(`${document.openapi}: live answers fit the document`, () =>
+      checkAnswers(shop.url, document),
+    );
+  }
+
+  const frontEnd = await step('the front end installs without Nest', () =>
+    installFrontEnd(tarball),
+  );
+  for (const document of documents) {
+    await step(`${document.openapi}: right calls compile, and wrong ones do not`, () =>
+      compileAgainst(frontEnd, { blog, shop: document }),
+    );
+    await step(`${document.openapi}: orval's output compiles`, () =>
+      checkOrval(frontEnd, document),
+    );
+  }
+
+  const bundles = buildFrontEnd(frontEnd);
+  const browser = await launchChromium();
+  running.push({ stop: () => browser.close() });
+  await step('the front end calls the sample', async () => {
+    const { comment, title } = await runInPage(browser, `${sample.url}/docs`, bundles, 'blog');
+    assert.deepEqual([comment.text, title], ['Typed', 'Hello']);
+  });
+  await step('the front end calls the shop', async () =>
+    assert.deepEqual(await runInPage(browser, `${shop.url}/docs/3.0`, bundles, 'shop'), {
+      customer: { name: 'Ada' },
+      isDate: true,
+      available: 3,
+      counts: [1, 1, 5],
+      sku: 'jam',
+      report: ['2024-01-01T00:00:00.000Z', '10', 'a', 'b'],
+      note: 'Hot',
+    }),
+  );
+  for (const [name, url, token] of [
+    ['the sample', `${sample.url}/docs`, 'editor'],
+    ['the shop in 3.0', `${shop.url}/docs/3.0`, 'clerk'],
+    ['the shop in 3.1', `${shop.url}/docs/3.1`, 'clerk'],
+  ]) {
+    await step(`"Try it out" runs a batch of ${name}, with the token`, async () =>
+      assert.deepEqual(await tryItOut(browser, url, token), {
+        authorization: `Bearer ${token}`,
+        statuses: ['success'],
+      }),
+    );
+  }
+} finally {
+  for (const { stop } of running.reverse()) await stop();
+}
