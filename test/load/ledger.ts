@@ -1,4 +1,5 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
+import { once } from 'node:events';
 import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import { UseInterceptors } from '@nestjs/common';
 import { Action, ActionService, ActionSignal } from 'nestjs-jsend';
@@ -42,8 +43,12 @@ export const ledger = new Ledger();
 @UseInterceptors({ intercept: (_context, next) => next.handle() })
 @ActionService('Ledger')
 export class LedgerService {
-  /** Does not heed its signal. */
-  @Action({ unchecked: true }) async write({ tag, kind, afterMs }, @ActionSignal() signal) {
+  /** Writes whether or not its call has been aborted. */
+  @Action({ unchecked: true }) async write(
+    { tag, kind, afterAbort, afterMs },
+    @ActionSignal() signal,
+  ) {
+    if (afterAbort) await once(signal, 'abort');
     await (afterMs ? sleep(afterMs) : nextTurn());
     if (signal.aborted) ledger.lateWrites[kind]++;
     ledger.write({ tag, kind });

@@ -5,10 +5,10 @@ const batch = (body, expected) => ({ path: '/batch', body, status: 200, expected
 export const TIMEOUT_MS = 250;
 export const HANG_UP_MS = 30;
 
-/** A debit and a credit, which writes after `afterMs`. The server counts what it stores by `kind`. */
-function transfer(tag, kind, afterMs, expected) {
+/** A debit and a credit, which writes after its `delay`. The server counts what it stores by `kind`. */
+function transfer(tag, kind, delay, expected) {
   const write = (args) => ({ service: 'Ledger', action: 'write', args: { tag, kind, ...args } });
-  return { ...batch({ atomic: true, requests: [write(), write({ afterMs })] }, expected), kind };
+  return { ...batch({ atomic: true, requests: [write(), write(delay)] }, expected), kind };
 }
 
 /** Pairs of a weight and a function from a tag to a request. */
@@ -69,17 +69,20 @@ export const mix = [
       ]),
   ],
   [20, (tag) => ({ ...batch([call('echo', { tag }), call('wait'), call('wait')]), hangsUp: true })],
-  [20, (tag) => transfer(tag, 'answered', 0, [tag, tag])],
+  [20, (tag) => transfer(tag, 'answered', {}, [tag, tag])],
   [
     10,
     (tag) =>
-      transfer(tag, 'timedOut', TIMEOUT_MS + 50, ['call_rolled_back_error', 'call_timeout_error']),
+      transfer(tag, 'timedOut', { afterAbort: true, afterMs: 10 }, [
+        'call_rolled_back_error',
+        'call_timeout_error',
+      ]),
   ],
   // The hang-up falls before, near or after the commit.
   [
     20,
     (tag) => ({
-      ...transfer(tag, 'hungUp', Number(tag.slice(1)) % (3 * HANG_UP_MS)),
+      ...transfer(tag, 'hungUp', { afterMs: Number(tag.slice(1)) % (3 * HANG_UP_MS) }),
       hangsUp: true,
     }),
   ],

@@ -7,8 +7,8 @@ import { postBatch } from './post-batch.mjs';
 import { hundred } from './scenarios.mjs';
 
 const ITEM_MB = 5;
-// What the kernel takes of a stream that nobody reads, at both ends of the connection.
-const ITEMS_IN_SOCKET = 2;
+// What the buffers of the stream and of the kernel take, at both ends, when nobody reads.
+const ITEMS_IN_BUFFERS = 2;
 const MAX_LEFT_MB = 5;
 const MODES = [
   { name: 'in order', parallel: false, inFlight: 1 },
@@ -45,7 +45,7 @@ async function atRest(get) {
 }
 
 async function checkReaders({ url, get }, mode) {
-  const maxCalls = mode.inFlight + ITEMS_IN_SOCKET;
+  const maxCalls = mode.inFlight + ITEMS_IN_BUFFERS;
   let before = await atRest(get);
   const reportCost = async (reader, maxMb) => {
     const now = await atRest(get);
@@ -60,8 +60,7 @@ async function checkReaders({ url, get }, mode) {
   };
 
   const stalled = await openStream(url, mode);
-  // A call in flight may be held as its result, and as its line.
-  await reportCost('a reader that stalls', 2 * ITEM_MB * mode.inFlight + MAX_LEFT_MB);
+  await reportCost('a reader that stalls', ITEM_MB * maxCalls + MAX_LEFT_MB);
   stalled.destroy();
   before = await reportCost('and then leaves', MAX_LEFT_MB);
 

@@ -33,7 +33,7 @@ class DrizzleStore implements Store {
   query = (sql) => this.txHost.tx.execute(sql);
   queryPool = (sql) => this.db.execute(sql);
   transaction = recipe('drizzle.hook.ts').drizzleHook(this.txHost);
-  aroundCall = recipe('around-call.ts').inOwnStore(this.cls);
+  aroundCall = (run) => this.cls.run({ ifNested: 'inherit' }, run);
 }
 
 describeClsStack('Drizzle', {

@@ -1,7 +1,13 @@
 import { MikroOrmModule } from '@mikro-orm/nestjs';
-import { EntityManager, EntitySchema, PostgreSqlDriver } from '@mikro-orm/postgresql';
+import {
+  EntityManager,
+  EntitySchema,
+  PostgreSqlDriver,
+  RequestContext,
+} from '@mikro-orm/postgresql';
 import { ConflictException, Injectable } from '@nestjs/common';
-import { Action, ActionService } from 'nestjs-jsend';
+import { APP_GUARD } from '@nestjs/core';
+import { Action, ActionService, getActionCall } from 'nestjs-jsend';
 import { call, codes } from '../support/app.js';
 import { atomic, credit, POOL_SIZE } from './bank/app.js';
 import { Store } from './bank/store.js';
@@ -36,7 +42,7 @@ class MikroOrmStore implements Store {
   query = (sql) => this.em.execute(sql);
   queryPool = (sql) => this.em.getConnection().execute(sql);
   transaction = recipe('mikro-orm.hook.ts').mikroOrmHook(this.em);
-  aroundCall = recipe('around-call.ts').inOwnFork(this.em);
+  aroundCall = (run) => RequestContext.create(this.em, run);
 }
 
 @ActionService('Accounts')
@@ -56,6 +62,23 @@ class AccountsService {
     const account = await this.em.findOneOrFail(Account, 'ada');
     account.owner = 'Countess';
     await this.em.flush();
+  }
+
+  @Action()
+  tenant() {
+    return this.em.getFilterParams('tenant').id;
+  }
+}
+
+/** The route has a tenant, and a call with an id has its own. */
+@Injectable()
+class TenantGuard {
+  constructor(private readonly em: EntityManager) {}
+
+  canActivate(context) {
+    const { id } = getActionCall(context) ?? { id: 'route' };
+    if (id) this.em.setFilterParams('tenant', { id });
+    return true;
   }
 }
 
@@ -80,6 +103,18 @@ function unitOfWork(withBank, database) {
       expect(items).toMatchObject([{ status: 'success' }, { status: 'error' }]);
       expect(await database.amounts()).toEqual([10]);
     }));
+
+  it("a call has the route's filters, and not another call's", () =>
+    withBank(
+      { providers: [...providers, { provide: APP_GUARD, useClass: TenantGuard }] },
+      async ({ batch }) => {
+        const items = await batch([
+          call('Accounts.tenant', undefined, { id: 'own' }),
+          call('Accounts.tenant'),
+        ]);
+        expect(items).toMatchObject([{ data: 'own' }, { data: 'route' }]);
+      },
+    ));
 
   it('atomic calls change one entity in turn', () =>
     withBank({ providers }, async ({ batch }) => {

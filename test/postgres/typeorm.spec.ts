@@ -30,7 +30,7 @@ class TypeOrmStore implements Store {
   query = (sql) => this.txHost.tx.query(sql);
   queryPool = (sql) => this.dataSource.query(sql);
   transaction = recipe('typeorm.hook.ts').typeOrmHook(this.txHost);
-  aroundCall = recipe('around-call.ts').inOwnStore(this.cls);
+  aroundCall = (run) => this.cls.run({ ifNested: 'inherit' }, run);
 }
 
 describeClsStack('TypeORM', {

@@ -4,7 +4,7 @@ import { sleep } from '../../support/async.js';
 import { Probe } from './probe.js';
 import { Store } from './store.js';
 
-export const entry = { account: { type: 'String' }, amount: { type: 'Number' } } as const;
+const entry = { account: { type: 'String' }, amount: { type: 'Number' } } as const;
 
 @ActionService('Bank')
 export class BankService {

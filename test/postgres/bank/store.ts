@@ -8,6 +8,6 @@ export abstract class Store {
   abstract queryPool(sql: string): Promise<unknown>;
   /** The page's `transaction` hook for the stack. */
   abstract transaction(run: () => Promise<void>): Promise<unknown>;
-  /** The page's `aroundCall` for the stack. */
+  /** An `aroundCall` that opens a store for the call. None is needed, but it must do no harm. */
   abstract aroundCall(run: () => Promise<unknown>): Promise<unknown>;
 }

@@ -1,6 +1,7 @@
 import { call, codes } from '../../support/app.js';
 import { atomic, credit, debit } from '../bank/app.js';
 
+const toNobody = call('Bank.add', { account: 'nobody', amount: 10 });
 const bothErrors = Array(2).fill({ status: 'error', statusCode: 500 });
 
 export function outcomes(withBank, database) {
@@ -34,8 +35,19 @@ export function outcomes(withBank, database) {
 
   it('a failed commit', () =>
     withBank({}, async ({ batch }) => {
-      const toNobody = call('Bank.add', { account: 'nobody', amount: 10 });
       expect(await batch(atomic(debit, toNobody))).toMatchObject(bothErrors);
+      expect(await database.amounts()).toEqual([]);
+    }));
+
+  it('a failed commit, streamed', () =>
+    withBank({}, async ({ url }) => {
+      const response = await fetch(`${url}/batch`, {
+        method: 'POST',
+        headers: { 'content-type': 'application/json', accept: 'application/jsonl' },
+        body: JSON.stringify(atomic(debit, toNobody)),
+      });
+      const lines = (await response.text()).trim().split('\n');
+      expect(lines.map((line) => JSON.parse(line))).toMatchObject(bothErrors);
       expect(await database.amounts()).toEqual([]);
     }));
 

@@ -21,7 +21,10 @@ export function retries(withBank, database) {
       const { body, headers } = await sendAgainst(
         'update accounts set balance = 200',
         bank,
-        ...[withFee, call('Bank.signIn'), call('Bank.hold'), call('Bank.payInterest')],
+        withFee,
+        call('Bank.signIn'),
+        call('Bank.hold'),
+        call('Bank.payInterest'),
       );
       expect(bank.probe.count('transaction began')).toBe(2);
       expect(codes(body.data)).toEqual(Array(4).fill('success'));
@@ -38,7 +41,9 @@ export function retries(withBank, database) {
       const { body } = await sendAgainst(
         `select sum(amount) from entries; insert into entries (account, amount) values ('bob', 1)`,
         bank,
-        ...[call('Bank.audit'), withFee, call('Bank.hold')],
+        call('Bank.audit'),
+        withFee,
+        call('Bank.hold'),
       );
       expect(bank.probe.count('transaction began')).toBe(2);
       expect(codes(body.data)).toEqual(Array(3).fill('success'));
