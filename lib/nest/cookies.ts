@@ -21,7 +21,8 @@ export function signedCookiesOf(request: Dictionary, config: ApplicationConfig):
 }
 
 function cookiesInHeader({ headers }: Dictionary): Record<string, string> {
-  const header = [isObject(headers) ? (headers.cookie ?? []) : []].flat().join(';');
+  const { cookie = [] } = (headers ?? {}) as { cookie?: string | string[] };
+  const header = [cookie].flat().join(';');
   const pairs = header.split(';').flatMap((pair) => {
     const at = pair.indexOf('=');
     const name = pair.slice(0, Math.max(at, 0)).trim();

@@ -10,7 +10,7 @@ export interface JsendCallContext<Request = unknown> {
   request: Request;
 }
 
-/** What `onItem` is told beside the item. An unknown call's names are whatever the client sent. */
+/** What `onItem` is told beside the item. An unknown call's names are the client's text, or `''`. */
 export interface JsendItemContext<Request = unknown> extends JsendCallContext<Request> {
   /** From the start of the call to its end; next to nothing for one that did not run. */
   durationMs: number;

@@ -81,10 +81,10 @@ describe.each(adapters)('@node-idempotency/nestjs on %s', (adapter) => {
       expect(paid.toSorted()).toEqual(['a', 'b']);
     });
 
-    it('refuses a batch in which two calls would get one key', async () => {
+    it("pays both calls where one's id is the other's index", async () => {
       const clashing = [pay('a', { id: 1 }), pay('b')];
-      await app.http.post('/batch').set(newKey()).send(clashing).expect(400);
-      expect(paid).toEqual([]);
+      await sendTwice(clashing);
+      expect(paid).toEqual(['a', 'b']);
     });
 
     it('replays a streamed batch, streamed or not', async () => {

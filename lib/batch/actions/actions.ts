@@ -20,9 +20,9 @@ export class Actions {
   }
 
   /** The action that a call names, or the refusal that is its answer. */
-  find(service: unknown, action: unknown): RunnableAction | ReplyFields {
-    if (typeof service !== 'string') return refusals.serviceMissing;
-    if (typeof action !== 'string') return refusals.actionMissing;
+  find(service: string | undefined, action: string | undefined): RunnableAction | ReplyFields {
+    if (service === undefined) return refusals.serviceMissing;
+    if (action === undefined) return refusals.actionMissing;
     const ofService = this.services.get(service);
     if (!ofService) return refusals.serviceNotFound(service, this.services.keys());
     return ofService.get(action) ?? refusals.actionNotFound(service, action, ofService.keys());

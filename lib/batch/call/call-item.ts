@@ -28,11 +28,9 @@ export abstract class CallItem implements Recipient {
     readonly received: ReceivedCall,
     readonly round: Round,
   ) {
-    const { service, action, args, id } = received;
+    const { service = '', action = '', args, id } = received;
     this.batch = round.batch;
-    this.call = (
-      id === undefined ? { service, action, args } : { service, action, args, id }
-    ) as BatchCall;
+    this.call = id === undefined ? { service, action, args } : { service, action, args, id };
   }
 
   abstract get request(): unknown;

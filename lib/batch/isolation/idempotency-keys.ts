@@ -1,6 +1,5 @@
 import type { HttpRequest } from '../../nest/http-messages.js';
-import { quote } from '../../support/values.js';
-import { type BatchBody, batchRefusal } from '../parse/batch-body.js';
+import type { BatchBody } from '../parse/batch-body.js';
 
 export const IDEMPOTENCY_KEY = 'idempotency-key';
 
@@ -12,8 +11,8 @@ const batchesSoFar = new WeakMap<object, number>();
 /** Gives each call a key of its own, so that an interceptor replays it by itself. */
 export class IdempotencyKeys {
   private prefix = '';
+  private ids?: ReadonlySet<string>;
 
-  /** Throws a fail if two calls would get the same key. */
   constructor(
     private readonly body: BatchBody,
     request: HttpRequest | undefined,
@@ -23,7 +22,6 @@ export class IdempotencyKeys {
     const count = (batchesSoFar.get(request) ?? 0) + 1;
     batchesSoFar.set(request, count);
     if (count > 1) this.prefix = `%${count}:`;
-    this.refuseClashes();
   }
 
   /** The calls of an atomic batch get none, since a recorded call may be rolled back. */
@@ -32,23 +30,15 @@ export class IdempotencyKeys {
   }
 
   private nameOf(index: number): string {
-    return String(this.body.calls[index]?.id ?? index).replace(
-      UNFIT,
-      (character) => `%${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
-    );
+    const { calls } = this.body;
+    const id = calls[index]?.id;
+    if (id !== undefined) return String(id).replace(UNFIT, escaped);
+    this.ids ??= new Set(calls.map((call) => String(call.id)));
+    // Another call's id may be this one's index.
+    return this.ids.has(String(index)) ? `%i${index}` : String(index);
   }
+}
 
-  private refuseClashes(): void {
-    const names = new Set<string>();
-    for (const index of this.body.calls.keys()) {
-      const name = this.nameOf(index);
-      if (names.has(name)) {
-        throw batchRefusal(
-          400,
-          `The id ${quote(name)} is also the index of a call with no id, so both would get one Idempotency-Key. Give every call an id.`,
-        );
-      }
-      names.add(name);
-    }
-  }
+function escaped(character: string): string {
+  return `%${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
 }

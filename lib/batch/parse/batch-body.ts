@@ -8,8 +8,9 @@ import { nearMissIn } from './near-miss.js';
 
 /** A call as it was sent. What is wrong with it alone is for its own item to say. */
 export interface ReceivedCall {
-  readonly service: unknown;
-  readonly action: unknown;
+  /** Absent unless it was sent as a string. So is `action`. */
+  readonly service: string | undefined;
+  readonly action: string | undefined;
   readonly args: unknown;
   readonly id: string | number | undefined;
   readonly refs: readonly Reference[] | undefined;
@@ -77,8 +78,8 @@ function parseCalls(requests: readonly unknown[], maxDepth: number): ReceivedCal
     const parsed = refs == null ? undefined : parseReferences(refs, ids, maxDepth);
     const isValid = Array.isArray(parsed);
     calls.push({
-      service,
-      action,
+      service: typeof service === 'string' ? service : undefined,
+      action: typeof action === 'string' ? action : undefined,
       args,
       id: id == null ? undefined : registerId(id, calls.length, ids),
       refs: isValid ? parsed : undefined,

@@ -73,7 +73,7 @@ export class Round {
 
   /** Told by a call that it has its item. */
   onEnded(call: Call): void {
-    if (call.hasOwnContext) this.scope.runInAsyncScope(this.moveOn, this, call);
+    if (call.hasOwnContext) this.scope.runInAsyncScope(() => this.moveOn(call));
     else this.moveOn(call);
   }
 
@@ -102,7 +102,7 @@ export class Round {
     if (this.unanswered === 0) return this.resolve?.();
     if (this.isWatching) return;
     this.isWatching = true;
-    this.batch.lifetime.watch((end) => this.scope.runInAsyncScope(this.stop, this, end));
+    this.batch.lifetime.watch((end) => this.scope.runInAsyncScope(() => this.stop(end)));
   }
 
   /** Waits for a slow reader, or gives the event loop a turn. */
@@ -119,7 +119,7 @@ export class Round {
     this.state = 'yielding';
     setImmediate(() => {
       this.lastTurnAt = performance.now();
-      this.scope.runInAsyncScope(this.startCalls, this);
+      this.scope.runInAsyncScope(() => this.startCalls());
     });
   }
 }

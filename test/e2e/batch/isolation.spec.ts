@@ -288,15 +288,12 @@ describe.each(adapters)("a call's own request on %s", (adapter) => {
       expect(dataOf(await app.batch(requests))).toEqual([null, null, null]);
     });
 
-    it('is refused where two calls would share a key', async () => {
+    it('shares no key with a call whose id is its index', async () => {
       const requests = [call('W.key', null, { id: 1 }), call('W.key')];
-      const { body } = await app.http
-        .post('/batch')
-        .set('Idempotency-Key', 'K')
-        .send(requests)
-        .expect(400);
-      expect(body.message).toContain('Give every call an id');
-      expect(await app.batch(requests)).toHaveLength(2);
+      expect(dataOf(await app.batch(requests, { 'Idempotency-Key': 'K' }))).toEqual([
+        'K:1',
+        'K:%i1',
+      ]);
     });
   });
 
