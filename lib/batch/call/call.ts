@@ -140,7 +140,7 @@ export class Call extends CallItem {
   abort(end: Pick<EarlyEnd, 'reason'> & Partial<EarlyEnd>): void {
     if (this.state === 'waiting' || this.isOver) return;
     const isFirst = !this.abortedBy;
-    this.abortedBy ??= end;
+    this.abortedBy = { ...end, reason: this.abortedBy?.reason ?? end.reason };
     if (end.isTimeout) {
       this.keepsHeaders = false;
       this.setException(end.reason);

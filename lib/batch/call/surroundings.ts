@@ -21,7 +21,10 @@ function enterStores(call: Call, index: number): void {
 async function runInHook(call: Call): Promise<void> {
   let isStarted = false;
   const item = new Promise<BatchItem>((resolve) => {
-    call.onOutcome = () => resolve(JSON.parse(call.json) as BatchItem);
+    call.onOutcome = () => {
+      call.onOutcome = () => undefined;
+      resolve(JSON.parse(call.json) as BatchItem);
+    };
   });
   const run = (): Promise<BatchItem> => {
     if (!isStarted && !call.isOver) {

@@ -1,4 +1,5 @@
 import { types } from 'node:util';
+import { logError } from '../../answer/log.js';
 import { isObject } from '../../support/values.js';
 
 export type Holder = Record<PropertyKey, unknown>;
@@ -18,8 +19,13 @@ export function applyChanges(root: object, changes: Iterable<Change>): void {
   for (const { path, key, value } of changes) {
     const holder = path.reduce<unknown>((it, step) => (isObject(it) ? it[step] : undefined), root);
     if (!isObject(holder)) continue;
-    if (value === DELETED) Reflect.deleteProperty(holder, key);
-    else Reflect.set(holder, key, value);
+    try {
+      if (value === DELETED) Reflect.deleteProperty(holder, key);
+      else Reflect.set(holder, key, value);
+    } catch (error) {
+      // A setter may refuse the value, and the call that gave it has succeeded by now.
+      logError(`The request did not take the "${String(key)}" that an action set`, error);
+    }
   }
 }
 

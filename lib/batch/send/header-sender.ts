@@ -1,5 +1,6 @@
 import { types } from 'node:util';
-import { logWarning } from '../../answer/log.js';
+import { logError, logWarning } from '../../answer/log.js';
+import { checkHeader } from '../../envelope/reply-options.js';
 import { type HttpResponse, rawResponse, setHeaders } from '../../nest/http-messages.js';
 import { truncate } from '../../support/values.js';
 import type { Call } from '../call/call.js';
@@ -47,8 +48,14 @@ export class HeaderSender {
   private set(name: string, value: HeaderValue | undefined, call: Call): void {
     const isNew = name === 'set-cookie' || String(this.response.getHeader(name)) !== String(value);
     if (!isNew || this.isTooLate(name, call)) return;
-    if (value === undefined) this.response.removeHeader(name);
-    else setHeaders(this.response, { [name]: value });
+    if (value === undefined) return void this.response.removeHeader(name);
+    try {
+      checkHeader(name, value);
+      setHeaders(this.response, { [name]: value });
+    } catch (error) {
+      // An exception's own `headers` have passed no check, and the other calls must not pay for that.
+      logError(`${call.label()} has a header that cannot be sent`, error);
+    }
   }
 
   private isTooLate(name: string, { call }: Call): boolean {

@@ -93,6 +93,19 @@ describe.each(adapters)('batch hooks on %s', (adapter) => {
     }),
   );
 
+  it('aroundCall outlives a transaction hook that gives up on its call', () => {
+    const transaction = (run) =>
+      Promise.race([run(), sleep(5).then(() => Promise.reject(new Error('Expired')))]);
+    const aroundCall = async (run) => events.push((await run()).message);
+    return using({ transaction, aroundCall }, async ({ batch }) => {
+      const items = await batch({ atomic: true, requests: [call('S.hang'), call('S.echo')] });
+      expect([items.map(({ message }) => message), events]).toEqual([
+        ['Expired', 'Expired'],
+        ['Expired'],
+      ]);
+    });
+  });
+
   it('onItem is told once of each final item', () => {
     const told = [];
     const onItem = (item, { call, request, durationMs }) =>

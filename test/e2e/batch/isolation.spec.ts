@@ -24,6 +24,7 @@ import {
   ActionService,
   getActionCall,
   Jsend,
+  JsendFailException,
 } from 'nestjs-jsend';
 import { ExtractJwt, Strategy } from 'passport-jwt';
 import { map, of, tap } from 'rxjs';
@@ -451,6 +452,9 @@ describe.each(adapters)("a call's own response on %s", (adapter) => {
     @Action() badHeader(@Res({ passthrough: true }) response) {
       response.header('x-bad', 'a\r\nb');
     }
+    @Action() uncheckedHeader() {
+      throw Object.assign(new JsendFailException('no'), { headers: { 'x-bad': 'a\r\nb' } });
+    }
     @Action() write(@Res({ passthrough: true }) response) {
       response.send('mine');
     }
@@ -504,7 +508,7 @@ describe.each(adapters)("a call's own response on %s", (adapter) => {
 
   it('lets no call answer for the batch', async () => {
     const { body, headers } = await send(
-      ['redirected', 'write', 'badHeader', 'fail'].map((name) => call(`H.${name}`)),
+      ['redirected', 'write', 'badHeader', 'uncheckedHeader'].map((name) => call(`H.${name}`)),
     );
     expect(statuses(body.data)).toEqual([403, 500, 500, 412]);
     expect(headers.location).toBeUndefined();
