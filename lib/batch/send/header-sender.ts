@@ -53,7 +53,7 @@ export class HeaderSender {
       checkHeader(name, value);
       setHeaders(this.response, { [name]: value });
     } catch (error) {
-      // An exception's own `headers` have passed no check, and the other calls must not pay for that.
+      // Those of a changed copy of a reply have passed no check. The other calls must not pay.
       logError(`${call.label()} has a header that cannot be sent`, error);
     }
   }

@@ -5,6 +5,7 @@ import {
   Action,
   ActionDispatcher,
   ActionService,
+  ActionSignal,
   getActionCall,
   Jsend,
   oncePerBatch,
@@ -35,8 +36,8 @@ class Service {
   @Action() fail() {
     return Jsend.fail('no');
   }
-  @Action() hang() {
-    return new Promise(() => undefined);
+  @Action() hang(@ActionSignal() signal) {
+    return new Promise((resolve) => signal.addEventListener('abort', resolve));
   }
 }
 

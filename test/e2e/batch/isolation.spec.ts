@@ -24,7 +24,6 @@ import {
   ActionService,
   getActionCall,
   Jsend,
-  JsendFailException,
 } from 'nestjs-jsend';
 import { ExtractJwt, Strategy } from 'passport-jwt';
 import { map, of, tap } from 'rxjs';
@@ -453,7 +452,7 @@ describe.each(adapters)("a call's own response on %s", (adapter) => {
       response.header('x-bad', 'a\r\nb');
     }
     @Action() uncheckedHeader() {
-      throw Object.assign(new JsendFailException('no'), { headers: { 'x-bad': 'a\r\nb' } });
+      return { ...Jsend.fail('no'), headers: { 'x-bad': 'a\r\nb' } };
     }
     @Action() write(@Res({ passthrough: true }) response) {
       response.send('mine');
