@@ -24,6 +24,7 @@ import { RouteMatcher } from './route-matcher.js';
 const REWRITTEN = 'x-jsend';
 
 interface PlannedOperation extends RouteOperation {
+  readonly path: string;
   readonly method: string;
   readonly plan: RoutePlan;
 }
@@ -89,7 +90,10 @@ function operationsOf({ paths }: Document, routes: Routes): PlannedOperation[] {
       const match = matcher.find(method, path, operation.operationId);
       if (!match) return [];
       const plan = planRoute({ ...match.route, addresses: [match.address] }, routes.exclusions);
-      return { route: match.route, path, method, operation, plan };
+      const pathParameters = [...path.matchAll(/\{([^}]+)\}/g)]
+        .map(([, name = '']) => name)
+        .filter((name) => !routes.globalPrefix().includes(`:${name}`));
+      return { route: match.route, path, pathParameters, method, operation, plan };
     }),
   );
 }

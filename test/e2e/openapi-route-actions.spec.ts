@@ -146,3 +146,29 @@ it('leaves out the actions of a module that the document does not include', asyn
   });
   expect(components.schemas.JsendActions.required).toEqual(['Open']);
 });
+
+describe('a route with two paths, behind a prefix with a parameter', () => {
+  @Controller()
+  @ActionService('Profiles')
+  class ProfilesController {
+    @Get(['profile', 'profiles/:id']) @Action() find(@Param() { tenant, id = 'own' }) {
+      return [tenant, id];
+    }
+  }
+  const app = useDocumentedApp('express', {
+    controllers: [ProfilesController],
+    setup: (nest) => nest.setGlobalPrefix(':tenant'),
+  });
+
+  it("takes the parameters of either path, and not the prefix's", async () => {
+    const calls = [call('Profiles.find'), call('Profiles.find', { params: { id: 7 } })];
+    const { body } = await app.http.post('/acme/batch').send(calls);
+    expect(body.data.map(({ data }) => data)).toEqual([
+      ['acme', 'own'],
+      ['acme', '7'],
+    ]);
+    const { required, properties } = actionSchema(app.document, 'Profiles.find');
+    expect(required).not.toContain('args');
+    expect(Object.keys(properties.args.properties.params.properties)).toEqual(['id']);
+  });
+});

@@ -1,12 +1,13 @@
 // Checks the OpenAPI document with the tools that make and use it: Nest's CLI and Swagger's plugin,
 // openapi-typescript, orval, Vite and Swagger UI. The apps are installed outside the checkout.
 import assert from 'node:assert/strict';
-import { pack } from '../support/workspace.mjs';
 import { launchChromium } from '../support/chromium.mjs';
+import { startServer } from '../support/server-process.mjs';
+import { pack, run } from '../support/workspace.mjs';
 import { buildFrontEnd, checkOrval, compileAgainst, installFrontEnd } from './front-end.mjs';
 import { checkAnswers } from './live-answers.mjs';
 import { runInPage, tryItOut } from './pages.mjs';
-import { buildSample, startSample, startShop } from './servers.mjs';
+import { buildSample, buildShop, bundleShop, startSample } from './servers.mjs';
 
 // npm would otherwise give the front end Nest, as a peer, and refuse tools that name older peers.
 process.env.npm_config_legacy_peer_deps = 'true';
@@ -25,9 +26,18 @@ try {
   await step('nest build builds the sample, and leaves the package alone', buildSample);
   const sample = await step('nest start serves the sample', startSample);
   running.push(sample);
-  const shop = await step("nest build builds the shop with Swagger's plugin", () =>
-    startShop(tarball),
+  const built = await step("nest build builds the shop with Swagger's plugin", () =>
+    buildShop(tarball),
   );
+  await step('a late import of the entry point still follows @Exclude', () =>
+    assert.deepEqual(JSON.parse(run(built, process.execPath, 'dist/late-import.js')), ['name']),
+  );
+  await step('bundled and minified, the shop fits its document', async () => {
+    const bundled = await startServer([bundleShop(built)]);
+    running.push(bundled);
+    await checkAnswers(bundled.url, await documentAt(`${bundled.url}/docs/3.0`));
+  });
+  const shop = await startServer(['dist/main.js'], { cwd: built });
   running.push(shop);
   const blog = await documentAt(`${sample.url}/docs`);
   const documents = await Promise.all(
@@ -68,7 +78,8 @@ try {
       customer: { name: 'Ada' },
       isDate: true,
       available: 3,
-      counts: [1, 1, 5],
+      counts: [1, 1],
+      rating: { stars: 5, at: '1970-01-01T00:00:00.000Z' },
       sku: 'jam',
       report: ['2024-01-01T00:00:00.000Z', '10', 'a', 'b'],
       note: 'Hot',

@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { cpSync, existsSync, readdirSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
+import { buildSync } from 'esbuild';
 import { startServer } from '../support/server-process.mjs';
 import { asInCheckout, bin, createWorkspace, nest, root, run } from '../support/workspace.mjs';
 
@@ -24,7 +25,8 @@ export function startSample() {
   return startServer([bin('nest'), 'start', '--no-shell'], { cwd: root, env: { PORT: '0' } });
 }
 
-export function startShop(tarball) {
+/** Gives the folder of the app. */
+export function buildShop(tarball) {
   const directory = createWorkspace('shop', {
     type: 'module',
     dependencies: {
@@ -38,5 +40,24 @@ export function startShop(tarball) {
   });
   cpSync(join(import.meta.dirname, 'shop'), directory, { recursive: true });
   run(directory, bin('nest', directory), 'build');
-  return startServer(['dist/main.js'], { cwd: directory });
+  return directory;
+}
+
+/** Gives the path of a bundle in which every class has another name. */
+export function bundleShop(directory) {
+  const outfile = join(directory, 'bundle.mjs');
+  buildSync({
+    entryPoints: [join(directory, 'dist/main.js')],
+    outfile,
+    bundle: true,
+    minify: true,
+    platform: 'node',
+    format: 'esm',
+    banner: {
+      js: "const require = process.getBuiltinModule('module').createRequire(import.meta.url);",
+    },
+    external: ['@nestjs/microservices', '@nestjs/websockets', '@fastify/static'],
+    logLevel: 'error',
+  });
+  return outfile;
 }

@@ -5,9 +5,9 @@ import type { StandardSchema } from '../../validation/standard-schema.js';
 import { staticSchemaOf } from '../../validation/static-schema.js';
 import { pascalCase } from '../components.js';
 import type { Context } from '../context.js';
+import { describeSchema, needsArguments } from '../models/standard-schemas.js';
 import { JSON_MEDIA_TYPE, type Operation, type Schema } from '../openapi.types.js';
 import { DefinitionSchemas } from './definition-schemas.js';
-import { describeInput, needsArguments } from './standard-schemas.js';
 
 /** The `args` of a call. */
 export interface Arguments {
@@ -41,10 +41,8 @@ export class ArgumentSchemas {
     const standard = standardSchemaOf(action);
     if (!declared) {
       if (!standard) return action.takesArguments ? {} : undefined;
-      return (
-        describeInput(standard, pascalCase(`${action.service} ${action.name} args`), components) ??
-        {}
-      );
+      const name = pascalCase(`${action.service} ${action.name} args`);
+      return describeSchema(standard, 'input', name, components) ?? {};
     }
     // Generators read a class that Swagger knows nothing about as an object that must stay empty.
     const { properties } = components.resolve(declared);

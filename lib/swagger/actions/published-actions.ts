@@ -47,10 +47,10 @@ export function publishedActions(
     });
 
     if (action.route) {
-      const found = routes.find(
+      const found = routes.filter(
         ({ route }) => route.controller === host && route.handler === handler,
       );
-      return found ? publish(found.operation, routeArguments(found, context)) : [];
+      return found[0] ? publish(found[0].operation, routeArguments(found, context)) : [];
     }
     const scanned = context.scanner.action(action, dtoOf(action));
     if (!scanned) return [];

@@ -1,7 +1,7 @@
 import type { Route } from '../../http/route-table.js';
 import { parametersOf, parameterTypesOf } from '../../nest/metadata.js';
 import { isDtoCandidate } from '../../validation/class-validator.js';
-import { objectSchema } from '../components.js';
+import { eitherOf, objectSchema } from '../components.js';
 import type { Context } from '../context.js';
 import { STRING_OR_NUMBER } from '../envelope-schemas.js';
 import { JSON_MEDIA_TYPE, type Operation, type Parameter, type Schema } from '../openapi.types.js';
@@ -10,18 +10,32 @@ import type { Arguments } from './argument-schemas.js';
 /** A route's operation in the document, before the rewrite. */
 export interface RouteOperation {
   readonly route: Route;
-  readonly path: string;
+  /** Those of the route's own path. A call takes the global prefix's from its batch. */
+  readonly pathParameters: readonly string[];
   readonly operation: Operation;
 }
 
-/** The `{ params, query, body }` of a route that is an action. `undefined` if it takes none of them. */
+/**
+ * The `{ params, query, body }` of a route that is an action, which has an operation for each of
+ * its paths. `undefined` if it takes none of them.
+ */
 export function routeArguments(
-  { route, path, operation }: RouteOperation,
+  operations: readonly RouteOperation[],
+  context: Context,
+): Arguments | undefined {
+  const forms = operations.map((operation) => argumentsAt(operation, context));
+  const schemas = forms.flatMap((form) => (form ? [form.schema] : []));
+  if (schemas.length === 0) return undefined;
+  return { schema: eitherOf(schemas), isRequired: forms.every((form) => form?.isRequired) };
+}
+
+function argumentsAt(
+  { route, pathParameters, operation }: RouteOperation,
   { components, models }: Context,
 ): Arguments | undefined {
   const declared = (operation.parameters ?? []).map((it) => components.inline('parameters', it));
-  const inPath = [...path.matchAll(/\{([^}]+)\}/g)].map(
-    ([, name = '']): Parameter =>
+  const inPath = pathParameters.map(
+    (name): Parameter =>
       declared.find((it) => it.in === 'path' && it.name === name) ?? {
         name,
         in: 'path',

@@ -1,5 +1,7 @@
 // What class-transformer and Nest's ClassSerializerInterceptor keep to themselves. It is named here
 // alone, and test/e2e/openapi-models.spec.ts compares the result with what they really send.
+import { createRequire } from 'node:module';
+import { resolve } from 'node:path';
 import {
   ClassSerializerInterceptor,
   type ClassSerializerInterceptorOptions,
@@ -28,14 +30,31 @@ interface Storage {
   findExposeMetadata(type: Type, key: string): { options?: Exposure } | undefined;
 }
 
-let storage: Storage | undefined;
+type StorageModule = { defaultMetadataStorage: Storage };
 
-// The peer is optional and `withJsend` is synchronous, so it loads while Nest creates the app.
+let loaded: StorageModule | null | undefined;
+
+// The peer is optional and `withJsend` is synchronous. In a bundle, only this import can find it.
 // @ts-expect-error This file of the package has no declarations.
 import('class-transformer/cjs/storage.js').then(
-  (loaded: { defaultMetadataStorage: Storage }) => (storage = loaded.defaultMetadataStorage),
-  () => undefined,
+  (module: StorageModule) => (loaded = module),
+  () => (loaded ??= null),
 );
+
+/** Under ESM the import may still be on its way, and then the app's own copy is required. */
+function storageNow(): Storage | undefined {
+  const origins = [process.argv[1] ?? '.', 'package.json'];
+  for (const origin of loaded === undefined ? origins : []) {
+    try {
+      loaded ??= createRequire(resolve(origin))(
+        'class-transformer/cjs/storage.js',
+      ) as StorageModule;
+    } catch {
+      // It is not installed there.
+    }
+  }
+  return loaded?.defaultMetadataStorage;
+}
 
 /** The options with which Nest's class serializer runs for an endpoint, if it is among `interceptors`. */
 export function serializerOptionsOf(
@@ -64,6 +83,7 @@ export function plainKeyOf(
   options: TransformOptions,
 ): string | undefined {
   if (options.excludePrefixes?.some((prefix) => key.startsWith(prefix))) return undefined;
+  const storage = storageNow();
   if (!storage || options.ignoreDecorators) return key;
   const ownStrategy = storage.getStrategy(type);
   const strategy = ownStrategy === 'none' ? options.strategy : ownStrategy;

@@ -6,6 +6,7 @@ import { isRecord } from '../../support/values.js';
 interface Declaration {
   readonly type?: unknown;
   readonly name?: string;
+  readonly isArray?: boolean;
 }
 
 /** A property of a model. Its name in the schema may differ from its key in the class. */
@@ -23,6 +24,23 @@ function read<Value>(key: string, target: object, property?: string): Value | un
 export function classesNamedBy(target: object): Type[] {
   const responses = read<Record<string, Declaration>>('apiResponse', target);
   return classesIn([responses, read('apiExtraModels', target)]);
+}
+
+/** Takes the types that `isWanted` accepts out of a method's responses, and gives them by status. */
+export function takeResponseTypes(
+  handler: object,
+  isWanted: (type: unknown) => unknown,
+): [status: string, Declaration][] {
+  const responses = Object.entries(read<Record<string, Declaration>>('apiResponse', handler) ?? {});
+  const taken = responses.filter(([, { type }]) => isWanted(type));
+  if (taken.length === 0) return [];
+  const emptied = taken.map(([status]) => [status, { description: '' }] as const);
+  Reflect.defineMetadata(
+    'swagger/apiResponse',
+    Object.fromEntries([...responses, ...emptied]),
+    handler,
+  );
+  return taken;
 }
 
 /** Includes what the CLI plugin found, once Swagger has described the class. */

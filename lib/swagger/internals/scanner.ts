@@ -6,9 +6,13 @@ import { DocumentBuilder, SwaggerModule } from '@nestjs/swagger';
 import type { ActionDefinition } from '../../batch/actions/discovery.js';
 import type { Handler } from '../../nest/metadata.js';
 import type { Dictionary } from '../../support/values.js';
-import type { Components } from '../components.js';
+import type { StandardSchema } from '../../validation/standard-schema.js';
+import { staticSchemaOf } from '../../validation/static-schema.js';
+import { type Components, pascalCase } from '../components.js';
 import type { Endpoint } from '../context.js';
-import type { Document, Operation, Schema } from '../openapi.types.js';
+import { describeSchema } from '../models/standard-schemas.js';
+import { type Document, JSON_MEDIA_TYPE, type Operation, type Schema } from '../openapi.types.js';
+import { takeResponseTypes } from './model-metadata.js';
 
 const PLUGIN_METADATA = '_OPENAPI_METADATA_FACTORY';
 
@@ -30,6 +34,8 @@ export class Scanner {
   /** Describes an action as a route whose body is `dto`. `undefined` if its decorators exclude it. */
   action(action: ActionDefinition, dto: Type | undefined): ScannedAction | undefined {
     const standIn = standInFor(action, dto);
+    // What nestjs-zod tells Swagger of its classes needs cleaning afterwards, and it throws on a date.
+    const ownSchemas = takeResponseTypes(standIn.handler, staticSchemaOf);
     const { paths, components } = this.scan([standIn.controller], []);
     const operation = Object.values(paths)[0]?.post;
     if (!operation) return undefined;
@@ -37,6 +43,14 @@ export class Scanner {
       for (const { schema = {} } of Object.values(part?.content ?? {})) {
         this.components.adopt(schema, components?.schemas ?? {});
       }
+    }
+    for (const [status, { type, isArray }] of ownSchemas) {
+      const name = pascalCase(`${action.service} ${action.name} data`);
+      const one =
+        describeSchema(staticSchemaOf(type) as StandardSchema, 'output', name, this.components) ??
+        {};
+      const schema = isArray ? { type: 'array', items: one } : one;
+      operation.responses[status] = { content: { [JSON_MEDIA_TYPE]: { schema } } };
     }
     return { operation, standIn };
   }

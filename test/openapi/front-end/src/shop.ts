@@ -18,9 +18,10 @@ export async function run() {
   const counts: number[] = await Promise.all([
     Orders.count(),
     Orders.count({ sku: null, since: null, range: null, ids: [null], by: { id: 1 } }),
-    Orders.rate({ stars: 5 }),
   ]);
+  const rating: { stars: number; at: string } = await Orders.rate({ stars: 5 });
   return {
+    rating,
     customer: order.customer,
     isDate: !Number.isNaN(Date.parse(placedAt)),
     available,

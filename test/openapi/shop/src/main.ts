@@ -1,6 +1,6 @@
 // An app with no @ApiProperty or @ApiResponse: all its types come from Swagger's CLI plugin.
 import { ClassSerializerInterceptor, Module } from '@nestjs/common';
-import { APP_INTERCEPTOR, NestFactory } from '@nestjs/core';
+import { NestFactory, Reflector } from '@nestjs/core';
 import { DocumentBuilder, SwaggerModule } from '@nestjs/swagger';
 import { JsendModule } from 'nestjs-jsend';
 import { withJsend } from 'nestjs-jsend/swagger';
@@ -17,11 +17,12 @@ const Range = { type: 'Object', fields: { from: { type: 'Number' } } } as const;
     }),
   ],
   controllers: [OrdersController],
-  providers: [OrdersService, { provide: APP_INTERCEPTOR, useClass: ClassSerializerInterceptor }],
+  providers: [OrdersService],
 })
 class ShopModule {}
 
 const app = await NestFactory.create(ShopModule, { logger: ['error', 'warn'] });
+app.useGlobalInterceptors(new ClassSerializerInterceptor(app.get(Reflector)));
 for (const version of ['3.0', '3.1']) {
   const config = new DocumentBuilder()
     .setTitle('Shop')

@@ -28,6 +28,8 @@ const report = z.object({
 
 class RateDto extends createZodDto(z.object({ stars: z.int(), text: z.string().default('') })) {}
 
+class Rating extends createZodDto(z.object({ stars: z.int(), at: z.date() })) {}
+
 @ActionService('Orders')
 @UseGuards(TokenGuard)
 @ApiBearerAuth()
@@ -63,8 +65,8 @@ export class OrdersService {
   }
 
   @Action()
-  rate({ stars }: RateDto): number {
-    return stars;
+  rate({ stars }: RateDto): Rating {
+    return { stars, at: new Date(0) };
   }
 
   @Action()

@@ -1,35 +1,30 @@
 import { type Dictionary, isRecord } from '../../support/values.js';
 import type { StandardSchema } from '../../validation/standard-schema.js';
 import { type Components, pascalCase } from '../components.js';
-import { withDefaultsAsText } from '../models/defaults.js';
+import { withDefaultsAsText } from './defaults.js';
 import type { Schema } from '../openapi.types.js';
 import { mapValues, relink } from '../schema-walk.js';
 
+/** What a schema takes, or what it gives after its defaults and transforms. */
+type Side = 'input' | 'output';
+
 interface Convertible {
   readonly vendor?: string;
-  readonly jsonSchema?: { input(options: object): unknown };
+  readonly jsonSchema?: Record<Side, (options: object) => unknown>;
 }
 
 interface ZodType {
   readonly def?: { type: string; coerce?: boolean; shape?: Record<string, ZodType> };
 }
 
-// By default zod gives up on a whole schema when one part of it has no JSON Schema.
-const ZOD_OPTIONS = {
-  unrepresentable: 'any',
-  override({ zodSchema: { def }, jsonSchema }: { zodSchema: ZodType; jsonSchema: Schema }): void {
-    if (def?.type === 'date' && def.coerce)
-      Object.assign(jsonSchema, { type: 'string', format: 'date-time' });
-  },
-};
-
-/** What a Standard Schema takes, before its defaults and transforms, where its library can say. */
-export function describeInput(
+/** Describes a Standard Schema as `name`, where its library can. */
+export function describeSchema(
   schema: StandardSchema,
+  side: Side,
   name: string,
   components: Components,
 ): Schema | undefined {
-  const json = toJsonSchema(schema, components.isOpenApi30 ? 'openapi-3.0' : 'draft-2020-12');
+  const json = toJsonSchema(schema, side, components.isOpenApi30 ? 'openapi-3.0' : 'draft-2020-12');
   if (!json) return undefined;
   const { $defs, definitions, ...root } = json;
   const parts = { '#': root, ...(definitions as Dictionary), ...($defs as Dictionary) } as Record<
@@ -61,17 +56,30 @@ export function needsArguments(schema: StandardSchema): boolean | undefined {
   return true;
 }
 
-function toJsonSchema(schema: StandardSchema, target: string): Dictionary | undefined {
+function toJsonSchema(schema: StandardSchema, side: Side, target: string): Dictionary | undefined {
   const { vendor, jsonSchema } = schema['~standard'] as Convertible;
-  const libraryOptions =
-    vendor === 'zod' && !needsDateObject(schema as ZodType) ? ZOD_OPTIONS : undefined;
+  if (vendor === 'zod' && side === 'input' && needsDateObject(schema as ZodType)) return undefined;
   try {
-    const json = jsonSchema?.input({ target, libraryOptions });
+    const json = jsonSchema?.[side]({
+      target,
+      libraryOptions: vendor === 'zod' ? zodOptions(side) : undefined,
+    });
     return isRecord(json) ? json : undefined;
   } catch {
     // Some types, such as a Date or a custom check, have no JSON Schema.
     return undefined;
   }
+}
+
+/** By default zod gives up on a whole schema when one part of it has no JSON Schema. */
+function zodOptions(side: Side): object {
+  return {
+    unrepresentable: 'any',
+    override({ zodSchema: { def }, jsonSchema }: { zodSchema: ZodType; jsonSchema: Schema }): void {
+      const isText = def?.type === 'date' && (def.coerce || side === 'output');
+      if (isText) Object.assign(jsonSchema, { type: 'string', format: 'date-time' });
+    },
+  };
 }
 
 /** No JSON fits a required `z.date()`, so any description of such arguments would be untrue. */
