@@ -91,7 +91,7 @@ export class StreamedAnswer implements BatchAnswer {
     this.flushing = undefined;
     const lines = this.takeLines();
     if (!this.stream && !this.around.begin(() => this.open())) return this.drain();
-    this.isFull = this.stream?.push(lines) === false;
+    this.isFull = this.stream?.push(lines) === false || this.stream?.isPaused() === true;
     if (!this.isFull) this.drain();
   }
 
@@ -104,6 +104,8 @@ export class StreamedAnswer implements BatchAnswer {
     request.headers['x-no-compression'] = 'true';
     this.checkSession = watchSession(request);
     this.stream = new Readable({ highWaterMark: HIGH_WATER_MARK, read: () => this.drain() });
+    // The stream asks for more once it has passed its lines on, even if the socket is full of them.
+    this.stream.on('pause', () => (this.isFull = true)).on('resume', () => this.drain());
     return new StreamableFile(this.stream);
   }
 
@@ -115,7 +117,7 @@ export class StreamedAnswer implements BatchAnswer {
   }
 
   private drain(): void {
-    if (this.lines.length >= HIGH_WATER_MARK) return;
+    if (this.lines.length >= HIGH_WATER_MARK || this.stream?.isPaused()) return;
     const listener = this.drainListener;
     this.isFull = false;
     this.drainListener = undefined;
