@@ -5,7 +5,7 @@ import {
   PostgreSqlDriver,
   RequestContext,
 } from '@mikro-orm/postgresql';
-import { ConflictException, Injectable } from '@nestjs/common';
+import { ConflictException, Injectable, Req } from '@nestjs/common';
 import { APP_GUARD } from '@nestjs/core';
 import { Action, ActionService, getActionCall } from 'nestjs-jsend';
 import { call, codes } from '../support/app.js';
@@ -65,6 +65,22 @@ class AccountsService {
   }
 
   @Action()
+  async login(@Req() request) {
+    request.user = await this.em.findOneOrFail(Account, 'ada');
+  }
+
+  @Action()
+  async renameUser(@Req() request) {
+    request.user.owner = 'Countess';
+    await this.em.flush();
+  }
+
+  @Action()
+  async preview() {
+    (await this.em.findOneOrFail(Account, 'ada')).balance = 0;
+  }
+
+  @Action()
   tenant() {
     return this.em.getFilterParams('tenant').id;
   }
@@ -82,7 +98,18 @@ class TenantGuard {
   }
 }
 
-function unitOfWork(withBank, database) {
+/** Loads the user once, for the route. */
+@Injectable()
+class UserGuard {
+  constructor(private readonly em: EntityManager) {}
+
+  async canActivate(context) {
+    context.switchToHttp().getRequest().user ??= await this.em.findOneOrFail(Account, 'ada');
+    return true;
+  }
+}
+
+function unitOfWork(withBank, database, _setup, hasAroundCall) {
   const providers = [AccountsService];
   const withdraw = (amount) => call('Accounts.withdraw', { amount });
   const stored = async () => (await database.query(`select * from accounts where name = 'ada'`))[0];
@@ -95,6 +122,19 @@ function unitOfWork(withBank, database) {
       ]);
       expect(await stored()).toMatchObject({ owner: 'Countess', balance: 100 });
     }));
+
+  it.each([
+    ['the route', [{ provide: APP_GUARD, useClass: UserGuard }], []],
+    // A context that the app's own hook begins is that call's alone.
+    ...(hasAroundCall ? [] : [['an earlier call', [], [call('Accounts.login')]]]),
+  ])('a change to the user that %s loaded is stored, and no other', (_who, guards, first) =>
+    withBank({ providers: [...providers, ...guards] }, async ({ batch }) => {
+      await batch([...first, withdraw(500), call('Accounts.preview'), call('Accounts.renameUser')]);
+      expect(await stored()).toMatchObject({ owner: 'Countess', balance: 100 });
+      await batch([...first, withdraw(30)]);
+      expect(await stored()).toMatchObject({ balance: 70 });
+    }),
+  );
 
   it('parallel inserts, one valid and one not', () =>
     withBank({}, async ({ batch }) => {

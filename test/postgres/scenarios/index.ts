@@ -20,7 +20,7 @@ export function describeStack(name, setups, own) {
             const open = (options, test) =>
               withBank({ adapter, stack, hasAroundCall }, options, test);
             for (const scenarios of [outcomes, interruptions, retries, pool, own])
-              scenarios(open, database, setup);
+              scenarios(open, database, setup, hasAroundCall);
           });
         });
   });
