@@ -27,7 +27,8 @@ export class RouteMatcher {
   }
 
   find(method: string, path: string, operationId = ''): RouteMatch | undefined {
-    const shape = segmentsOf(path.replace(/\{[^}]*\}/g, '{}')).join('/');
+    // Swagger 8 leaves a wildcard as it is.
+    const shape = segmentsOf(path.replace(/\{[^}]*\}|\*\w*/g, '{}')).join('/');
     for (const table of [this.withPrefix, this.withoutPrefix]) {
       const matches = (table.get(shape) ?? []).filter(({ route }) => answers(route, method));
       // Header versions and hosts share a path. Swagger keeps the last, unless it was told not to.

@@ -50,8 +50,8 @@ class UsersController {
   rename(@Param('id', ParseIntPipe) _id: number, @Body() user: User) {
     return user;
   }
-  @Get() @Action() @ApiOkResponse({ type: [User] }) all(@Query() _paging: Paging) {
-    return [{ name: 'Ada' }];
+  @Get() @Action() @ApiOkResponse({ type: [User] }) all(@Query() { size = 1 }: Paging) {
+    return [{ name: 'Ada' }].slice(0, size);
   }
   @Post('logout') @Action() logout() {}
   @Post(':id/tags') @Action() tag(@Param() params, @Query() query, @Body('tag') tag) {

@@ -4,7 +4,6 @@ import { Body, Controller, type INestApplication, Post, type Type } from '@nestj
 import { ApplicationConfig } from '@nestjs/core';
 import { DocumentBuilder, SwaggerModule } from '@nestjs/swagger';
 import type { ActionDefinition } from '../../batch/actions/discovery.js';
-import type { Handler } from '../../nest/metadata.js';
 import type { Dictionary } from '../../support/values.js';
 import type { StandardSchema } from '../../validation/standard-schema.js';
 import { staticSchemaOf } from '../../validation/static-schema.js';
@@ -91,7 +90,7 @@ function standInFor({ host, handler, methodName }: ActionDefinition, dto?: Type)
     @Post() call(): void {}
   }
   const { prototype } = StandIn;
-  const call = (prototype as { call: Handler }).call;
+  const call = Reflect.get(prototype, 'call');
   copySwaggerMetadata(host, StandIn);
   copySwaggerMetadata(handler, call);
   if (dto) {
