@@ -10,16 +10,14 @@ const CLASS_NAME = /^[A-Z][A-Za-z\d]*$/;
 /** The JSON text of a body. Throws if JSON cannot carry its data. */
 export function serialize(body: Body): string {
   if (body.data !== undefined) body.data = toJsonData(body.data);
-  // Most batch items have just these two keys, and their data alone is much quicker to stringify.
-  if (body.status === 'success' && Object.keys(body).length === 2) {
-    return `{"status":"success","data":${dataText(body.data)}}`;
-  }
   const mayHoldErrors = body.status !== 'success' && Object.values(body).some(isObject);
   return mayHoldErrors ? JSON.stringify(body, withoutErrorInternals) : JSON.stringify(body);
 }
 
-function dataText(data: unknown): string {
-  return Number.isFinite(data) ? String(data) : (JSON.stringify(data) ?? 'null');
+/** The text of a success that has no other keys, as most batch items are. It is much quicker made. */
+export function serializeSuccess(data: unknown): string {
+  const text = Number.isFinite(data) ? String(data) : JSON.stringify(toJsonData(data));
+  return `{"status":"success","data":${text ?? 'null'}}`;
 }
 
 /** A caught error often ends up in `data`, and some serialise with their stack and credentials. */

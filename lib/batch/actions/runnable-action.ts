@@ -32,6 +32,7 @@ export class RunnableAction {
   readonly isSurrounded: boolean;
   private readonly entry: ReplyFields | undefined;
   private readonly hasEnhancers: boolean;
+  private readonly addsToResults: boolean;
   private readonly scopeSharing: Sharing;
   /** Absent where some part is request-scoped. */
   private readonly pipeline: Pipeline | undefined;
@@ -47,6 +48,8 @@ export class RunnableAction {
     const enhancers = [...parts.guards, ...parts.interceptors];
     this.definition = parts.definition;
     this.entry = respondEntryOf(parts.definition.handler);
+    this.addsToResults =
+      this.entry !== undefined || context.settings.successCode || route?.plan.hasHttpCode === true;
     this.hasEnhancers = enhancers.length > 0;
     this.hasScopePerCall = scope === 'call' || route !== undefined;
     this.isSurrounded = this.hasEnhancers || aroundCall !== undefined || context.stores.length > 0;
@@ -71,6 +74,11 @@ export class RunnableAction {
     const { origin } = call.batch;
     if (!origin || this.hasScopePerCall) return runInScope();
     return showing(origin, call.request as object, runInScope);
+  }
+
+  /** Whether the item of this result is its data in an envelope, and nothing more. */
+  isPlain(result: unknown, call: Call): boolean {
+    return !this.addsToResults && !isReply(result) && !(this.route && call.pendingHeaders);
   }
 
   toReply(result: unknown, call: Call): ReplyFields {

@@ -1,4 +1,5 @@
 import type { Answer, Recipient } from '../../answer/responder.js';
+import { serializeSuccess } from '../../answer/serialize.js';
 import { type Body, render } from '../../envelope/render.js';
 import type { ReplyFields } from '../../envelope/reply-fields.js';
 import type { BatchCall } from '../../envelope/wire.js';
@@ -14,8 +15,8 @@ import { retryAfterIn } from './retry-after.js';
 /** The outcome of a call: how a reply or an exception becomes its item, and what goes with that. */
 export abstract class CallItem implements Recipient {
   readonly batch: Batch;
-  /** The call as the app's guards and hooks see it. */
-  readonly call: BatchCall;
+  /** With their `refs` filled in, once the call has started. */
+  args: unknown;
   /** The text of the item. Empty until there is one, and once it has been sent. */
   json = '';
   hasFailed = false;
@@ -23,14 +24,27 @@ export abstract class CallItem implements Recipient {
   cause: unknown = undefined;
   replyHeaders: ReplyFields['headers'] = undefined;
   protected keepsHeaders = true;
+  private shown: BatchCall | undefined = undefined;
 
   constructor(
     readonly received: ReceivedCall,
     readonly round: Round,
   ) {
-    const { service = '', action = '', args, id } = received;
     this.batch = round.batch;
-    this.call = id === undefined ? { service, action, args } : { service, action, args, id };
+    this.args = received.args;
+  }
+
+  /** The call as the app's guards and hooks see it. One of them may replace its `args`. */
+  get call(): BatchCall {
+    if (this.shown) return this.shown;
+    const { service = '', action = '', id } = this.received;
+    const { args } = this;
+    return (this.shown =
+      id === undefined ? { service, action, args } : { service, action, args, id });
+  }
+
+  get currentArgs(): unknown {
+    return (this.shown ?? this).args;
   }
 
   abstract get request(): unknown;
@@ -86,6 +100,13 @@ export abstract class CallItem implements Recipient {
     this.keep(this.batch.runtime.responder.prepare(reply, this));
   }
 
+  /** For a result that needs nothing but the envelope. Throws if JSON cannot carry it. */
+  protected setData(data: unknown): void {
+    const json = serializeSuccess(data);
+    if (this.round.admits(json)) this.json = json;
+    else this.setTooLarge();
+  }
+
   protected setReply(reply: ReplyFields): void {
     this.keepIfItFits(this.batch.runtime.responder.answer(reply, this));
   }
@@ -96,10 +117,14 @@ export abstract class CallItem implements Recipient {
 
   private keepIfItFits(answer: Answer): void {
     if (this.round.admits(answer.json)) return this.keep(answer);
-    const { runtime, limits } = this.batch;
-    this.keep(runtime.responder.answer(responseTooLarge(limits.maxResponseBytes), this));
+    this.setTooLarge();
     // The call did run, so a cookie that it set still counts.
     this.replyHeaders = answer.reply.headers;
+  }
+
+  private setTooLarge(): void {
+    const { runtime, limits } = this.batch;
+    this.keep(runtime.responder.answer(responseTooLarge(limits.maxResponseBytes), this));
   }
 
   private keep({ json, reply, exception }: Answer): void {

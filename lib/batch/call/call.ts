@@ -206,7 +206,9 @@ export class Call extends CallItem {
       if (isObservable(result)) return this.await(lastValue(result, this));
     }
     if (this.state !== 'running') return;
-    this.setReply((this.action as RunnableAction).toReply(result, this));
+    const action = this.action as RunnableAction;
+    if (this.received.id === undefined && action.isPlain(result, this)) this.setData(result);
+    else this.setReply(action.toReply(result, this));
     this.settle();
   }
 
@@ -250,7 +252,7 @@ export class Call extends CallItem {
   private finish(): void {
     this.state = 'over';
     this.onOutcome?.();
-    if (this.timer) clearTimeout(this.timer);
+    if (this.timer) this.round.retire(this.timer);
     if (this.batch.limits.onItem) this.durationMs = performance.now() - this.startedAt;
     this.round.onEnded(this);
   }

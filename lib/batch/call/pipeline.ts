@@ -98,7 +98,7 @@ export function buildPipeline(
     call.beginParameters();
     return andThen(readParameters(call, args), callMethod, call);
   };
-  const invoke: Next = (call) => andThen(checkArguments(call.call.args), callWithArguments, call);
+  const invoke: Next = (call) => andThen(checkArguments(call.currentArgs), callWithArguments, call);
   const intercepted: Next =
     interceptors.length > 0 ? (call) => runInterceptors(interceptors, call, invoke) : invoke;
   const admitted: Next = definition.route

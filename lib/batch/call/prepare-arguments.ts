@@ -12,7 +12,7 @@ export function prepareArguments(call: Call): ReplyFields | undefined {
   if (received.refs && round.references) {
     const filled = round.references.fill(args, received.refs);
     if ('status' in filled) return filled;
-    args = call.call.args = filled.args;
+    args = call.args = filled.args;
   }
   const { maxDepth } = batch.limits;
   // Before guards too, so that none of the app's code meets a value that it cannot walk.
@@ -21,7 +21,7 @@ export function prepareArguments(call: Call): ReplyFields | undefined {
     throw argumentsRefusal(issues, batch.runtime.settings);
   }
   // A transaction may be tried again, with the arguments as they were sent.
-  if (batch.body.atomic) args = call.call.args = deepCopy(args);
+  if (batch.body.atomic) args = call.args = deepCopy(args);
   call.route = call.action?.route?.requestFor(args, batch);
   return undefined;
 }

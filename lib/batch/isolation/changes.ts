@@ -36,13 +36,10 @@ export function changesBetween(
   root?: object,
 ): Change[] {
   const changes: Change[] = [];
-  for (const key of Reflect.ownKeys(after)) {
-    const value = after[key];
-    if (!Object.is(value, before[key])) changes.push({ root, path, key, value });
+  for (const key in after) {
+    if (!Object.is(after[key], before[key])) changes.push({ root, path, key, value: after[key] });
   }
-  for (const key of Reflect.ownKeys(before)) {
-    if (!Object.hasOwn(after, key)) changes.push({ root, path, key, value: DELETED });
-  }
+  for (const key in before) if (!(key in after)) changes.push({ root, path, key, value: DELETED });
   return changes;
 }
 

@@ -8,6 +8,8 @@ export interface Copy {
   readonly value: Holder;
   /** Lets the call use the shared object again, if the copy is still the same as that. */
   release?(): void;
+  /** What it held when the method began. */
+  before?: Holder;
 }
 
 /**
@@ -21,10 +23,11 @@ export class Journal {
   changes: Change[] = [];
   /** Getters keep what they compute on the request, which is no change by the method. */
   runningGetters = 0;
-  private readonly copies = new Map<Copy, Holder | undefined>();
+  private readonly copies: Copy[] = [];
 
   add(copy: Copy): void {
-    this.copies.set(copy, this.stage === 'method' ? { ...copy.value } : undefined);
+    this.copies.push(copy);
+    if (this.stage === 'method') copy.before = { ...copy.value };
   }
 
   record(change: Change): void {
@@ -33,19 +36,19 @@ export class Journal {
 
   beginParameters(): void {
     this.stage = 'parameters';
-    for (const copy of this.copies.keys()) copy.release?.();
+    for (const copy of this.copies) copy.release?.();
   }
 
   beginMethod(): void {
     this.stage = 'method';
-    for (const copy of this.copies.keys()) this.copies.set(copy, copy.path && { ...copy.value });
+    for (const copy of this.copies) copy.before = { ...copy.value };
   }
 
   endMethod(hasReturned: boolean): void {
     this.stage = 'enhancers';
     if (!hasReturned) return void (this.changes = []);
-    for (const [{ root, path, value }, before] of this.copies) {
-      if (path && before) this.changes.push(...changesBetween(before, { ...value }, path, root));
+    for (const { root, path, value, before } of this.copies) {
+      if (path && before) this.changes.push(...changesBetween(before, value, path, root));
     }
   }
 }

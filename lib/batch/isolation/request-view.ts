@@ -2,17 +2,21 @@ import { isObject } from '../../support/values.js';
 import type { Change, Holder } from './changes.js';
 import { IDEMPOTENCY_KEY } from './idempotency-keys.js';
 import type { Journal } from './journal.js';
+import { plainProperty } from './running-request.js';
 import { INHERITED, View } from './view.js';
 
 /** How a call's request differs from its batch's. */
 export interface RequestOwner {
   readonly journal: Journal;
+  readonly request: unknown;
   readonly response: unknown;
   /** Stands in for the batch's `Idempotency-Key`. */
   idempotencyKey(ofBatch: string): string | undefined;
   /** The call's own `method`, `url` and the like, or `INHERITED`. */
   requestProperty(key: PropertyKey): unknown;
 }
+
+const HEADERS = ['headers'];
 
 /** One call's view of the batch's request. On Fastify, its `raw` is a second one. */
 export class RequestView extends View {
@@ -29,8 +33,7 @@ export class RequestView extends View {
       case 'raw':
         return this.raw();
       case 'headers':
-        // Fastify's getter reads those of `raw`.
-        return isObject(this.proxy.raw) ? INHERITED : this.headers();
+        return this.place.length > 0 ? (this.owner.request as Holder).headers : this.headers();
       case 'res':
         return this.inherited(key) ? this.response() : INHERITED;
       default:
@@ -50,14 +53,14 @@ export class RequestView extends View {
   }
 
   private headers(): Holder {
-    const headers = { ...(this.inherited('headers') as Holder) };
+    const headers = { ...(plainProperty(this.source, 'headers') as Holder) };
     const ofBatch = headers[IDEMPOTENCY_KEY];
     if (typeof ofBatch === 'string' && ofBatch !== '') {
       const own = this.owner.idempotencyKey(ofBatch);
       if (own === undefined) delete headers[IDEMPOTENCY_KEY];
       else headers[IDEMPOTENCY_KEY] = own;
     }
-    this.journal.add({ path: [...this.place, 'headers'], value: headers });
+    this.journal.add({ path: HEADERS, value: headers });
     return headers;
   }
 }

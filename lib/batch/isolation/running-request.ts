@@ -7,7 +7,7 @@ interface Shown {
   readonly view: object;
 }
 
-const running = new AsyncLocalStorage<Shown>();
+const running = new AsyncLocalStorage<Shown | undefined>();
 const prepared = new WeakSet<object>();
 
 /** For the code that `work` runs, now and later, `request` reads and writes as `view`. */
@@ -20,6 +20,12 @@ export function showing<Result>(request: object, view: object, work: () => Resul
 export function asShown(request: unknown): unknown {
   const shown = running.getStore();
   return shown && shown.request === request ? shown.view : request;
+}
+
+/** What a request itself has, whichever call is running. */
+export function plainProperty(request: object, key: PropertyKey): unknown {
+  if (!running.getStore()) return Reflect.get(request, key);
+  return running.run(undefined, () => Reflect.get(request, key) as unknown);
 }
 
 function prepare(request: object): void {

@@ -1,13 +1,6 @@
 import { EventEmitter } from 'node:events';
 import { Readable } from 'node:stream';
-import {
-  type Change,
-  changesBetween,
-  copyOf,
-  DELETED,
-  type Holder,
-  isPlainObject,
-} from './changes.js';
+import { type Change, copyOf, DELETED, type Holder, isPlainObject } from './changes.js';
 import type { Journal } from './journal.js';
 
 // They keep their state on `this`, and there is only one connection.
@@ -114,7 +107,8 @@ export abstract class View implements ProxyHandler<Holder> {
   private copy(key: PropertyKey, original: Holder): Holder {
     const value = copyOf(original);
     const release = (): void => {
-      const isUnchanged = changesBetween(original, value, []).length === 0;
+      const keys = [...Reflect.ownKeys(original), ...Reflect.ownKeys(value)];
+      const isUnchanged = keys.every((it) => Object.is(original[it], value[it]));
       if (isUnchanged && this.own[key] === value) delete this.own[key];
     };
     this.journal.add({ path: this.path && [...this.path, key], value, release });

@@ -48,6 +48,8 @@ export class Lifetime {
   close(): void {
     clearTimeout(this.timer);
     this.stopListening?.();
+    // V8 may put this list straight among the old objects, where it would keep every call alive.
+    this.listeners.length = 0;
   }
 
   private loseCaller(): void {

@@ -27,6 +27,7 @@ export class Round {
   private state: 'idle' | 'starting' | 'yielding' | 'held' = 'idle';
   private lastTurnAt = performance.now();
   private isWatching = false;
+  private retired: NodeJS.Timeout | undefined = undefined;
   private resolve?: () => void;
 
   /** `methods` counts for the transaction that the calls run in, if there is one. */
@@ -71,6 +72,15 @@ export class Round {
     return false;
   }
 
+  /**
+   * Clears the timer of a call that has ended, once the next call has set its own. Node drops its list
+   * of timers whenever that is empty, and making it anew costs more than all else in a quick call.
+   */
+  retire(timer: NodeJS.Timeout | undefined): void {
+    if (this.retired) clearTimeout(this.retired);
+    this.retired = timer;
+  }
+
   /** Told by a call that it has its item. */
   onEnded(call: Call): void {
     if (call.hasOwnContext) this.scope.runInAsyncScope(() => this.moveOn(call));
@@ -99,6 +109,7 @@ export class Round {
       call.start(now, this.skip ?? skip);
     }
     if (this.state === 'starting') this.state = 'idle';
+    this.retire(undefined);
     if (this.unanswered === 0) return this.resolve?.();
     if (this.isWatching) return;
     this.isWatching = true;

@@ -17,11 +17,14 @@ interface Sending {
   readonly isObserved: boolean;
 }
 
-const sendings = new WeakMap<object, Sending>();
+// Not a WeakMap, and gone once the answer is: either way the items would outlive the next collections.
+const SENDING = Symbol.for('nestjs-jsend:sending');
+
+type Response = HttpResponse & { [SENDING]?: Sending };
 
 /** Where the route's handler is to put its items. */
-export function sendingOf(response: HttpResponse): Sending {
-  return sendings.get(response) as Sending;
+export function sendingOf(response: Response): Sending {
+  return response[SENDING] as Sending;
 }
 
 /**
@@ -29,16 +32,17 @@ export function sendingOf(response: HttpResponse): Sending {
  * call, so they are shown the list of items, but what they make of it does not count.
  */
 export function sendBatch(context: ExecutionContext, run: PreparedRun): Observable<unknown> {
-  const [request, response] = context.getArgs<[HttpRequest, HttpResponse]>();
+  const [request, response] = context.getArgs<[HttpRequest, Response]>();
   // An outer JsendInterceptor is doing this already.
-  if (sendings.has(response)) return run.results;
+  if (response[SENDING]) return run.results;
   return new Observable((subscriber) => {
     const answer = answerFor(request, response, run, subscriber);
-    sendings.set(response, { answer, isObserved: run.isObserved });
+    response[SENDING] = { answer, isObserved: run.isObserved };
     const value = (result: unknown): unknown => {
       if (answer.hasBegun || rawResponse(response).headersSent) return undefined;
       if (!answer.hasEnded && !replay(result, request, answer)) return run.wrap(result);
       const body = answer.body();
+      response[SENDING] = undefined;
       return run.isOutermost || answer instanceof StreamedAnswer ? body : JSON.parse(body);
     };
     const error = (exception: unknown): void => {
