@@ -15,6 +15,19 @@ export type ActionsOf<Schema> = {
   [Service in keyof Schema]: { [Name in keyof Schema[Service]]: Documented<Schema[Service][Name]> };
 };
 
+/** Whether these types come from `ActionsOf`, and not from classes. */
+export type IsDocumented<Services> = AreDocumented<
+  { [Service in keyof Services]: Services[Service][keyof Services[Service]] }[keyof Services]
+>;
+
+type AreDocumented<Members> = unknown extends Members
+  ? false
+  : [Members] extends [never]
+    ? false
+    : [Members] extends [Documented<unknown>]
+      ? true
+      : false;
+
 /** The actions of each service, as functions that call the server. */
 export type JsendActions<Services> = {
   readonly [Service in keyof Services]: {

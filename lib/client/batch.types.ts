@@ -1,32 +1,30 @@
 import type { BatchCall, BatchItem, BatchMode } from '../envelope/wire.js';
-import type { JsendActions } from './actions.types.js';
+import type { IsDocumented, JsendActions } from './actions.types.js';
 import type { JsendCallOptions } from './client.types.js';
+import type { UncheckedCalls } from './unchecked-calls.types.js';
 
 /** A client's `batch`. It checks literal calls against `Services`. */
 export interface JsendBatch<Services> {
   /** Sends calls that are known only at run time as one request, and gives their unthrown items. */
-  <Service extends string>(
-    calls: UncheckedCalls<Services, Service>,
+  <const Call extends BatchCall>(
+    calls: UncheckedCalls<Services, Call>,
     options?: BatchMode & JsendCallOptions,
   ): Promise<BatchItem[]>;
   /** Sends these calls as one request, and gives their unthrown items, each typed by its call. */
   <const Calls extends readonly BatchCall[]>(
-    calls: CheckedCalls<JsendActions<Services>, Calls>,
+    calls: CheckedCalls<Services, Calls>,
     options?: BatchMode & JsendCallOptions,
   ): Promise<ItemsOf<JsendActions<Services>, Calls>>;
 }
 
-/** Calls that cannot be checked: the client has no types, or a service is named by any `string`. */
-type UncheckedCalls<Services, Service extends string> = string extends Service
-  ? readonly (BatchCall & { service: Service })[]
-  : unknown extends Services
-    ? readonly BatchCall[]
-    : never;
-
 /** What each call must be. Each is looked up by its names, so other actions cost the compiler nothing. */
-type CheckedCalls<Actions, Calls extends readonly BatchCall[]> = {
+type CheckedCalls<Services, Calls extends readonly BatchCall[]> = {
   // The first branch is never taken; the compiler infers `Calls` from it.
-  [Index in keyof Calls]: Index extends never ? Calls[Index] : CheckedCall<Actions, Calls[Index]>;
+  [Index in keyof Calls]: Index extends never
+    ? Calls[Index]
+    : IsDocumented<Services> extends true
+      ? DocumentedCall<JsendActions<Services>, Calls[Index]>
+      : ClassCall<JsendActions<Services>, Calls[Index]>;
 };
 
 /** The item of each call, by position. */
@@ -34,7 +32,8 @@ type ItemsOf<Actions, Calls extends readonly BatchCall[]> = {
   -readonly [Index in keyof Calls]: BatchItem<DataOf<CallerOf<Actions, Calls[Index]>>>;
 };
 
-type CheckedCall<Actions, Call> = Call extends BatchCall
+/** A document lists every action, so any other name is a mistake. */
+type DocumentedCall<Actions, Call> = Call extends BatchCall
   ? string extends Call['service'] | Call['action']
     ? BatchCall
     : Call['service'] extends keyof Actions
@@ -43,6 +42,35 @@ type CheckedCall<Actions, Call> = Call extends BatchCall
         : CallOf<Call['service'], keyof Actions[Call['service']]> & Pick<BatchCall, 'args'>
       : CallOf<keyof Actions, string> & Pick<BatchCall, 'args'>
   : BatchCall;
+
+/** Classes do not show a name given to `@Action`, and may be only some of the server's. */
+type ClassCall<Actions, Call> = Call extends BatchCall
+  ? CallerOf<Actions, Call> extends (...call: infer Parameters) => unknown
+    ? MayBeRight<Call, Parameters[0]> extends true
+      ? BatchCall
+      : CallOf<Call['service'], Call['action']> & ArgsFor<CallerOf<Actions, Call>, RefPaths<Call>>
+    : BatchCall
+  : BatchCall;
+
+/** Whether a call that need not fit the method's first parameter can work all the same. */
+type MayBeRight<Call, First> = Call extends { args: infer Args }
+  ? unknown extends Args
+    ? true
+    : string extends keyof Args
+      ? true
+      : [keyof NonNullable<Args>] extends [never]
+        ? NeedsNoArgs<First>
+        : [Args] extends [null | undefined]
+          ? NeedsNoArgs<First>
+          : false
+  : NeedsNoArgs<First>;
+
+/** A signal or a request comes from a parameter decorator, which types cannot see. */
+type NeedsNoArgs<First> = undefined extends First
+  ? true
+  : [First] extends [{ aborted: boolean; reason: unknown } | { headers: object; socket: object }]
+    ? true
+    : false;
 
 interface CallOf<Service, Action> extends Pick<BatchCall, 'id' | 'refs'> {
   service: Service;

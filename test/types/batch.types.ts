@@ -78,8 +78,6 @@ export function mistakes() {
   void client.batch([{ service: 'Orders', action: 'count', args: { a: 1 } }]);
   // @ts-expect-error: no such key
   void client.batch([{ service: 'Orders', action: 'search', params: {} }]);
-  // @ts-expect-error: no such method
-  void ofClasses.batch([{ service: 'Clock', action: 'before' }]);
   // @ts-expect-error: no action
   void createJsendClient({ baseUrl: '' }).batch([{ service: 'Any' }]);
 }

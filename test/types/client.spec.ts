@@ -7,7 +7,11 @@ jest.setTimeout(120_000);
 
 it('types documented actions, their fails and explicit batches, and refuses wrong uses', () => {
   expect(
-    typeErrors(['actions-of.types.ts', 'batch.types.ts'].map((name) => join(__dirname, name))),
+    typeErrors(
+      ['actions-of.types.ts', 'batch.types.ts', 'class-batch.types.ts'].map((name) =>
+        join(__dirname, name),
+      ),
+    ),
   ).toBe('');
 });
 

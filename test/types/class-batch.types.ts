@@ -1,0 +1,60 @@
+import type { IncomingMessage } from 'node:http';
+import { type BatchItem, createJsendClient, type JsendClient } from 'nestjs-jsend/client';
+import { expectType } from './expect-type.js';
+
+declare class Users {
+  // eslint-disable-next-line @typescript-eslint/no-explicit-any
+  cache: any;
+  findOne(args: { id: number }): Promise<{ name: string }>;
+  count(): number;
+  watch(signal: AbortSignal): string;
+  me(request: IncomingMessage): string;
+}
+
+const client = createJsendClient<{ Users: Users }>({ baseUrl: '' });
+
+export async function namesThatClassesCannotShow() {
+  expectType<[BatchItem, BatchItem, BatchItem<{ name: string }>]>()(
+    await client.batch([
+      { service: 'Users', action: 'get', args: { id: 1 } },
+      { service: 'Orders', action: 'count' },
+      { service: 'Users', action: 'findOne', args: { id: 1 } },
+    ]),
+  );
+}
+
+export function argumentsThatMayBeRight(parsed: unknown, form: Record<string, unknown>) {
+  void client.batch([{ service: 'Users', action: 'findOne', args: parsed }]);
+  void client.batch([{ service: 'Users', action: 'findOne', args: form }]);
+  void client.batch([{ service: 'Users', action: 'count', args: {} }]);
+  void client.batch([{ service: 'Users', action: 'count', args: null }]);
+  void client.batch([{ service: 'Users', action: 'watch' }]);
+  void client.batch([{ service: 'Users', action: 'me' }]);
+}
+
+export function wrongArguments() {
+  const renamed = { service: 'Users', action: 'get' } as const;
+  // @ts-expect-error: a wrong type
+  void client.batch([{ service: 'Users', action: 'findOne', args: { id: '1' } }]);
+  // @ts-expect-error: beside a call that is not checked
+  void client.batch([renamed, { service: 'Users', action: 'findOne', args: { key: 1 } }]);
+  // @ts-expect-error: none
+  void client.batch([{ service: 'Users', action: 'findOne' }]);
+  // @ts-expect-error: too few
+  void client.batch([{ service: 'Users', action: 'findOne', args: {} }]);
+  // @ts-expect-error: it takes none
+  void client.batch([{ service: 'Users', action: 'count', args: { id: 1 } }]);
+}
+
+export async function typeParameters<Any, Some extends { Users: Users }, Name extends string, Args>(
+  clients: { any: JsendClient<Any>; some: JsendClient<Some> },
+  name: Name,
+  args: Args,
+) {
+  const count = { service: 'Users', action: 'count' } as const;
+  expectType<BatchItem[]>()(await clients.any.batch([{ service: 'Users', action: 'count' }]));
+  expectType<BatchItem[]>()(await clients.some.batch([count, { ...count, args: {} }]));
+  expectType<BatchItem[]>()(await client.batch([{ service: name, action: 'count' }]));
+  expectType<BatchItem[]>()(await client.batch([count, { service: 'Users', action: name }]));
+  expectType<BatchItem[]>()(await client.batch([{ service: 'Users', action: 'findOne', args }]));
+}
