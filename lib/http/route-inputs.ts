@@ -1,4 +1,5 @@
-import type { ArgumentMetadata } from '@nestjs/common';
+import type { ArgumentMetadata, PipeTransform } from '@nestjs/common';
+import { enhancerSource } from '../nest/container.js';
 import { enhancersOf, parametersOf, parameterTypesOf } from '../nest/metadata.js';
 import type { Route } from './route-table.js';
 
@@ -6,13 +7,13 @@ import type { Route } from './route-table.js';
 export interface RouteInput {
   readonly place: string;
   readonly metadata: ArgumentMetadata;
-  /** Those of the controller, the method and the parameter, as classes or instances. */
-  readonly ownPipes: readonly unknown[];
+  /** Those of the controller, the method and the parameter, but for request-scoped ones. */
+  readonly ownPipes: readonly PipeTransform[];
 }
 
 const INPUT_DECORATORS = ['Body', 'Query', 'Param'];
 
-export function inputsOf({ controller, methodName, handler }: Route): RouteInput[] {
+export function inputsOf({ controller, methodName, handler, module }: Route): RouteInput[] {
   return parametersOf(controller, methodName)
     .filter(({ decorator }) => INPUT_DECORATORS.includes(decorator))
     .map(({ decorator, index, data, schema, pipes }) => ({
@@ -23,6 +24,9 @@ export function inputsOf({ controller, methodName, handler }: Route): RouteInput
         data,
         schema,
       } as ArgumentMetadata,
-      ownPipes: [...enhancersOf('pipes', controller, handler), ...pipes],
+      ownPipes: [...enhancersOf('pipes', controller, handler), ...pipes].flatMap((pipe) => {
+        const source = enhancerSource(pipe, module);
+        return source && 'instance' in source ? [source.instance as PipeTransform] : [];
+      }),
     }));
 }

@@ -5,13 +5,13 @@ import {
   type PipeTransform,
   ValidationPipe,
 } from '@nestjs/common';
-import { ApplicationConfig, ModuleRef, ModulesContainer } from '@nestjs/core';
+import { ApplicationConfig, ModulesContainer } from '@nestjs/core';
 import { logWarning } from '../answer/log.js';
-import { isObject } from '../support/values.js';
 import { isDtoCandidate } from '../validation/class-validator.js';
 import { emptiedParts } from '../validation/emptied-parts.js';
 import { checkerOf } from '../validation/jsend-validation.pipe.js';
 import { loadPeers } from '../validation/peers.js';
+import { isZodPipe, spareCheckedValues } from '../validation/schema-once.js';
 import { asChecked, parameterSchemaOf, staticSchemaOf } from '../validation/static-schema.js';
 import { inputsOf, type RouteInput } from './route-inputs.js';
 import { listRoutes } from './route-table.js';
@@ -22,17 +22,20 @@ export class UncheckedBodies implements OnModuleInit {
   constructor(
     private readonly modules: ModulesContainer,
     private readonly config: ApplicationConfig,
-    private readonly moduleRef: ModuleRef,
   ) {}
 
   /**
-   * Keeps other global pipes from running a schema that ours runs. Call after `useGlobalPipes` and
+   * Keeps other pipes from running a schema that ours runs. Call after `useGlobalPipes` and
    * before Nest builds its routes.
    */
   runSchemasOnce(): void {
     const pipes = this.config.getGlobalPipes();
+    const inputs = this.inputs().filter(({ metadata }) => parameterSchemaOf(metadata));
+    for (const { ownPipes } of inputs) {
+      if ([...pipes, ...ownPipes].some(checkerOf)) ownPipes.forEach(spareCheckedValues);
+    }
     const checker = pipes.map(checkerOf).find(Boolean);
-    if (!checker || !this.inputs().some(({ metadata }) => parameterSchemaOf(metadata))) return;
+    if (!checker || inputs.length === 0) return;
     pipes.forEach((pipe, index) => {
       if (!pipe || checkerOf(pipe) || pipe instanceof ValidationPipe) return;
       pipes[index] = {
@@ -44,10 +47,10 @@ export class UncheckedBodies implements OnModuleInit {
 
   async onModuleInit(): Promise<void> {
     for (const { place, metadata, ownPipes } of this.inputs()) {
-      const pipes = [...this.config.getGlobalPipes(), ...ownPipes.map((it) => this.instanceOf(it))];
+      const globalPipes = this.config.getGlobalPipes();
       const faults = parameterSchemaOf(metadata)
-        ? repeatedSchema(metadata, pipes)
-        : await emptied(metadata, pipes);
+        ? repeatedSchema(metadata, globalPipes, ownPipes)
+        : await emptied(metadata, [...globalPipes, ...ownPipes]);
       for (const fault of faults) logWarning(`${place}, in its ${metadata.type}: ${fault}`);
     }
   }
@@ -55,28 +58,25 @@ export class UncheckedBodies implements OnModuleInit {
   private inputs(): RouteInput[] {
     return listRoutes(this.modules, this.config).flatMap(inputsOf);
   }
-
-  private instanceOf(pipe: unknown): unknown {
-    try {
-      return typeof pipe === 'function' ? this.moduleRef.get(pipe, { strict: false }) : pipe;
-    } catch {
-      // A request-scoped pipe has no instance yet.
-      return undefined;
-    }
-  }
 }
 
-/** Known by a field, since a bundler renames its class. */
-function isZodPipe(pipe: unknown): boolean {
-  return isObject(pipe) && 'schemaOrDto' in pipe;
-}
-
-function repeatedSchema(metadata: ArgumentMetadata, pipes: readonly unknown[]): string[] {
-  const ours = pipes.filter((pipe) => checkerOf(pipe)?.appliesSchema(metadata)).length;
-  const others = staticSchemaOf(metadata.metatype) ? pipes.filter(isZodPipe).length : 0;
-  if (ours === 0 || ours + others === 1) return [];
+/** A route's own pipe knows a checked value by its identity, which text lacks and a copy loses. */
+function repeatedSchema(
+  metadata: ArgumentMetadata,
+  globalPipes: readonly unknown[],
+  ownPipes: readonly unknown[],
+): string[] {
+  const isOurs = (pipe: unknown): boolean => checkerOf(pipe)?.appliesSchema(metadata) === true;
+  const runsSchema = (pipe: unknown): boolean =>
+    isOurs(pipe) || (isZodPipe(pipe) && staticSchemaOf(metadata.metatype) !== undefined);
+  const pipes = [...globalPipes, ...ownPipes];
+  const [first, last] = [pipes.findIndex(runsSchema), pipes.findLastIndex(runsSchema)];
+  if (first === last || !pipes.some(isOurs)) return [];
+  const later = pipes.slice(first + 1, last + 1);
+  const areSpared = later.every((pipe) => runsSchema(pipe) && ownPipes.includes(pipe));
+  if (isOurs(pipes[first]) && areSpared && metadata.data === undefined) return [];
   return [
-    'two pipes run the schema, so its transforms apply twice. JsendValidationPipe runs it already: remove the other pipe.',
+    'two pipes run the schema, so its transforms may apply twice. JsendValidationPipe runs it already: remove the other pipe.',
   ];
 }
 

@@ -12,6 +12,7 @@ import { dtoIssues, isDtoCandidate } from './class-validator.js';
 import { type FieldIssue, type FieldMapOptions, rootIssue, toFieldMap } from './field-map.js';
 import { loadPeers, missingPeersMessage, type Peers } from './peers.js';
 import { MAX_DEPTH, PlannedCheck } from './plan/planned-check.js';
+import { noteOutput } from './schema-once.js';
 import { isStandardSchema, schemaIssues, type StandardSchema } from './standard-schema.js';
 import { parameterSchemaOf, staticSchemaOf } from './static-schema.js';
 import { ValidationException } from './validation.exception.js';
@@ -71,7 +72,7 @@ export class Checker {
   private checkSchema(value: unknown, schema: StandardSchema): unknown {
     this.checkDepth(value);
     return andThen(schema['~standard'].validate(value), (result) => {
-      if (!result.issues) return this.options.transform ? result.value : value;
+      if (!result.issues) return this.options.transform ? noteOutput(result.value, schema) : value;
       const hideDetails = this.options.disableErrorMessages;
       throw this.refusal(hideDetails ? rootIssue('is invalid') : schemaIssues(result.issues));
     });

@@ -154,7 +154,12 @@ describe('warnings at start-up', () => {
     @Post('c/:id') fine(@Body() body: Ruled, @Param('id') id: Bare, @Query() query: CentsDto) {
       return [body, id, query];
     }
-    @Post('d') @UsePipes(SchemaPipe) twice(@Body() body: CentsDto) {
+    @Post('once') @UsePipes(SchemaPipe) once(@Body() body: CentsDto) {
+      return body;
+    }
+    @Post('d') @UsePipes({ transform: (it) => ({ ...it }) }, SchemaPipe) twice(
+      @Body() body: CentsDto,
+    ) {
       return body;
     }
     @Post('e') outer(@Body() body: Outer) {

@@ -1,4 +1,4 @@
-import { UseInterceptors } from '@nestjs/common';
+import { UseInterceptors, UsePipes } from '@nestjs/common';
 import { APP_INTERCEPTOR, APP_PIPE } from '@nestjs/core';
 import { Jsend } from 'nestjs-jsend';
 import {
@@ -25,10 +25,16 @@ describe.each(everyWay)('nestjs-zod on $way, on $adapter', ({ adapter, way, ask 
     { setUp: '`validation`', jsend: { validation: true }, pipes: [] },
     { setUp: 'its global pipe', jsend: {}, pipes: [zodPipe] },
     { setUp: '`validation` and its global pipe', jsend: { validation: true }, pipes: [zodPipe] },
-  ])('a DTO under $setUp', ({ jsend, pipes }) => {
+    {
+      setUp: '`validation` and its pipe on the method',
+      jsend: { validation: true },
+      pipes: [],
+      decorators: [UsePipes(ZodValidationPipe)],
+    },
+  ])('a DTO under $setUp', ({ jsend, pipes, decorators = [] }) => {
     const { controllers, providers } = endpoints({
-      user: { dto: UserDto, run: (user) => user },
-      price: { dto: PriceDto, run: ({ price }) => price },
+      user: { dto: UserDto, decorators, run: (user) => user },
+      price: { dto: PriceDto, decorators, run: ({ price }) => price },
     });
     const app = useApp(adapter, { jsend, controllers, providers: [...providers, ...pipes] });
 

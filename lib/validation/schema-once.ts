@@ -1,0 +1,35 @@
+// Nest runs a route's own pipes after the global ones, and tells no pipe which route it serves. So
+// the value itself says that it has been checked. The apps of one process may share a pipe, and in
+// one that has not checked the value, the pipe does all its work.
+import { type PipeTransform, ValidationPipe } from '@nestjs/common';
+import { isObject } from '../support/values.js';
+import type { StandardSchema } from './standard-schema.js';
+import { asChecked, parameterSchemaOf, staticSchemaOf } from './static-schema.js';
+
+const schemaOfOutput = new WeakMap<object, StandardSchema>();
+const sparing = new WeakSet<PipeTransform>();
+
+export function noteOutput(output: unknown, schema: StandardSchema): unknown {
+  if (isObject(output)) schemaOfOutput.set(output, schema);
+  return output;
+}
+
+/** nestjs-zod's pipe is known by a field, since a bundler renames its class. */
+export function isZodPipe(pipe: unknown): pipe is { schemaOrDto: unknown } {
+  return isObject(pipe) && 'schemaOrDto' in pipe;
+}
+
+/** Keeps this pipe from running a parameter's schema on a value that is that schema's output. */
+export function spareCheckedValues(pipe: PipeTransform): void {
+  if (sparing.has(pipe) || pipe instanceof ValidationPipe) return;
+  sparing.add(pipe);
+  const original = pipe.transform.bind(pipe);
+  const transform: PipeTransform['transform'] = (value: unknown, metadata): unknown => {
+    const schema = isObject(value) && schemaOfOutput.get(value);
+    if (!schema || schema !== parameterSchemaOf(metadata)) return original(value, metadata);
+    const given = isZodPipe(pipe) ? pipe.schemaOrDto : undefined;
+    const repeatsIt = (staticSchemaOf(given) ?? given) === schema;
+    return repeatsIt ? value : original(value, asChecked(metadata));
+  };
+  Reflect.set(pipe, 'transform', transform);
+}
