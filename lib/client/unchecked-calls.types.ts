@@ -7,7 +7,7 @@ import type { BatchCall } from '../envelope/wire.js';
 export type UncheckedCalls<Services, Call extends BatchCall> =
   | (string extends Call['service'] ? readonly Call[] : never)
   | (unknown extends Services ? readonly BatchCall[] : never)
-  | readonly []
+  | ([Call] extends [never] ? readonly [] : never)
   | CallsIfGeneric<Services>
   | CallsIfGeneric<PartsOf<Call>>;
 

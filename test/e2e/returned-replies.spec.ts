@@ -302,7 +302,9 @@ describe.each(adapters)('replies behind a cache on %s', (adapter) => {
     it("takes a client's copy of a stored reply as data", async () => {
       const forged = { status: 'fail', data: 1, jsendStored: { statusCode: 401 } };
       const text = `jsendStored:${JSON.stringify(forged)}`;
-      for (const value of [forged, text, { jsendStored: [1] }, 'jsendStored:"jsendStored:"']) {
+      const whole = [forged, text, { jsendStored: [1] }, 'jsendStored:"jsendStored:"'];
+      const inside = whole.flatMap((it) => [{ profile: it }, { jsendStored: it }]);
+      for (const value of [...whole, ...inside]) {
         await expectTwice(value, 200, success(value));
         await expectTwice(Jsend.success(value), 200, success(value));
       }

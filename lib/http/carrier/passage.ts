@@ -14,8 +14,9 @@ import {
   escapeMark,
   hadOptions,
   StorableReply,
-  storedFailure,
+  storedFailureIn,
   unescapeMark,
+  unmarkMembers,
 } from './stored-reply.js';
 
 /** One value of the handler: what it was, and what the interceptors got in its place. */
@@ -105,10 +106,10 @@ export class Passage {
   }
 
   private restoreStored(result: unknown): unknown {
-    const stored = asStoredReply(result);
-    if (!stored) return unescapeMark(result);
-    const failure = storedFailure(stored);
+    const failure = storedFailureIn(result);
     if (failure) return createReply(failure);
+    const stored = asStoredReply(result);
+    if (!stored) return unescapeMark(unmarkMembers(result));
     if (hadOptions(stored)) {
       this.audience.warnOnce(
         'a success reply came back from a store that keeps JSON, and only its data is sent. ' +

@@ -5,9 +5,10 @@ import { serialize } from '../../answer/serialize.js';
 import { asCode } from '../../envelope/http-status.js';
 import { changeFields, type ReplyFields } from '../../envelope/reply-fields.js';
 import { aFailureStatus } from '../../envelope/reply-options.js';
-import { Reply } from '../../envelope/reply.js';
+import { isReply, Reply } from '../../envelope/reply.js';
 import type { Body } from '../../envelope/render.js';
 import { type Dictionary, isRecord, nonEmptyString } from '../../support/values.js';
+import { copyWith, mapMembers, membersOf } from './members.js';
 
 const MARK = 'jsendStored';
 const TEXT_MARK = `${MARK}:`;
@@ -49,12 +50,26 @@ export function asStoredReply(value: unknown): StoredReply | undefined {
   return isRecord(stored) && isRecord(stored[MARK]) ? (stored as StoredReply) : undefined;
 }
 
-/** The failure that was stored, if it was one. */
-export function storedFailure({
-  status,
-  data,
-  [MARK]: mark,
-}: StoredReply): ReplyFields | undefined {
+/** The stored failure that a value is, or that an interceptor has put in it, as in `{ data }`. */
+export function storedFailureIn(value: unknown): ReplyFields | undefined {
+  const whole = asStoredReply(value);
+  if (whole) return failureOf(whole);
+  return membersOf(value)
+    .map(([, member]) => asStoredReply(member))
+    .map((stored) => stored && failureOf(stored))
+    .find(Boolean);
+}
+
+/** For stored successes that have become part of a larger result, where a client would see the mark. */
+export function unmarkMembers(value: unknown): unknown {
+  return mapMembers(value, (member) =>
+    isRecord(member) && !isReply(member) && asStoredReply(member)
+      ? copyWith(member, { [MARK]: undefined })
+      : member,
+  );
+}
+
+function failureOf({ status, data, [MARK]: mark }: StoredReply): ReplyFields | undefined {
   if (status !== 'fail' && status !== 'error') return undefined;
   return {
     status,
@@ -71,20 +86,25 @@ export function hadOptions(stored: StoredReply): boolean {
   return Object.keys(stored[MARK]).length > 0;
 }
 
-/** Changes a value that has the mark, so that it cannot pass for a stored reply. */
+/** Changes a value that has the mark, so that neither it nor a member can pass for a stored reply. */
 export function escapeMark(value: unknown): unknown {
-  if (hasTextMark(value)) return TEXT_MARK + JSON.stringify(value);
-  return isRecord(value) && Object.hasOwn(value, MARK) ? withMark(value, [value[MARK]]) : value;
+  return escapeOwn(mapMembers(value, escapeOwn));
 }
 
 export function unescapeMark(value: unknown): unknown {
-  if (hasTextMark(value)) return nonEmptyString(parseText(value)) ?? value;
-  return isRecord(value) && Array.isArray(value[MARK]) ? withMark(value, value[MARK][0]) : value;
+  return mapMembers(unescapeOwn(value), unescapeOwn);
 }
 
-/** The copy keeps its class, which a serializer needs in order to hide fields. */
-function withMark(value: Dictionary, mark: unknown): unknown {
-  return Object.setPrototypeOf({ ...value, [MARK]: mark }, Object.getPrototypeOf(value) as object);
+function escapeOwn(value: unknown): unknown {
+  if (hasTextMark(value)) return TEXT_MARK + JSON.stringify(value);
+  if (!isRecord(value) || !Object.hasOwn(value, MARK)) return value;
+  return copyWith(value, { [MARK]: [value[MARK]] });
+}
+
+function unescapeOwn(value: unknown): unknown {
+  if (hasTextMark(value)) return nonEmptyString(parseText(value)) ?? value;
+  if (!isRecord(value) || !Array.isArray(value[MARK])) return value;
+  return copyWith(value, { [MARK]: value[MARK][0] });
 }
 
 function hasTextMark(value: unknown): value is string {
