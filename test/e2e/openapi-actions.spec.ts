@@ -132,6 +132,9 @@ describe.each([...adapters.map((adapter) => ['3.0.0', adapter]), ['3.1.0', 'expr
         JSON.parse(JSON.stringify([one])),
       ).length === 0;
 
+    it("names a schema's component after its action", () =>
+      expect(of('Args.report').properties.args).toEqual(ref('ArgsReportArgs')));
+
     it('are valid', () => validateDocument(app.document));
 
     it('are listed by service, under the names that calls use', () => {

@@ -31,7 +31,9 @@ export function describeSchema(
     string,
     Schema
   >;
-  const slots = mapValues(parts, (_part, key) => components.reserve(name + pascalCase(key)));
+  const slots = mapValues(parts, (_part, key) =>
+    components.reserve(key === '#' ? name : name + pascalCase(key)),
+  );
   for (const [key, part] of Object.entries(parts)) {
     const linked = relink(part, (target) => slots[target]?.reference);
     // These belong to a JSON Schema of its own, and OpenAPI 3.0 forbids them.
