@@ -1,5 +1,10 @@
 import type { IncomingMessage } from 'node:http';
-import { type BatchItem, createJsendClient, type JsendClient } from 'nestjs-jsend/client';
+import {
+  type BatchCall,
+  type BatchItem,
+  createJsendClient,
+  type JsendClient,
+} from 'nestjs-jsend/client';
 import { expectType } from './expect-type.js';
 
 declare class Users {
@@ -30,6 +35,7 @@ export function argumentsThatMayBeRight(parsed: unknown, form: Record<string, un
   void client.batch([{ service: 'Users', action: 'count', args: null }]);
   void client.batch([{ service: 'Users', action: 'watch' }]);
   void client.batch([{ service: 'Users', action: 'me' }]);
+  void client.batch([{ service: 'Users', action: 'findOne' } as BatchCall]);
 }
 
 export function wrongArguments() {
