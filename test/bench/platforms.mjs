@@ -29,17 +29,7 @@ export const platforms = {
   node24: { major: 12, adapter: 'fastify', nodeMajor: 24, title: 'Nest 12, Fastify, Node 24' },
 };
 
-/** Installs into `folder`, unless an earlier run finished installing the same there. */
-function install(name, dependencies, folder) {
-  const directory = join(folder, name);
-  const receipt = join(directory, 'installed.json');
-  const wanted = JSON.stringify(dependencies);
-  if (existsSync(receipt) && readFileSync(receipt, 'utf8') === wanted) return directory;
-  console.error(`Installing ${name}`);
-  createWorkspace(name, { dependencies }, folder);
-  writeFileSync(receipt, wanted);
-  return directory;
-}
+const install = (name, dependencies, parent) => createWorkspace(name, { dependencies }, { parent });
 
 function installNest(major, folder) {
   const dependencies = {

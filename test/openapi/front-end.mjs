@@ -14,6 +14,8 @@ export function installFrontEnd(tarball) {
       vite: '^7',
       ...asInCheckout('openapi-typescript', 'typescript'),
     },
+    // Both generators name an older TypeScript.
+    overrides: { typescript: '$typescript' },
     scarfSettings: { enabled: false },
   });
   assert.ok(!existsSync(join(directory, 'node_modules/@nestjs')), 'Nest was installed.');

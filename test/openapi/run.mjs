@@ -9,9 +9,6 @@ import { checkAnswers } from './live-answers.mjs';
 import { runInPage, tryItOut } from './pages.mjs';
 import { buildSample, buildShop, bundleShop, startSample } from './servers.mjs';
 
-// npm would otherwise give the front end Nest, as a peer, and refuse tools that name older peers.
-process.env.npm_config_legacy_peer_deps = 'true';
-
 async function step(name, check) {
   const result = await check();
   console.log(`ok  ${name}`);

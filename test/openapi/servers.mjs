@@ -36,6 +36,10 @@ export function buildShop(tarball) {
       ...asInCheckout('@nestjs/cli', '@nestjs/swagger', '@types/node', 'typescript'),
       ...asInCheckout('class-transformer', 'class-validator', 'zod'),
     },
+    // nestjs-zod names older Nests as peers.
+    overrides: {
+      'nestjs-zod': { '@nestjs/common': '$@nestjs/common', '@nestjs/swagger': '$@nestjs/swagger' },
+    },
     scarfSettings: { enabled: false },
   });
   cpSync(join(import.meta.dirname, 'shop'), directory, { recursive: true });

@@ -1,6 +1,14 @@
 // Throwaway apps outside the checkout, which get the package the way its users do.
 import { execFileSync } from 'node:child_process';
-import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import {
+  cpSync,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readFileSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 
@@ -38,12 +46,30 @@ export function writeJson(path, value) {
   writeFileSync(path, JSON.stringify(value, null, 2));
 }
 
-export function createWorkspace(name, packageJson, parent = scratch) {
-  const directory = join(parent, name.replace(/\W+/g, '-'));
+/**
+ * Installs a package.json in a folder of `parent`, unless an earlier run has, and gives the folder.
+ * `ignorePeers` is for packages that name older peers than they work with.
+ */
+export function createWorkspace(name, packageJson, { parent = scratch, ignorePeers } = {}) {
+  const directory = resolve(parent, name.replace(/\W+/g, '-'));
+  const record = join(directory, 'node_modules/.installed.json');
+  const wanted = JSON.stringify(packageJson);
+  if (existsSync(record) && readFileSync(record, 'utf8') === wanted) return directory;
+
   mkdirSync(directory, { recursive: true });
   writeJson(join(directory, 'package.json'), { private: true, ...packageJson });
-  run(directory, 'npm', 'install', '--prefer-offline', '--no-audit', '--no-fund');
+  const flags = ['--prefer-offline', '--no-audit', '--no-fund'];
+  run(directory, 'npm', 'install', ...flags, ...(ignorePeers ? ['--legacy-peer-deps'] : []));
+  writeFileSync(record, wanted);
   return directory;
+}
+
+/** Puts these paths of the checkout in `directory`, in place of an earlier copy. */
+export function copyFromCheckout(directory, paths) {
+  for (const path of paths) {
+    rmSync(join(directory, path), { recursive: true, force: true });
+    cpSync(join(root, path), join(directory, path), { recursive: true });
+  }
 }
 
 /** These packages at the versions that the checkout uses. */

@@ -1,9 +1,15 @@
 // Runs the specs of this folder on the oldest and the newest class-validator that the package allows,
 // the oldest beside the oldest Nest, in copies outside the checkout. Arguments go to Jest.
 import { spawnSync } from 'node:child_process';
-import { cpSync, readFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { asInCheckout, bin, createWorkspace, manifest, root } from '../support/workspace.mjs';
+import {
+  asInCheckout,
+  bin,
+  copyFromCheckout,
+  createWorkspace,
+  manifest,
+} from '../support/workspace.mjs';
 
 const lowest = (name) => /\d+\.\d+\.\d+/.exec(manifest.peerDependencies[name])[0];
 const VALIDATORS = ['class-validator', 'class-transformer'];
@@ -19,9 +25,7 @@ const setUps = {
 for (const [name, packages] of Object.entries(setUps)) {
   const devDependencies = { ...asInCheckout(...TOOLS), ...packages };
   const directory = createWorkspace(`validators-${name}`, { devDependencies });
-  for (const path of ['lib', 'test/validators', 'jest.config.js']) {
-    cpSync(join(root, path), join(directory, path), { recursive: true });
-  }
+  copyFromCheckout(directory, ['lib', 'test/validators', 'jest.config.js']);
 
   const installed = [...VALIDATORS, NEST[0]].map((dependency) => {
     const path = join(directory, 'node_modules', dependency, 'package.json');
