@@ -26,7 +26,12 @@ export function inputsOf({ controller, methodName, handler, module }: Route): Ro
       } as ArgumentMetadata,
       ownPipes: [...enhancersOf('pipes', controller, handler), ...pipes].flatMap((pipe) => {
         const source = enhancerSource(pipe, module);
-        return source && 'instance' in source ? [source.instance as PipeTransform] : [];
+        return source && 'instance' in source && isPipe(source.instance) ? [source.instance] : [];
       }),
     }));
+}
+
+/** Nest passes over anything else, such as the `undefined` of a pipe that is switched off. */
+function isPipe(value: unknown): value is PipeTransform {
+  return typeof (value as Partial<PipeTransform> | undefined)?.transform === 'function';
 }

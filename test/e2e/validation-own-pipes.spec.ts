@@ -33,7 +33,7 @@ class Prices {
   @Post('class') @Action('class') @UsePipes(InjectedPipe) byClass(@Body() body: PriceDto) {
     return body;
   }
-  @Post('parameter') @Action() parameter(@Body(new SchemaPipe()) body: PriceDto) {
+  @Post('parameter') @Action() parameter(@Body(new SchemaPipe(), undefined) body: PriceDto) {
     return body;
   }
   @Post('given') @Action() given(@Body(new SchemaPipe(PriceDto)) body: PriceDto) {

@@ -104,7 +104,7 @@ function escapeOwn(value: unknown): unknown {
 function unescapeOwn(value: unknown): unknown {
   if (hasTextMark(value)) return nonEmptyString(parseText(value)) ?? value;
   if (!isRecord(value) || !Array.isArray(value[MARK])) return value;
-  return copyWith(value, { [MARK]: value[MARK][0] });
+  return copyWith(value, { [MARK]: value[MARK][0] as unknown });
 }
 
 function hasTextMark(value: unknown): value is string {
