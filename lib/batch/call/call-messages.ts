@@ -1,6 +1,6 @@
 import { CONTEXT_ID } from '../../nest/context-id.js';
 import { isObject } from '../../support/values.js';
-import { applyChanges } from '../isolation/changes.js';
+import { applyChanges, type Change } from '../isolation/changes.js';
 import { Journal } from '../isolation/journal.js';
 import { PendingHeaders } from '../isolation/pending-headers.js';
 import { type RequestOwner, RequestView } from '../isolation/request-view.js';
@@ -36,7 +36,7 @@ export class CallMessages implements RequestOwner, ResponseOwner {
     if (this.changeCount > 0) {
       // A route's own input is not for an earlier method to replace.
       const earlier = round.changes.slice(0, this.changeCount);
-      applyChanges(view, route ? earlier.filter((change) => !route.owns(change)) : earlier);
+      this.journal.replay(view, route ? earlier.filter((change) => !route.owns(change)) : earlier);
     }
     return view;
   }
@@ -57,6 +57,14 @@ export class CallMessages implements RequestOwner, ResponseOwner {
     return (
       (this.ownResponse as { statusCode?: number } | undefined)?.statusCode ?? this.presetStatus
     );
+  }
+
+  /** Adds what the method set on its request to `changes`, for the calls to come. */
+  passOnChanges(changes: Change[]): void {
+    for (const change of this.journal.changes) {
+      if (change.root) applyChanges(change.root, [change]);
+      else if (!this.call.route?.owns(change)) changes.push(change);
+    }
   }
 
   idempotencyKey(ofBatch: string): string | undefined {

@@ -1,17 +1,15 @@
-import { setMaxListeners } from 'node:events';
 import { isObservable } from 'rxjs';
 import { logError } from '../../answer/log.js';
 import type { ReplyFields } from '../../envelope/reply-fields.js';
 import { isThenable } from '../../support/maybe-promise.js';
 import { isCausedBy } from '../../support/values.js';
 import type { RunnableAction, Sharing } from '../actions/runnable-action.js';
-import { applyChanges, type Change } from '../isolation/changes.js';
 import type { PendingHeaders } from '../isolation/pending-headers.js';
 import type { ReceivedCall } from '../parse/batch-body.js';
 import { ownResponseReply, timeoutError } from '../refusals.js';
 import type { RouteRequest } from '../routes/route-request.js';
-import type { EarlyEnd } from '../schedule/lifetime.js';
 import type { Round } from '../schedule/round.js';
+import { type AbortCause, CallAbort } from './call-abort.js';
 import { CallContext } from './call-context.js';
 import { CallItem } from './call-item.js';
 import { CallMessages } from './call-messages.js';
@@ -19,7 +17,13 @@ import { lastValue } from './enhancers.js';
 import { prepareArguments } from './prepare-arguments.js';
 import { surround } from './surroundings.js';
 
-/** One call of a batch. It owns its request, headers, signal, timer and outcome. */
+/** A call is `answered` once it has an item, and `over` once its `aroundCall` hook has ended too. */
+type State = 'waiting' | 'running' | 'answered' | 'over';
+
+/**
+ * One call of a batch. It owns its request, headers, signal, timer and outcome. Its life goes from
+ * `start` through `run`, `follow` or `fail`, and `settle` to `finish`, unless `abort` cuts it short.
+ */
 export class Call extends CallItem {
   /** Absent if the call is refused before it runs. */
   readonly action: RunnableAction | undefined;
@@ -28,18 +32,16 @@ export class Call extends CallItem {
   /** Absent for as long as nothing has looked at the call's request or response. */
   messages: CallMessages | undefined = undefined;
   durationMs = 0;
-  /** Why its signal has fired, if it has. */
-  abortedBy: (Pick<EarlyEnd, 'reason'> & Partial<EarlyEnd>) | undefined = undefined;
   /** Set while `aroundCall` runs, which decides when the call ends. */
   onOutcome: (() => void) | undefined = undefined;
-  private state: 'waiting' | 'running' | 'answered' | 'over' = 'waiting';
+  private state: State = 'waiting';
   private readonly refusal: ReplyFields | undefined;
   private isPastEnhancers = false;
   private startedAt = 0;
   private changeCount = 0;
   private timer: NodeJS.Timeout | undefined = undefined;
-  private controller: AbortController | undefined = undefined;
-  private abortListeners: ((reason: Error) => void)[] | undefined = undefined;
+  private stopHoldingTransaction: (() => void) | undefined = undefined;
+  private ownAbort: CallAbort | undefined = undefined;
   private ownContext: CallContext | undefined = undefined;
 
   constructor(
@@ -69,14 +71,13 @@ export class Call extends CallItem {
     return (this.ownContext ??= new CallContext(this, (this.action as RunnableAction).definition));
   }
 
-  get signal(): AbortSignal {
-    if (!this.controller) {
-      this.controller = new AbortController();
-      // Each batch that the method dispatches listens to it.
-      setMaxListeners(0, this.controller.signal);
-      if (this.abortedBy) this.controller.abort(this.abortedBy.reason);
-    }
-    return this.controller.signal;
+  get aborting(): CallAbort {
+    return (this.ownAbort ??= new CallAbort());
+  }
+
+  /** Why its signal has fired, if it has. */
+  get abortedBy(): AbortCause | undefined {
+    return this.ownAbort?.cause;
   }
 
   get isOver(): boolean {
@@ -137,23 +138,14 @@ export class Call extends CallItem {
   }
 
   /** Fires the signal of a running call. On a timeout it is answered at once. */
-  abort(end: Pick<EarlyEnd, 'reason'> & Partial<EarlyEnd>): void {
+  abort(cause: AbortCause): void {
     if (this.state === 'waiting' || this.isOver) return;
-    const isFirst = !this.abortedBy;
-    this.abortedBy = { ...end, reason: this.abortedBy?.reason ?? end.reason };
-    if (end.isTimeout) {
-      this.keepsHeaders = false;
-      this.setException(end.reason);
-      this.state = 'over';
-    }
-    if (isFirst) this.controller?.abort(end.reason);
-    for (const listener of this.abortListeners ?? []) listener(this.abortedBy.reason);
-    if (end.isTimeout) this.finish();
-  }
-
-  /** Unlike a listener on `signal`, this one also hears of a timeout that follows a hang-up. */
-  onAbort(listener: (reason: Error) => void): void {
-    (this.abortListeners ??= []).push(listener);
+    if (!cause.isTimeout) return this.aborting.fire(cause);
+    this.keepsHeaders = false;
+    this.setException(cause.reason);
+    this.state = 'over';
+    this.aborting.fire(cause);
+    this.finish();
   }
 
   throwIfAborted(): void {
@@ -178,9 +170,11 @@ export class Call extends CallItem {
   refuseOwnResponse(statusCode: number, isInMethod: boolean): void {
     if (this.state !== 'running') return;
     this.keepsHeaders = false;
-    this.abortedBy ??= { reason: new Error('The call has written its own response.') };
     this.setReply(ownResponseReply(statusCode, isInMethod));
+    // Such a guard may never give a verdict.
+    this.stopHoldingTransaction?.();
     this.settle();
+    this.aborting.fire({ reason: new Error('The call has written its own response.') });
   }
 
   /** Drops the headers of a call that was rolled back, and replaces its item if `reply` is given. */
@@ -189,15 +183,6 @@ export class Call extends CallItem {
     if (!reply) return;
     this.setRefusal(reply);
     if (this.state === 'running') this.settle();
-  }
-
-  /** Adds what the method set on its request to `changes`, for the calls to come. */
-  passOnChanges(changes: Change[]): void {
-    if (!this.messages) return;
-    for (const change of this.messages.journal.changes) {
-      if (change.root) applyChanges(change.root, [change]);
-      else if (!this.route?.owns(change)) changes.push(change);
-    }
   }
 
   private follow(result: unknown): void {
@@ -212,11 +197,14 @@ export class Call extends CallItem {
     this.settle();
   }
 
-  private await(promise: PromiseLike<unknown>): void {
-    Promise.resolve(promise).then(
-      (result) => {
+  private await(result: PromiseLike<unknown>): void {
+    const promise = Promise.resolve(result);
+    // A guard, pipe or interceptor may write after the call's timeout, as a method may.
+    this.stopHoldingTransaction = this.round.methods?.holdUntil(promise);
+    promise.then(
+      (value) => {
         try {
-          this.follow(result);
+          this.follow(value);
         } catch (exception) {
           this.fail(exception);
         }

@@ -59,9 +59,9 @@ export function runInterceptors(
   };
   return lastValueUntil(nest(interceptors, call, invoke, 0), (stopChain) => {
     stop = stopChain;
-    call.onAbort((reason) => {
+    onAbort(call, (reason) => {
       const stopSoon = (): void => void setImmediate(stop, reason);
-      if (!method) stop(reason);
+      if (!method || call.round.methods) stop(reason);
       else if (call.isOver) method.then(stopSoon, stopSoon);
     });
   });
@@ -94,7 +94,15 @@ function flatten(produce: () => unknown): Observable<unknown> {
 /** Unlike `lastValueFrom`, it unsubscribes once the call is aborted. */
 export function lastValue(source: Observable<unknown>, call: Call): Promise<unknown> {
   call.throwIfAborted();
-  return lastValueUntil(source, (stop) => call.onAbort(stop));
+  return lastValueUntil(source, (stop) => onAbort(call, stop));
+}
+
+/** Unsubscribing would only hide the end of a query, so a transaction puts it off until its own end. */
+function onAbort(call: Call, stop: (reason: Error) => void): void {
+  const { methods } = call.round;
+  call.aborting.listen((reason) =>
+    methods?.isOpen ? methods.onClose(() => stop(reason)) : stop(reason),
+  );
 }
 
 function lastValueUntil(

@@ -51,7 +51,7 @@ function trackEmissions(source: Observable<unknown>, call: Call): Observable<unk
   return new Observable((subscriber) => {
     call.throwIfAborted();
     const end = begin(call);
-    call.onAbort((reason) => subscriber.error(reason));
+    call.aborting.listen((reason) => subscriber.error(reason));
     const subscription = source.subscribe({
       next: (value) => subscriber.next(value),
       error: (error: unknown) => (end(false), subscriber.error(error)),

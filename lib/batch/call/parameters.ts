@@ -89,7 +89,7 @@ export function parameterReader(
   return (call, args) => {
     const values = takesArguments ? [args] : [];
     for (const [index, kind] of callValues) {
-      values[index] = kind === 'signal' ? call.signal : call.request;
+      values[index] = kind === 'signal' ? call.aborting.signal : call.request;
     }
     let pending: PromiseLike<unknown>[] | undefined;
     for (const { index, data, read, transform } of readers) {

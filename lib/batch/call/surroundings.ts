@@ -33,12 +33,15 @@ async function runInHook(call: Call): Promise<void> {
     }
     return item;
   };
+  const letTransactionEnd = call.round.methods?.hold();
+  let fault: { exception: unknown } | undefined;
   try {
     await call.batch.limits.aroundCall?.(run, { call: call.call, request: call.request });
     if (!isStarted && !call.isOver) throw new Error('The batch.aroundCall hook must call run().');
     await item;
   } catch (exception) {
-    return call.release({ exception });
+    fault = { exception };
   }
-  call.release();
+  letTransactionEnd?.();
+  call.release(fault);
 }

@@ -50,8 +50,13 @@ export function isPlainObject(value: unknown): value is Holder {
   return prototype === null || Object.getPrototypeOf(prototype) === null;
 }
 
-/** One level deep, with its getters and hidden properties. */
+export function isPlainData(value: unknown): value is Holder {
+  return isPlainObject(value) || (Array.isArray(value) && !types.isProxy(value));
+}
+
+/** One level deep, with an object's getters and hidden properties. */
 export function copyOf(original: Holder): Holder {
+  if (Array.isArray(original)) return Object.assign(original.slice(), original);
   const prototype = Object.getPrototypeOf(original) as object | null;
   return Object.create(prototype, Object.getOwnPropertyDescriptors(original)) as Holder;
 }

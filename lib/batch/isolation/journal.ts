@@ -1,4 +1,4 @@
-import { type Change, changesBetween, type Holder } from './changes.js';
+import { applyChanges, type Change, changesBetween, type Holder } from './changes.js';
 
 /** A call's own copy of an object on the request, such as `headers`. */
 export interface Copy {
@@ -23,6 +23,8 @@ export class Journal {
   changes: Change[] = [];
   /** Getters keep what they compute on the request, which is no change by the method. */
   runningGetters = 0;
+  /** Whether what is being set comes from earlier calls, and is no change by this one. */
+  isReplaying = false;
   private readonly copies: Copy[] = [];
 
   add(copy: Copy): void {
@@ -31,7 +33,15 @@ export class Journal {
   }
 
   record(change: Change): void {
-    if (this.stage === 'method' && this.runningGetters === 0) this.changes.push(change);
+    if (this.stage !== 'method' || this.runningGetters > 0 || this.isReplaying) return;
+    this.changes.push(change);
+  }
+
+  /** Repeats on a call's request what earlier methods set on theirs. */
+  replay(request: object, changes: readonly Change[]): void {
+    this.isReplaying = true;
+    applyChanges(request, changes);
+    this.isReplaying = false;
   }
 
   beginParameters(): void {

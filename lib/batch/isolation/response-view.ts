@@ -1,4 +1,5 @@
 import { types } from 'node:util';
+import { headerTable, isHeaderTableKey, SENT_HEAD } from '../../nest/header-table.js';
 import { isObject } from '../../support/values.js';
 import type { Holder } from './changes.js';
 import type { Journal } from './journal.js';
@@ -70,6 +71,7 @@ export class ResponseView extends View {
     if (method && key in this.source) {
       return (name: string, value: HeaderValue) => method(this, name, value);
     }
+    if (isHeaderTableKey(key)) return headerTable(this.headers);
     if (typeof key === 'symbol') return this.jar(key);
     switch (key) {
       case 'raw':
@@ -78,6 +80,7 @@ export class ResponseView extends View {
       case 'statusCode':
         return this.rawSource ? INHERITED : this.owner.presetStatus;
       case 'headersSent':
+      case SENT_HEAD:
         // A streamed batch has sent them. A header that comes too late must be seen to be logged.
         return key in this.source ? false : INHERITED;
       case 'req':

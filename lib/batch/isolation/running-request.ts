@@ -1,6 +1,7 @@
 // Request-scoped providers are built once for an HTTP request and keep it as their `REQUEST`, often
 // before the batch begins. So that request itself is made to show the call whose code is running.
 import { AsyncLocalStorage } from 'node:async_hooks';
+import { isSessionKey } from './session.js';
 
 interface Shown {
   readonly request: object;
@@ -32,13 +33,13 @@ function prepare(request: object): void {
   prepared.add(request);
   // A view that reads through to the request is the receiver itself, and gets the plain value.
   const viewFor = (receiver: unknown, key: PropertyKey): object | undefined => {
-    const shown = receiver === request && !isPlatformKey(key) ? running.getStore() : undefined;
+    const shown = receiver === request && !isShared(request, key) ? running.getStore() : undefined;
     return shown?.request === request ? shown.view : undefined;
   };
 
   const redirect = (key: PropertyKey): void => {
     const descriptor = Reflect.getOwnPropertyDescriptor(request, key);
-    if (!descriptor?.configurable || isPlatformKey(key)) return;
+    if (!descriptor?.configurable || isShared(request, key)) return;
     const plain = Object.defineProperty({}, key, descriptor);
     Object.defineProperty(request, key, {
       get(this: unknown): unknown {
@@ -70,6 +71,7 @@ function prepare(request: object): void {
   Reflect.setPrototypeOf(request, prototype);
 }
 
-function isPlatformKey(key: PropertyKey): boolean {
-  return typeof key === 'string' && key.startsWith('_');
+/** Names with an underscore are the platform's. */
+function isShared(request: object, key: PropertyKey): boolean {
+  return (typeof key === 'string' && key.startsWith('_')) || isSessionKey(request, key);
 }

@@ -1,7 +1,8 @@
 import { EventEmitter } from 'node:events';
 import { Readable } from 'node:stream';
-import { type Change, copyOf, DELETED, type Holder, isPlainObject } from './changes.js';
+import { type Change, copyOf, DELETED, type Holder, isPlainData } from './changes.js';
 import type { Journal } from './journal.js';
+import { isSessionKey } from './session.js';
 
 // They keep their state on `this`, and there is only one connection.
 const STREAM_METHODS = new Set<PropertyKey>();
@@ -38,13 +39,17 @@ export abstract class View implements ProxyHandler<Holder> {
     if (initial !== INHERITED) return (own[key] = initial);
     const value = this.inherited(key, receiver);
     if (typeof value === 'function') return this.method(key, value as () => unknown);
-    const mustCopy = this.journal.stage === 'enhancers' && this.isSharedData(key, value);
-    return mustCopy ? (own[key] = this.copy(key, value)) : value;
+    if (!this.mustCopy(key, value)) return value;
+    const isData = LAZY_OBJECTS.has(key) || Object.hasOwn(this.source, key);
+    return isData ? (own[key] = this.copy(key, value)) : value;
   }
 
   set(own: Holder, key: PropertyKey, value: unknown): boolean {
+    if (isSessionKey(this.source, key)) return Reflect.set(this.source, key, value);
     this.noteChange(key, value);
-    return Reflect.set(own, key, value);
+    // Every later call is handed the same object.
+    const mustCopy = this.journal.isReplaying && this.mustCopy(key, value);
+    return Reflect.set(own, key, mustCopy ? this.copy(key, value, true) : value);
   }
 
   defineProperty(own: Holder, key: PropertyKey, descriptor: PropertyDescriptor): boolean {
@@ -53,6 +58,7 @@ export abstract class View implements ProxyHandler<Holder> {
   }
 
   deleteProperty(own: Holder, key: PropertyKey): boolean {
+    if (isSessionKey(this.source, key)) return Reflect.deleteProperty(this.source, key);
     this.noteChange(key, DELETED);
     (this.deleted ??= new Set()).add(key);
     return Reflect.deleteProperty(own, key);
@@ -98,20 +104,24 @@ export abstract class View implements ProxyHandler<Holder> {
   }
 
   /** A session is meant to be shared, and names with an underscore are the platform's. */
-  private isSharedData(key: PropertyKey, value: unknown): value is Holder {
-    if (typeof key !== 'string' || key === 'session' || key.startsWith('_')) return false;
-    return isPlainObject(value) && (LAZY_OBJECTS.has(key) || Object.hasOwn(this.source, key));
+  private mustCopy(key: PropertyKey, value: unknown): value is Holder {
+    if (this.journal.stage !== 'enhancers' || typeof key !== 'string') return false;
+    return key !== 'session' && !key.startsWith('_') && isPlainData(value);
   }
 
   /** `request.state.tenant = …` in a guard must stay with the call, as `request.tenant = …` does. */
-  private copy(key: PropertyKey, original: Holder): Holder {
+  private copy(key: PropertyKey, original: Holder, isReplayed = false): Holder {
     const value = copyOf(original);
     const release = (): void => {
       const keys = [...Reflect.ownKeys(original), ...Reflect.ownKeys(value)];
       const isUnchanged = keys.every((it) => Object.is(original[it], value[it]));
-      if (isUnchanged && this.own[key] === value) delete this.own[key];
+      if (!isUnchanged || this.own[key] !== value) return;
+      if (isReplayed) this.own[key] = original;
+      else delete this.own[key];
     };
-    this.journal.add({ path: this.path && [...this.path, key], value, release });
+    // In a list, the method's changes cannot be told from a guard's by their keys.
+    const path = this.path && !Array.isArray(value) ? [...this.path, key] : undefined;
+    this.journal.add({ path, value, release });
     return value;
   }
 

@@ -40,7 +40,7 @@ export function directCaller(context: unknown, signal: AbortSignal | undefined):
   const request = asShown(context);
   const parent = callBehind(request);
   const response = parent ? parent.response : responseOf(request);
-  const signals = [signal, parent?.signal].filter((it) => it !== undefined);
+  const signals = [signal, parent?.aborting.signal].filter((it) => it !== undefined);
   return {
     request,
     response: isHttpResponse(response) ? response : undefined,

@@ -91,7 +91,7 @@ export class Round {
     const { atomic, stopOnFailure } = this.batch.body;
     if (!call.hasFailed) {
       this.references?.keep(call.index, call.json);
-      call.passOnChanges(this.changes);
+      call.messages?.passOnChanges(this.changes);
     } else if (atomic || stopOnFailure) this.skip ??= skippedAfterFailure;
     if (!atomic) this.batch.deliver(call);
     this.unanswered--;

@@ -10,12 +10,21 @@ export class RunningMethods {
     return this.count === 0;
   }
 
-  /** Keeps the transaction open until the function that it gives is called, once. */
+  /** Keeps the transaction open until the function that it gives is first called. */
   hold(): () => void {
+    let isHeld = true;
     this.count++;
     return () => {
-      if (--this.count === 0) this.onIdle?.();
+      if (isHeld && --this.count === 0) this.onIdle?.();
+      isHeld = false;
     };
+  }
+
+  /** As `hold`, but no longer than until `work` settles. */
+  holdUntil(work: Promise<unknown>): () => void {
+    const release = this.hold();
+    work.then(release, release);
+    return release;
   }
 
   /** `teardown` runs when the waiting is over. */

@@ -18,10 +18,13 @@ export function watchSession(request: object): () => void {
 function sessionText(request: object): string | undefined {
   const { session } = request as { session?: unknown };
   try {
+    if (!isObject(session)) return undefined;
+    // @fastify/secure-session hides its values behind this method.
+    const hidden = typeof session.data === 'function' && (session.data as () => unknown)();
     // The middleware itself renews the expiry of `cookie`.
-    if (isObject(session)) return JSON.stringify([session.id, { ...session, cookie: undefined }]);
+    return JSON.stringify([session.id, { ...session, cookie: undefined }, hidden]);
   } catch {
     // No store could keep this session either.
+    return undefined;
   }
-  return undefined;
 }

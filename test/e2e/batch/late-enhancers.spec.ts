@@ -1,0 +1,72 @@
+import { UseGuards, UseInterceptors } from '@nestjs/common';
+import { Action, ActionService } from 'nestjs-jsend';
+import { defer, mergeMap } from 'rxjs';
+import { adapters, call, codes, useApp } from '../../support/app.js';
+import { gate, until } from '../../support/async.js';
+import { responseOf } from '../../support/batch.js';
+import { Ledger } from '../../support/ledger.js';
+
+let run;
+const turn = () => new Promise(setImmediate);
+
+/** Goes on only once the client has been told of the timeout. */
+async function writeLate() {
+  await run.answered.opened;
+  await turn();
+  run.ledger.write('late');
+  return (run.hasWritten = true);
+}
+
+const before = { intercept: (_context, next) => writeLate().then(() => next.handle()) };
+const after = { intercept: (_context, next) => next.handle().pipe(mergeMap(writeLate)) };
+// As Passport's guard does for a redirect, it never gives a verdict.
+const redirects = {
+  canActivate: (context) =>
+    new Promise(() => void turn().then(() => responseOf(context).status(302).send())),
+};
+
+@ActionService('S')
+class Service {
+  @Action() debit() {
+    run.ledger.write('debit');
+  }
+  @Action() @UseGuards({ canActivate: writeLate }) guard() {}
+  @Action() @UseGuards({ canActivate: () => defer(writeLate) }) observableGuard() {}
+  @Action() @UseInterceptors(before) interceptorBefore() {}
+  @Action() @UseInterceptors(after) interceptorAfter() {}
+  @Action({ schema: { '~standard': { version: 1, vendor: 'test', validate: writeLate } } })
+  check() {}
+  @Action() hook() {}
+  @Action() @UseGuards(redirects) redirected() {}
+}
+
+const transaction = (body) => run.ledger.transaction(body).finally(() => (run.hasEnded = true));
+const aroundCall = (body, { call: { action } }) =>
+  action === 'hook' ? body().then(writeLate) : body();
+
+describe.each(adapters)('an atomic batch on %s', (adapter) => {
+  const app = useApp(adapter, {
+    jsend: { batch: { transaction, aroundCall, timeoutMs: 100 } },
+    providers: [Service],
+  });
+  const send = (name) => {
+    run = { ledger: new Ledger(), answered: gate() };
+    return app.batch({ atomic: true, requests: [call('S.debit'), call(`S.${name}`, {})] });
+  };
+
+  it.each(['guard', 'observableGuard', 'interceptorBefore', 'interceptorAfter', 'check', 'hook'])(
+    'stores nothing of what outlasts its timeout: %s',
+    async (name) => {
+      expect(codes(await send(name))).toEqual(['call_rolled_back_error', 'call_timeout_error']);
+      run.answered.open();
+      await until(() => run.hasWritten && run.hasEnded);
+      expect(run.ledger.rows).toEqual([]);
+    },
+  );
+
+  if (adapter !== 'node')
+    it('does not wait for a guard that has answered by itself', async () => {
+      await send('redirected');
+      expect(run.hasEnded).toBe(true);
+    });
+});
