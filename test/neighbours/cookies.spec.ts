@@ -1,0 +1,77 @@
+import fastifyCookie from '@fastify/cookie';
+import { Req, Res } from '@nestjs/common';
+import cookieParser from 'cookie-parser';
+import Cookies from 'cookies';
+import { Action, ActionService } from 'nestjs-jsend';
+import supertest from 'supertest';
+import { call, codes, success, useApp } from '../support/app.js';
+import { gate } from '../support/async.js';
+import { postStreamed } from '../support/batch.js';
+
+const secret = 'A secret that is long enough for all of them.';
+const namesIn = (headers) => (headers['set-cookie'] ?? []).map((line) => line.split('=')[0]);
+
+describe.each([
+  {
+    name: 'cookie-parser',
+    adapter: 'express',
+    setup: (app) => app.use(cookieParser(secret)),
+    write: (_request, response, key) => response.cookie(key, 'yes', { signed: true }),
+    read: (request, key) => request.signedCookies[key],
+  },
+  {
+    name: 'cookies',
+    adapter: 'express',
+    write: (request, response, key) => new Cookies(request, response).set(key, 'yes'),
+    read: (request, key) => new Cookies(request).get(key),
+  },
+  {
+    name: '@fastify/cookie',
+    adapter: 'fastify',
+    setup: (app) => app.register(fastifyCookie, { secret }),
+    write: (_request, reply, key) => reply.setCookie(key, 'yes', { signed: true }),
+    read: (request, key) => request.unsignCookie(request.cookies[key]).value,
+  },
+])('$name', ({ adapter, setup, write, read }) => {
+  const held = gate();
+
+  @ActionService('S')
+  class Service {
+    @Action({ unchecked: true }) set(key, @Req() request, @Res({ passthrough: true }) response) {
+      write(request, response, key);
+    }
+    @Action({ unchecked: true }) get(key, @Req() request) {
+      return read(request, key);
+    }
+    @Action() wait() {
+      return held.opened;
+    }
+  }
+
+  const jsend = { batch: { transaction: (run) => run() } };
+  const app = useApp(adapter, { jsend, setup, providers: [Service] });
+  const [a, b] = [call('S.set', 'a'), call('S.set', 'b')];
+
+  it.each([false, true])("sends each call's cookie (atomic: %s)", async (atomic) => {
+    const browser = supertest.agent(app.url);
+    const { headers } = await browser.post('/batch').send({ atomic, requests: [a, b] });
+    expect(namesIn(headers)).toEqual(['a', 'b']);
+    const { body } = await browser.post('/batch').send([call('S.get', 'b')]);
+    expect(body.data).toEqual([success('yes')]);
+  });
+
+  it('drops the cookie of a call that is rolled back', async () => {
+    const requests = [a, call('S.missing')];
+    const { headers, body } = await app.http.post('/batch').send({ atomic: true, requests });
+    expect(codes(body.data)).toEqual(['call_rolled_back_error', 'action_not_found_error']);
+    expect(namesIn(headers)).toEqual([]);
+  });
+
+  it('logs a cookie that is too late for a stream', async () => {
+    const stream = await postStreamed(app.url, [a, call('S.wait'), b]);
+    held.open();
+    expect(codes(await stream.rest())).toEqual(['success', 'success', 'success']);
+    expect(namesIn(stream.headers)).toEqual(['a']);
+    expect(app.logs).toMatchObject([{ text: expect.stringContaining('set-cookie of S.set') }]);
+  });
+});
