@@ -1,7 +1,7 @@
 import { UseGuards, UseInterceptors } from '@nestjs/common';
-import { Action, ActionService } from 'nestjs-jsend';
+import { Action, ActionDispatcher, ActionService } from 'nestjs-jsend';
 import { defer, mergeMap } from 'rxjs';
-import { adapters, call, codes, useApp } from '../../support/app.js';
+import { adapters, call, codes, useApp, withApp } from '../../support/app.js';
 import { gate, until } from '../../support/async.js';
 import { responseOf } from '../../support/batch.js';
 import { Ledger } from '../../support/ledger.js';
@@ -69,4 +69,23 @@ describe.each(adapters)('an atomic batch on %s', (adapter) => {
       await send('redirected');
       expect(run.hasEnded).toBe(true);
     });
+});
+
+// Unlike an HTTP client, this caller is still there after its answer, so a retry's calls would run.
+it('allows no retry once handleRequests has given a rollback', () => {
+  const attempt = (body) => run.ledger.transaction(body);
+  const retrying = (body) =>
+    attempt(body)
+      .catch(() => attempt(body))
+      .finally(() => (run.hasEnded = true));
+  const jsend = { batch: { transaction: retrying, timeoutMs: 100 } };
+  return withApp('express', { jsend, providers: [Service] }, async ({ app }) => {
+    run = { ledger: new Ledger(), answered: gate() };
+    const requests = [call('S.debit'), call('S.guard')];
+    const items = await app.get(ActionDispatcher).handleRequests(null, { atomic: true, requests });
+    expect(codes(items)).toEqual(['call_rolled_back_error', 'call_timeout_error']);
+    run.answered.open();
+    await until(() => run.hasEnded);
+    expect(run.ledger.rows).toEqual([]);
+  });
 });
