@@ -32,7 +32,8 @@ for (const [name, packages] of Object.entries(setUps)) {
     return `${dependency} ${JSON.parse(readFileSync(path, 'utf8')).version}`;
   });
   console.log(`${name}: ${installed.join(', ')}`);
-  const jestArguments = ['--runInBand', '--roots=test/validators', ...process.argv.slice(2)];
+  // The root comes last, since that option would take a pattern after it for another root.
+  const jestArguments = ['--runInBand', ...process.argv.slice(2), '--roots=test/validators'];
   const { status } = spawnSync(bin('jest', directory), jestArguments, {
     cwd: directory,
     stdio: 'inherit',
