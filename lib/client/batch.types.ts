@@ -52,7 +52,7 @@ type ClassCall<Actions, Call> = Call extends BatchCall
     : BatchCall
   : BatchCall;
 
-/** Whether a call that need not fit the method's first parameter can work all the same. */
+/** Whether a call can work although it does not fit the first parameter, which may be a user. */
 type MayBeRight<Call, First> = Call extends { args: infer Args }
   ? unknown extends Args
     ? true
@@ -63,7 +63,7 @@ type MayBeRight<Call, First> = Call extends { args: infer Args }
         : [Args] extends [null | undefined]
           ? NeedsNoArgs<First>
           : false
-  : NeedsNoArgs<First>;
+  : true;
 
 /** A signal or a request comes from a parameter decorator, which types cannot see. */
 type NeedsNoArgs<First> = undefined extends First

@@ -14,6 +14,7 @@ declare class Users {
   count(): number;
   watch(signal: AbortSignal): string;
   me(request: IncomingMessage): string;
+  profile(currentUser: { id: number }): string;
 }
 
 const client = createJsendClient<{ Users: Users }>({ baseUrl: '' });
@@ -35,7 +36,8 @@ export function argumentsThatMayBeRight(parsed: unknown, form: Record<string, un
   void client.batch([{ service: 'Users', action: 'count', args: null }]);
   void client.batch([{ service: 'Users', action: 'watch' }]);
   void client.batch([{ service: 'Users', action: 'me' }]);
-  void client.batch([{ service: 'Users', action: 'findOne' } as BatchCall]);
+  void client.batch([{ service: 'Users', action: 'profile' }]);
+  void client.batch([{ service: 'Users', action: 'findOne', args: { key: 1 } } as BatchCall]);
 }
 
 export function wrongArguments() {
@@ -44,8 +46,6 @@ export function wrongArguments() {
   void client.batch([{ service: 'Users', action: 'findOne', args: { id: '1' } }]);
   // @ts-expect-error: beside a call that is not checked
   void client.batch([renamed, { service: 'Users', action: 'findOne', args: { key: 1 } }]);
-  // @ts-expect-error: none
-  void client.batch([{ service: 'Users', action: 'findOne' }]);
   // @ts-expect-error: too few
   void client.batch([{ service: 'Users', action: 'findOne', args: {} }]);
   // @ts-expect-error: it takes none
