@@ -19,6 +19,12 @@ export function isZodPipe(pipe: unknown): pipe is { schemaOrDto: unknown } {
   return isObject(pipe) && 'schemaOrDto' in pipe;
 }
 
+/** Whether a pipe was built to run just this schema, whatever it is told of the value. */
+export function wasGiven(schema: StandardSchema, pipe: PipeTransform): boolean {
+  const given = isZodPipe(pipe) ? pipe.schemaOrDto : undefined;
+  return (staticSchemaOf(given) ?? given) === schema;
+}
+
 /** Keeps this pipe from running a parameter's schema on a value that is that schema's output. */
 export function spareCheckedValues(pipe: PipeTransform): void {
   if (sparing.has(pipe) || pipe instanceof ValidationPipe) return;
@@ -27,9 +33,7 @@ export function spareCheckedValues(pipe: PipeTransform): void {
   const transform: PipeTransform['transform'] = (value: unknown, metadata): unknown => {
     const schema = isObject(value) && schemaOfOutput.get(value);
     if (!schema || schema !== parameterSchemaOf(metadata)) return original(value, metadata);
-    const given = isZodPipe(pipe) ? pipe.schemaOrDto : undefined;
-    const repeatsIt = (staticSchemaOf(given) ?? given) === schema;
-    return repeatsIt ? value : original(value, asChecked(metadata));
+    return wasGiven(schema, pipe) ? value : original(value, asChecked(metadata));
   };
   Reflect.set(pipe, 'transform', transform);
 }

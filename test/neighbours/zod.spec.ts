@@ -21,6 +21,18 @@ const zodPipe = { provide: APP_PIPE, useClass: ZodValidationPipe };
 const zodSerializer = { provide: APP_INTERCEPTOR, useClass: ZodSerializerInterceptor };
 
 describe.each(everyWay)('nestjs-zod on $way, on $adapter', ({ adapter, way, ask }) => {
+  describe('a pipe that was given the DTO', () => {
+    const decorators = [UsePipes(new ZodValidationPipe(PriceDto))];
+    const app = useApp(adapter, {
+      jsend: { validation: true },
+      ...endpoints({ price: { dto: PriceDto, decorators, run: ({ price }) => price } }),
+    });
+
+    it('does not transform it again', async () => {
+      expect(await ask(app, 'price', { price: 5 })).toEqual(succeeded(500));
+    });
+  });
+
   describe.each([
     { setUp: '`validation`', jsend: { validation: true }, pipes: [] },
     { setUp: 'its global pipe', jsend: {}, pipes: [zodPipe] },

@@ -30,6 +30,8 @@ export interface ArgumentCheck {
   /** The type definitions or the schema, then the action's validator. */
   readonly steps: readonly Step[];
   readonly metadata: ArgumentMetadata;
+  /** The one that `steps` run, if they run one. */
+  readonly schema?: StandardSchema;
 }
 
 export function argumentsRefusal(
@@ -66,6 +68,7 @@ export async function compileArgumentCheck(
   const bySchema = (declared: StandardSchema, refuse: Refuse): ArgumentCheck => ({
     kind: 'declared',
     metadata,
+    schema: declared,
     steps: [schemaStep(declared, refuse), ...steps],
   });
   if (schema) return bySchema(schema, (issues) => argumentsRefusal(issues, settings));

@@ -11,6 +11,7 @@ import {
   JsendValidationPipe,
   synchronousCheckOf,
 } from '../../validation/jsend-validation.pipe.js';
+import { wasGiven } from '../../validation/schema-once.js';
 import { asChecked } from '../../validation/static-schema.js';
 import { ValidationException, validationReplyOf } from '../../validation/validation.exception.js';
 import { BatchErrorCode } from '../batch-error-code.js';
@@ -21,12 +22,14 @@ import { type ArgumentCheck, argumentsRefusal, type Step } from './argument-chec
  * validation pipe, that pipe is the check of a DTO, with its own options and in its own place.
  */
 export function argumentSteps(
-  { kind, steps, metadata }: ArgumentCheck,
+  { kind, steps, metadata, schema }: ArgumentCheck,
   appPipes: readonly PipeTransform[],
   settings: Settings,
 ): Step[] {
   if (kind === 'declared') {
-    const others = appPipes.filter((pipe) => !isValidationPipe(pipe));
+    const others = appPipes.filter(
+      (pipe) => !isValidationPipe(pipe) && !(schema && wasGiven(schema, pipe)),
+    );
     return [...steps, ...others.map((pipe) => pipeStep(pipe, asChecked(metadata)))];
   }
   const pipes =
