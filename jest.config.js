@@ -1,6 +1,13 @@
 // Nest 12 is ESM only, and Jest on Node 20 cannot require ESM, so these packages are transformed.
-// PGlite is CommonJS but uses import(), which Jest cannot run either.
-const transformedPackages = ['@nestjs', '@electric-sql', 'path-to-regexp', 'cookie', 'file-type'];
+// PGlite and @fastify/cookie are CommonJS but use import(), which Jest cannot run either.
+const transformedPackages = [
+  '@nestjs',
+  '@electric-sql',
+  '@fastify/cookie',
+  'path-to-regexp',
+  'cookie',
+  'file-type',
+];
 
 /** @type {import('jest').Config} */
 module.exports = {
