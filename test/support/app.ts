@@ -37,7 +37,9 @@ export async function startApp(
   })
   class TestModule {}
 
-  const app = await NestFactory.create(TestModule, new adapterClasses[adapter](), {
+  // Before Nest 12, Fastify takes this only as an option of its own.
+  const adapterOptions = adapter === 'fastify' ? { forceCloseConnections: true } : undefined;
+  const app = await NestFactory.create(TestModule, new adapterClasses[adapter](adapterOptions), {
     logger,
     abortOnError: false,
     forceCloseConnections: true,
