@@ -3,9 +3,9 @@
 //   npm run test:matrix -- nest10 exceptions  one; further arguments go to Jest
 // MATRIX_DIR names a folder to keep, so that the next run need not install again.
 import { spawnSync } from 'node:child_process';
-import { cpSync, existsSync, mkdirSync, readFileSync, rmSync } from 'node:fs';
-import { delimiter, dirname, join, resolve } from 'node:path';
-import { bin, createWorkspace, root, run, writeJson } from '../support/workspace.mjs';
+import { readFileSync } from 'node:fs';
+import { delimiter, dirname, join } from 'node:path';
+import { bin, copyFromCheckout, createWorkspace, root, run } from '../support/workspace.mjs';
 import { packagesForNest } from './packages.mjs';
 
 const FOLDERS = ['test/e2e', 'test/property', 'test/unit', 'sample'];
@@ -20,26 +20,13 @@ const targets = {
 
 function copyOnNest(major) {
   const cwd = install(`nest${major}`, packagesForNest(major));
-  for (const path of COPIED) {
-    rmSync(join(cwd, path), { recursive: true, force: true });
-    cpSync(join(root, path), join(cwd, path), { recursive: true });
-  }
+  copyFromCheckout(cwd, COPIED);
   return { cwd, node: process.execPath };
 }
 
 function install(name, devDependencies) {
-  const packageJson = { private: true, devDependencies, scarfSettings: { enabled: false } };
-  if (!process.env.MATRIX_DIR) return createWorkspace(name, packageJson);
-
-  const directory = resolve(process.env.MATRIX_DIR, name);
-  const record = join(directory, 'node_modules/.installed.json');
-  const installed = existsSync(record) && JSON.parse(readFileSync(record, 'utf8'));
-  if (JSON.stringify(installed) === JSON.stringify(devDependencies)) return directory;
-  mkdirSync(directory, { recursive: true });
-  writeJson(join(directory, 'package.json'), packageJson);
-  run(directory, 'npm', 'install', '--prefer-offline', '--no-audit', '--no-fund');
-  writeJson(record, devDependencies);
-  return directory;
+  const packageJson = { devDependencies, scarfSettings: { enabled: false } };
+  return createWorkspace(name, packageJson, { parent: process.env.MATRIX_DIR || undefined });
 }
 
 function passes(name, jestArguments) {
