@@ -54,7 +54,7 @@ export function wrapResult(
     response.statusCode = statusCode;
     return undefined;
   }
-  if (explicit || reply.headers) setJsonType(response);
+  if (explicit || reply.headers || hasMiscasedType(response)) setJsonType(response);
   const sentStatus = sentStatusOf(statusCode, settings);
   if (sentStatus !== response.statusCode) response.statusCode = sentStatus;
   return body;
@@ -64,6 +64,12 @@ function isLeftAlone(result: unknown, response: HttpResponse): boolean {
   if (isBodiless(response.statusCode) || isRawBody(result)) return true;
   const contentType = response.getHeader('content-type');
   return contentType !== undefined && !isJsonType(contentType);
+}
+
+/** Fastify 4 serialises an object only if it finds `json`, in lower case, in the type. */
+function hasMiscasedType(response: HttpResponse): boolean {
+  const contentType = response.getHeader('content-type');
+  return typeof contentType === 'string' && !contentType.includes('json');
 }
 
 function wrapFailure(

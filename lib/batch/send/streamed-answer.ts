@@ -1,6 +1,7 @@
 import { Socket } from 'node:net';
 import { Readable } from 'node:stream';
 import { StreamableFile } from '@nestjs/common';
+import { logError } from '../../answer/log.js';
 import { render } from '../../envelope/render.js';
 import type { BatchItem } from '../../envelope/wire.js';
 import {
@@ -106,7 +107,7 @@ export class StreamedAnswer implements BatchAnswer {
     this.stream = new Readable({ highWaterMark: HIGH_WATER_MARK, read: () => this.drain() });
     // The stream asks for more once it has passed its lines on, even if the socket is full of them.
     this.stream.on('pause', () => (this.isFull = true)).on('resume', () => this.drain());
-    return new StreamableFile(this.stream);
+    return new StreamableFile(this.stream).setErrorLogger(logUnlessReaderLeft);
   }
 
   private setHead(): void {
@@ -137,4 +138,9 @@ export class StreamedAnswer implements BatchAnswer {
     const item = render(responseTooLarge(this.observedBudget.maxBytes), 500, settings);
     return JSON.stringify(settings.strict ? item : { ...item, statusCode: 500 });
   }
+}
+
+/** On Express, Nest 10 would log each reader that leaves as an error. */
+function logUnlessReaderLeft(error: NodeJS.ErrnoException): void {
+  if (error.code !== 'ERR_STREAM_PREMATURE_CLOSE') logError('A streamed batch failed', error);
 }
