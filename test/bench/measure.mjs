@@ -13,7 +13,6 @@ const ALLOCATION_MS = 50;
 
 export const casesOf = (rows) => [...new Set(rows.flatMap(({ cases }) => cases))];
 
-/** Without this, a server that is in many groups would be warmer than its baselines. */
 async function rehearse({ server, exchanges }) {
   const load = new Load(server.url, CONNECTIONS);
   const end = performance.now() + REHEARSAL_MS;
@@ -66,25 +65,25 @@ async function measureGroup(fleet, rows, rounds) {
 }
 
 /**
- * For each row, its two cases' samples in each round. Every set has new servers, as one process
- * may be optimised better than the next.
+ * For each row, its two cases' samples in each round. Every set has new servers, as one process may
+ * be optimised better than the next. So has every group: a server that has been idle runs slower.
  */
 export async function measure(groups, platform, { sets, rounds, warmUpMs }) {
   const pairs = new Map(groups.flat().map((row) => [row, []]));
-  const caseNames = casesOf(groups.flat());
   for (let set = 1; set <= sets; set++) {
     console.error(`${platform.name}: set ${set} of ${sets}`);
-    const fleet = await Fleet.start(caseNames, platform);
-    await fleet.warmUp(warmUpMs);
-    for (const one of fleet.find(caseNames)) await rehearse(one);
-    fleet.pin();
     for (const rows of groups) {
+      const caseNames = casesOf(rows);
+      const fleet = await Fleet.start(caseNames, platform);
+      await fleet.warmUp(warmUpMs);
+      for (const one of fleet.find(caseNames)) await rehearse(one);
+      fleet.pin();
       for (const round of await measureGroup(fleet, rows, rounds)) {
         for (const row of rows.filter(({ cases }) => cases.every((name) => name in round)))
           pairs.get(row).push(row.cases.map((name) => round[name]));
       }
+      await fleet.stop();
     }
-    await fleet.stop();
   }
   return pairs;
 }
