@@ -38,7 +38,10 @@ export function quote(text: string): string {
 export function isDeeperThan(value: unknown, levels: number): boolean {
   if (!isObject(value) || ArrayBuffer.isView(value)) return false;
   if (levels === 0) return true;
-  if (Array.isArray(value)) return value.some((child) => isDeeperThan(child, levels - 1));
+  if (Array.isArray(value)) {
+    for (const child of value) if (isDeeperThan(child, levels - 1)) return true;
+    return false;
+  }
   for (const key in value) {
     if (isDeeperThan(value[key], levels - 1)) return true;
   }

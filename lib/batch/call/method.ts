@@ -7,7 +7,11 @@ import type { Call } from './call.js';
  * Runs an action's method and notes when it really ends, which may be long after its call has. That
  * tells its writes on the request from an interceptor's, and keeps a transaction open for it.
  */
-export function runTracked(call: Call, method: () => unknown): unknown {
+export function runTracked(
+  call: Call,
+  method: (values: unknown[]) => unknown,
+  values: unknown[],
+): unknown {
   const end = begin(call);
   const fail = (exception: unknown): never => {
     end(false);
@@ -24,7 +28,7 @@ export function runTracked(call: Call, method: () => unknown): unknown {
     }
   };
   try {
-    return follow(method());
+    return follow(method(values));
   } catch (exception) {
     return fail(exception);
   }

@@ -69,12 +69,14 @@ export function canRead({ decorator, factory }: ParameterMetadata, isRoute: bool
   return factory !== undefined || (known !== undefined && (isRoute || !known.isForRoutesOnly));
 }
 
+/** `undefined` for a method that takes its arguments at most. */
 export function parameterReader(
   { host, methodName, takesArguments }: ActionDefinition,
   decorated: readonly ParameterMetadata<PipeTransform>[],
   config: ApplicationConfig,
-): ParameterReader {
+): ParameterReader | undefined {
   const callValues = [...callValuesOf(host, methodName)];
+  if (callValues.length + decorated.length === 0) return undefined;
   const types = parameterTypesOf(host, methodName);
   const readers = decorated.map(({ index, decorator, data, factory, schema, pipes }) => {
     const { read, type }: Decorator = factory

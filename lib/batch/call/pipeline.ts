@@ -92,10 +92,11 @@ export function buildPipeline(
     // A guard or pipe may have outlasted the timeout, and the client has been told so.
     call.throwIfAborted();
     const isTracked = call.messages ?? call.round.methods ?? interceptors.length > 0;
-    return isTracked ? runTracked(call, () => apply(values)) : apply(values);
+    return isTracked ? runTracked(call, apply, values) : apply(values);
   };
   const callWithArguments = (args: unknown, call: Call): unknown => {
     call.beginParameters();
+    if (!readParameters) return callMethod(definition.takesArguments ? [args] : [], call);
     return andThen(readParameters(call, args), callMethod, call);
   };
   const invoke: Next = (call) => andThen(checkArguments(call.currentArgs), callWithArguments, call);

@@ -1,4 +1,6 @@
 import { AsyncResource } from 'node:async_hooks';
+// The global is a getter, and the clock is read for every call.
+import { performance } from 'node:perf_hooks';
 import type { ReplyFields } from '../../envelope/reply-fields.js';
 import { Call } from '../call/call.js';
 import type { Change } from '../isolation/changes.js';
@@ -83,8 +85,12 @@ export class Round {
 
   /** Told by a call that it has its item. */
   onEnded(call: Call): void {
-    if (call.hasOwnContext) this.scope.runInAsyncScope(() => this.moveOn(call));
+    if (call.hasOwnContext) this.moveOnInScope(call);
     else this.moveOn(call);
+  }
+
+  private moveOnInScope(call: Call): void {
+    this.scope.runInAsyncScope(() => this.moveOn(call));
   }
 
   private moveOn(call: Call): void {
