@@ -1,3 +1,4 @@
+import { performance } from 'node:perf_hooks';
 import { isObservable } from 'rxjs';
 import { logError } from '../../answer/log.js';
 import type { ReplyFields } from '../../envelope/reply-fields.js';

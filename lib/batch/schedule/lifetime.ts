@@ -1,3 +1,4 @@
+import { performance } from 'node:perf_hooks';
 import type { ReplyFields } from '../../envelope/reply-fields.js';
 import { skipped, timeoutError } from '../refusals.js';
 import type { Caller } from './caller.js';

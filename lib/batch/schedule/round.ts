@@ -76,7 +76,7 @@ export class Round {
 
   /**
    * Clears the timer of a call that has ended, once the next call has set its own. Node drops its list
-   * of timers whenever that is empty, and making it anew costs more than all else in a quick call.
+   * of timers whenever that is empty, and making it anew is a large part of a quick call's cost.
    */
   retire(timer: NodeJS.Timeout | undefined): void {
     if (this.retired) clearTimeout(this.retired);

@@ -1,3 +1,4 @@
+import { performance } from 'node:perf_hooks';
 import { logError } from '../../answer/log.js';
 import type { ReplyFields } from '../../envelope/reply-fields.js';
 import { isCausedBy } from '../../support/values.js';

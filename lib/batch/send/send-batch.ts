@@ -24,7 +24,9 @@ type Response = HttpResponse & { [SENDING]?: Sending };
 
 /** Where the route's handler is to put its items. */
 export function sendingOf(response: Response): Sending {
-  return response[SENDING] as Sending;
+  const sending = response[SENDING];
+  if (sending) return sending;
+  throw new Error('An interceptor has answered this batch already, so its calls do not run.');
 }
 
 /**

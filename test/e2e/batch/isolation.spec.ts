@@ -26,7 +26,7 @@ import {
   Jsend,
 } from 'nestjs-jsend';
 import { ExtractJwt, Strategy } from 'passport-jwt';
-import { map, of, tap } from 'rxjs';
+import { lastValueFrom, map, of, tap } from 'rxjs';
 import { adapters, call, codes, success, useApp, withApp } from '../../support/app.js';
 import { gate, sleep, until } from '../../support/async.js';
 import { dataOf, guard, requestOf, responseOf, statuses } from '../../support/batch.js';
@@ -594,6 +594,23 @@ describe.each(adapters)('interceptors around the batch route on %s', (adapter) =
         ['success', 'action_not_found_error'],
         ['ran'],
       ]);
+    });
+  });
+
+  it('cannot run the calls after answering in their place', () => {
+    let runLate;
+    const answering = {
+      intercept: (context, next) => {
+        runLate = () => lastValueFrom(next.handle());
+        return of(requests.map(() => success('stored')));
+      },
+    };
+    const setup = (app) => app.useGlobalInterceptors(answering);
+    return withApp(adapter, { providers: [Service], setup }, async ({ http }) => {
+      const { body } = await http.post('/batch').send(requests).expect(200);
+      expect(body.data).toEqual([success('stored'), success('stored')]);
+      await expect(runLate()).rejects.toThrow('has answered this batch already');
+      expect(seen).toEqual([]);
     });
   });
 });
