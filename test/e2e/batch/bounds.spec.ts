@@ -46,6 +46,8 @@ class Service {
     return item.data;
   }
   @Action() async nest(@Req() request) {
+    // A call's timer is set at its first wait. Both timeouts are equal, so the parent's must be first.
+    await Promise.resolve();
     events.push(
       codes(await this.dispatcher.handleRequests(request, [call('S.pause'), call('S.echo')])),
     );
