@@ -28,11 +28,23 @@ const peer = (name, work) => ({
   isPeer: true,
 });
 
-export const apps = {
+const appsWithModule = {
   module: withModule('plain'),
-  twin: withModule('plain'),
   guarded: withModule('guarded'),
   'small-module': withModule('plain', []),
+};
+
+/** The name of the same app on the revision that `--against` gives. */
+export const earlier = (name) => `earlier-${name}`;
+
+const earlierApps = Object.fromEntries(
+  Object.entries(appsWithModule).map(([name, app]) => [earlier(name), { ...app, isEarlier: true }]),
+);
+
+export const apps = {
+  ...appsWithModule,
+  ...earlierApps,
+  twin: withModule('plain'),
   bare: withoutModule('plain'),
   mapped: withoutModule('mapped'),
   'small-bare': withoutModule('plain', []),

@@ -1,3 +1,5 @@
+import { earlier, parseCase } from './apps.mjs';
+
 // What is compared. A row's figure is the rate of its first case over that of its second, in calls,
 // elements, lines or requests. A target is the least that it should be.
 const row = (work, baseline, cases, target) => ({ work, baseline, cases, target });
@@ -78,13 +80,17 @@ export const groups = {
     ),
   ],
   routes: [
-    row('50 calls to a route', 'a service action', ['route@module', 'dto@module'], 1 / 1.5),
     row(
-      'the same, with a path parameter',
-      'a service action',
-      ['route-param@module', 'dto@module'],
-      1 / 1.5,
+      '50 calls to a route',
+      '50 separate requests',
+      ['route@module', 'route-request@module'],
+      1.5,
     ),
+    row('the same, with a path parameter', '50 separate requests', [
+      'route-param@module',
+      'route-param-request@module',
+    ]),
+    row('50 calls to a route', 'a service action', ['route@module', 'dto@module']),
   ],
   scale: tenfold('time'),
   memory: tenfold('bytes allocated').map((row) => ({ ...row, isMemory: true })),
@@ -93,3 +99,28 @@ export const groups = {
     row('50 synchronous calls', 'a like server, to show the noise', ['sync@module', 'sync@twin']),
   ],
 };
+
+const SERVICE_CASES = [
+  'sync@module',
+  'async@module',
+  'dto@module',
+  'zod@module',
+  'jwt@module',
+  'streamed-async@module',
+  'sync@guarded',
+];
+
+/** What `--against` compares, unless `--case` chooses. */
+export const CASES_AGAINST = [...SERVICE_CASES, 'route@module', 'route-param@module'];
+
+/** Each case beside itself on an earlier revision, in one group for each app. */
+export function groupsAgainst(revision, caseNames) {
+  const byApp = new Map();
+  for (const name of caseNames) {
+    const { work, app } = parseCase(name);
+    const target = SERVICE_CASES.includes(name) ? 0.9 : undefined;
+    const rows = byApp.get(app) ?? [];
+    byApp.set(app, [...rows, row(name, revision, [name, `${work}@${earlier(app)}`], target)]);
+  }
+  return [...byApp.values()];
+}

@@ -1,14 +1,17 @@
 import { resolve } from 'node:path';
 import { parseArgs } from 'node:util';
-import { scratch } from '../support/workspace.mjs';
-import { parseCase } from './apps.mjs';
-import { groups } from './groups.mjs';
+import { root, run, scratch } from '../support/workspace.mjs';
+import { apps, earlier, parseCase } from './apps.mjs';
+import { CASES_AGAINST, groups, groupsAgainst } from './groups.mjs';
 import { MAIN, platforms } from './platforms.mjs';
 
 const USAGE = `npm run bench -- [options]    Lists are separated by commas.
 
 --on <list>        ${Object.keys(platforms).join(', ')}; all by default
 --group <list>     ${Object.keys(groups).join(', ')}; all by default
+--against <rev>    also run cases on that git revision of the package, and give the ratio now/then;
+                   then only the groups that --group names are run
+--case <list>      with --against, such as dto@module; the service actions and route calls by default
 --folder <path>    install there, outside the checkout, and keep it: later runs only rebuild the package
 --keep-build       with --folder, use the package that is there
 --check            check every answer, and time nothing
@@ -35,11 +38,34 @@ function positive(option, value) {
   throw new Error(`--${option} ${value}: give a number above 0.`);
 }
 
+function commitOf(revision) {
+  if (revision === undefined) return undefined;
+  try {
+    return run(root, 'git', 'rev-parse', '--verify', '--short', `${revision}^{commit}`).trim();
+  } catch {
+    throw new Error(`--against ${revision}: git knows no such revision.`);
+  }
+}
+
+function chooseGroups(values) {
+  const named = choose('group', values.group, groups)?.map((name) => groups[name]);
+  if (values.against === undefined) {
+    if (values.case) throw new Error('--case needs --against.');
+    return named ?? Object.values(groups);
+  }
+  const caseNames = split(values.case) ?? CASES_AGAINST;
+  const without = caseNames.find((name) => !apps[earlier(parseCase(name).app)]);
+  if (without) throw new Error(`--case ${without}: choose an app that has the module.`);
+  return [...(named ?? []), ...groupsAgainst(values.against, caseNames)];
+}
+
 function parse() {
   const { values } = parseArgs({
     options: {
       on: list,
       group: list,
+      against: text,
+      case: list,
       folder: text,
       'keep-build': flag,
       check: flag,
@@ -51,11 +77,14 @@ function parse() {
     },
   });
   const profiled = split(values.profile);
-  profiled?.forEach(parseCase);
+  const earlierCases = profiled?.filter((name) => apps[parseCase(name).app].isEarlier);
+  if (earlierCases?.length && !values.against)
+    throw new Error(`--profile ${earlierCases[0]} needs --against.`);
   return {
     ...values,
     on: choose('on', values.on, platforms) ?? (profiled ? [MAIN] : Object.keys(platforms)),
-    group: choose('group', values.group, groups) ?? Object.keys(groups),
+    groups: chooseGroups(values),
+    earlierCommit: commitOf(values.against),
     folder: resolve(values.folder ?? scratch),
     profileFolder: resolve(values.folder ?? '.'),
     keepBuild: values['keep-build'],

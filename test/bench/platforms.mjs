@@ -1,4 +1,4 @@
-import { cpSync, existsSync, readdirSync, rmSync } from 'node:fs';
+import { cpSync, existsSync, readdirSync, mkdirSync, rmSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { compile } from '../support/compile.mjs';
 import {
@@ -37,20 +37,32 @@ function installNest(major, folder) {
     ...asInCheckout('@nestjs/jwt', 'class-validator', 'class-transformer', 'zod'),
     ...(major === platforms[MAIN].major && PEERS),
   };
-  const directory = install(`nest-${major}`, dependencies, folder);
+  return install(`nest-${major}`, dependencies, folder);
+}
+
+function compileApps(directory) {
   const sources = join(import.meta.dirname, 'app');
   for (const file of readdirSync(sources)) compile(join(sources, file), directory);
+}
+
+/** The files of a commit, with the checkout's packages to build them. */
+function checkOut(commit) {
+  const directory = join(scratch, commit);
+  const archive = `${directory}.tar`;
+  mkdirSync(directory);
+  run(root, 'git', 'archive', '--output', archive, commit);
+  run(directory, 'tar', '-xf', archive);
+  symlinkSync(join(root, 'node_modules'), join(directory, 'node_modules'));
   return directory;
 }
 
-let built;
-
 /** Only what the servers load, the CommonJS build, and without a type check: tuning repeats this. */
-function build() {
-  const directory = join(scratch, 'package');
+function build(commit) {
+  const source = commit ? checkOut(commit) : root;
+  const directory = join(scratch, `package-${commit ?? 'now'}`);
   const flags = ['--module', 'commonjs', '--noCheck', '--declaration', 'false'];
   run(
-    root,
+    source,
     bin('tsc'),
     '-p',
     'tsconfig.build.json',
@@ -58,25 +70,39 @@ function build() {
     '--outDir',
     join(directory, 'dist/cjs'),
   );
-  cpSync(join(root, 'package.json'), join(directory, 'package.json'));
+  cpSync(join(source, 'package.json'), join(directory, 'package.json'));
   return directory;
 }
 
-function refreshPackage(cwd, keepBuild) {
+const builds = new Map();
+
+/** Puts the apps in `cwd`, with the package of a commit or else of the working tree. */
+function installApps(cwd, { commit, keepBuild }) {
+  compileApps(cwd);
   const directory = join(cwd, 'node_modules/nestjs-jsend');
   if (keepBuild && existsSync(directory)) return;
-  built ??= build();
+  if (!builds.has(commit)) builds.set(commit, build(commit));
   rmSync(directory, { recursive: true, force: true });
-  cpSync(built, directory, { recursive: true });
+  cpSync(builds.get(commit), directory, { recursive: true });
 }
 
 /** Makes a platform ready to start servers on. */
-export function prepare(name, { folder, keepBuild }) {
+export function prepare(name, { folder, keepBuild, earlierCommit }) {
   const { major, nodeMajor } = platforms[name];
   const cwd = installNest(major, folder);
-  refreshPackage(cwd, keepBuild);
+  installApps(cwd, { keepBuild });
+  // In a folder below, so that both revisions load the same Nest. A commit's build never goes stale.
+  const earlierCwd = earlierCommit && join(cwd, earlierCommit);
+  if (earlierCwd) installApps(earlierCwd, { commit: earlierCommit, keepBuild: true });
   const node = nodeMajor
     ? bin('node', install(`node-${nodeMajor}`, { node: `^${nodeMajor}` }, folder))
     : process.execPath;
-  return { ...platforms[name], name, cwd, node, version: run(cwd, node, '--version').trim() };
+  return {
+    ...platforms[name],
+    name,
+    cwd,
+    earlierCwd,
+    node,
+    version: run(cwd, node, '--version').trim(),
+  };
 }

@@ -2,7 +2,6 @@
 import { cpus } from 'node:os';
 import { apps, parseCase } from './apps.mjs';
 import { Fleet } from './fleet.mjs';
-import { groups } from './groups.mjs';
 import { casesOf, measure } from './measure.mjs';
 import { readOptions } from './options.mjs';
 import { MAIN, platforms, prepare } from './platforms.mjs';
@@ -10,7 +9,7 @@ import { profile } from './profile.mjs';
 import { detailTable, summaryTable } from './report.mjs';
 
 const options = readOptions();
-const chosenGroups = options.group.map((name) => groups[name]);
+const chosenGroups = options.groups;
 // Everything is installed first, so that a failure there loses no figures.
 const chosenPlatforms = options.on.map((name) => prepare(name, options));
 

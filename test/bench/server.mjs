@@ -19,10 +19,10 @@ export class Server {
   passed = new Set();
   #process;
 
-  static async start(name, { cwd, adapter, node }) {
-    const { file, args } = apps[name];
+  static async start(name, { cwd, earlierCwd, adapter, node }) {
+    const { file, args, isEarlier } = apps[name];
     const started = await startServer(['--require', './probe.js', file, adapter, ...args], {
-      cwd,
+      cwd: isEarlier ? earlierCwd : cwd,
       node,
       ipc: true,
       env: { NODE_ENV: 'production', JWT_SECRET },

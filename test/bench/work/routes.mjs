@@ -60,6 +60,16 @@ export const routesWithModule = {
       },
     },
   },
+  'route-request': {
+    request: { path: '/sums', body: { a: 1, b: 200 } },
+    status: 201,
+    expected: success(201),
+  },
+  'route-param-request': {
+    request: { path: '/sums/1', body: { b: 200 } },
+    status: 201,
+    expected: success(201),
+  },
   'lines-50': placeOrder(50),
   'lines-500': placeOrder(500),
 };
