@@ -3,6 +3,8 @@ import { ActionDispatcher } from './batch/action-dispatcher.js';
 import { ActionRegistry } from './batch/actions/action-registry.js';
 import { TransientInstances } from './batch/actions/transient-instances.js';
 import { BatchExecutor } from './batch/batch-executor.js';
+import { HttpEntry } from './batch/request/http-entry.js';
+import { RunningBatches } from './batch/schedule/running-batches.js';
 import { createBatchController } from './batch/send/batch.controller.js';
 import { GlobalEnhancers } from './http/global-enhancers.js';
 import { JsendExceptionFilter } from './http/jsend-exception.filter.js';
@@ -28,11 +30,13 @@ let defaultSetUp: DynamicModule | undefined;
 export class JsendModule implements NestModule {
   private readonly enhancers: GlobalEnhancers;
   private readonly bodies: UncheckedBodies;
+  private readonly entry: HttpEntry;
 
   /** @internal */
-  constructor(enhancers: GlobalEnhancers, bodies: UncheckedBodies) {
+  constructor(enhancers: GlobalEnhancers, bodies: UncheckedBodies, entry: HttpEntry) {
     this.enhancers = enhancers;
     this.bodies = bodies;
+    this.entry = entry;
   }
 
   /** Sets up the interceptor, the filter and the batch route. A wrong option throws. */
@@ -58,6 +62,7 @@ export class JsendModule implements NestModule {
   configure(): void {
     this.enhancers.addReplyCarriers();
     this.bodies.runSchemasOnce();
+    this.entry.configure();
   }
 }
 
@@ -80,7 +85,9 @@ function define(
       GlobalEnhancers,
       UncheckedBodies,
       TransientInstances,
+      HttpEntry,
       ActionRegistry,
+      RunningBatches,
       BatchExecutor,
       ...exported,
     ],

@@ -17,6 +17,8 @@ export interface Recipient extends ExceptionPlace {
   /** Names the route or call in the log. */
   label(): string;
   render(reply: ReplyFields, statusCode: number): Body;
+  /** Is told of each answer to an exception or a returned failure. */
+  onAnswer?(answer: Answer): void;
 }
 
 /** A reply that is known to be sendable. */
@@ -47,6 +49,7 @@ export class Responder {
       return this.answerException(unsendable, recipient);
     }
     if (reply.status === 'success') return answer;
+    recipient.onAnswer?.(answer);
     this.log(answer, recipient, reply);
     // These two are promised to `onError`, which otherwise hears only of what was thrown.
     if (reply.logMessage !== undefined || reply.cause !== undefined)
@@ -58,6 +61,7 @@ export class Responder {
     const answer = this.prepareException(exception, recipient);
     this.tell(answer, recipient, exception);
     answer.exception = exception;
+    recipient.onAnswer?.(answer);
     return answer;
   }
 

@@ -22,6 +22,8 @@ export const BatchErrorCode = Object.freeze({
   CALL_SKIPPED_ERROR: 'call_skipped_error',
   /** Ran, and was undone. Fail, 424. */
   CALL_ROLLED_BACK_ERROR: 'call_rolled_back_error',
+  /** `inTransaction` found an atomic batch outside its transaction. Error, 500. */
+  TRANSACTION_LOST_ERROR: 'transaction_lost_error',
 } as const);
 
 /** Any one of those codes. */

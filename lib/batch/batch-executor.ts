@@ -5,6 +5,7 @@ import { ActionRegistry } from './actions/action-registry.js';
 import { parseBatch } from './parse/batch-body.js';
 import { Batch } from './schedule/batch.js';
 import type { Caller } from './schedule/caller.js';
+import { RunningBatches } from './schedule/running-batches.js';
 import type { Outlet } from './send/outlet.js';
 
 /**
@@ -15,6 +16,7 @@ import type { Outlet } from './send/outlet.js';
 export class BatchExecutor {
   constructor(
     private readonly registry: ActionRegistry,
+    private readonly running: RunningBatches,
     @Inject(RUNTIME) private readonly runtime: Runtime,
   ) {}
 
@@ -22,7 +24,7 @@ export class BatchExecutor {
   execute(sent: unknown, caller: Caller, outlet: Outlet): MaybePromise<void> {
     const body = parseBatch(sent, this.runtime.settings.batch);
     return andThen(this.registry.actions(), (actions) =>
-      new Batch(body, caller, outlet, actions, this.runtime).run(),
+      new Batch(body, caller, outlet, actions, this.runtime, this.running).run(),
     );
   }
 }

@@ -33,14 +33,14 @@ export function oncePerBatch<Result>(
 
 /** A transaction is tried again because something failed, which may have been this work. */
 export function forgetFailedWork(batch: Batch): void {
-  const byKey = workOf.get(batch.origin ?? batch);
+  const byKey = workOf.get(batch.root);
   for (const [key, { hasFailed }] of byKey ?? []) if (hasFailed) byKey?.delete(key);
 }
 
 /** A socket or a job's context outlives one message, and so must not keep a verdict. */
 function ownerOf(context: ExecutionContext): object {
   const batch = callOf(context)?.batch;
-  if (batch) return batch.origin ?? batch;
+  if (batch) return batch.root;
   const request: unknown = context.getArgByIndex(0);
   return context.getType() === 'http' && isObject(request) ? request : context.getArgs();
 }

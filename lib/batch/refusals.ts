@@ -77,6 +77,14 @@ export function timeoutError(message: string): Error {
   return new JsendErrorException(message, options);
 }
 
+export function transactionLost(cause?: unknown): Error {
+  const options = { code: BatchErrorCode.TRANSACTION_LOST_ERROR, statusCode: 500, cause };
+  return new JsendErrorException(
+    'The batch has lost its transaction, and is rolled back.',
+    options,
+  );
+}
+
 /** For a call that wrote to its response, with this status. Before its method, that is a refusal. */
 export function ownResponseReply(statusCode: number, isInMethod: boolean): ReplyFields {
   if (statusCode < 400 && isInMethod) {

@@ -46,6 +46,14 @@ export class GlobalEnhancers {
     return this.forRoutesOnly.has(enhancer);
   }
 
+  /** Puts a guard before all others. It is for requests, and does not run in a call's pipeline. */
+  addFirstGuard(guard: CanActivate): void {
+    const guards = this.config.getGlobalGuards();
+    this.install('first guard', guards, guard);
+    guards.unshift(...guards.splice(guards.indexOf(guard), 1));
+    this.forRoutesOnly.add(guard);
+  }
+
   /** Call after `useGlobalInterceptors` and before Nest builds its routes. */
   addReplyCarriers(): void {
     const { routes } = this.runtime;

@@ -8,6 +8,8 @@ import type { Route } from './route-table.js';
 
 /** What the interceptor needs to know of the route that is running. */
 export interface RunningRoute {
+  /** Absent for a handler that start-up did not see. */
+  readonly route?: Route;
   readonly plan: RoutePlan;
   readonly audience: Audience | undefined;
   readonly preparation?: Preparation;

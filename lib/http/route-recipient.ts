@@ -1,9 +1,20 @@
 import { type Body, render } from '../envelope/render.js';
 import type { ReplyFields } from '../envelope/reply-fields.js';
+import type { BatchCall } from '../envelope/wire.js';
 import { askOptional } from '../answer/hooks.js';
-import type { Recipient } from '../answer/responder.js';
-import { type HttpRequest, requestPath } from '../nest/http-messages.js';
+import type { Answer, Recipient } from '../answer/responder.js';
+import { type HttpRequest, rawRequest, requestPath } from '../nest/http-messages.js';
 import type { Settings } from '../options/settings.js';
+
+/** Leads from Node's request to the batch call that it was sent for. */
+export const ROUTE_CALL = Symbol.for('nestjs-jsend:route-call');
+
+export interface RouteCall {
+  readonly call: BatchCall;
+  label(): string;
+  /** Is told what the response does not show: a failure's cause, and its status under `alwaysOk`. */
+  onAnswer(answer: Answer): void;
+}
 
 export function renderForRoute(
   reply: ReplyFields,
@@ -20,9 +31,12 @@ export function sentStatusOf(statusCode: number, { alwaysOk }: Settings): number
 }
 
 export function routeRecipient(settings: Settings, request: HttpRequest): Recipient {
+  const routeCall = (rawRequest(request) as { [ROUTE_CALL]?: RouteCall })[ROUTE_CALL];
   return {
     request,
-    label: () => `${request.method} ${requestPath(request)}`,
+    call: routeCall?.call,
+    label: () => routeCall?.label() ?? `${request.method} ${requestPath(request)}`,
+    onAnswer: routeCall && ((answer) => routeCall.onAnswer(answer)),
     render: (reply, statusCode) => renderForRoute(reply, statusCode, settings, request),
   };
 }

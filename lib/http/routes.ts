@@ -43,16 +43,22 @@ export class Routes {
     );
   }
 
-  /** The running route, or `undefined` if it opts out or is not an HTTP route. */
-  enter(context: ExecutionContext): RunningRoute | undefined {
+  /** The running route, or `undefined` if it is not an HTTP route. */
+  find(context: ExecutionContext): RunningRoute | undefined {
     // `ExternalContextCreator` says 'http' unless it is told otherwise, whatever the arguments are.
     if (context.getType() !== 'http' || !isHttpResponse(context.getArgByIndex(1))) return undefined;
     this.index ??= new RouteIndex(this.list(), (route, handler) => ({
+      route,
       plan: planRoute(route, this.exclusions),
       audience: audienceOf({ ...route, handler }, this.config, this.settings.serializers),
       preparation: preparationOf(route.controller, interceptorsOf(route, this.config)),
     }));
-    const route = this.index.find(context.getClass(), context.getHandler() as Handler);
+    return this.index.find(context.getClass(), context.getHandler() as Handler);
+  }
+
+  /** The same, but `undefined` too for a route that opts out, which the filter is then told. */
+  enter(context: ExecutionContext): RunningRoute | undefined {
+    const route = this.find(context);
     if (!route?.plan.optOut) return route;
     const request = context.getArgByIndex<HttpRequest>(0);
     if (route.plan.optOut === 'by-address' && !this.coversUrl(request)) return route;

@@ -43,6 +43,11 @@ export function isJsonType(contentType: unknown): boolean {
   return JSON_TYPE.test(String(contentType));
 }
 
+export function rawRequest(request: object): IncomingMessage {
+  const { raw } = request as { raw?: unknown };
+  return (isObject(raw) ? raw : request) as IncomingMessage;
+}
+
 export function rawResponse(response: HttpResponse): ServerResponse {
   return response.raw ?? (response as unknown as ServerResponse);
 }

@@ -16,7 +16,7 @@ export interface ParameterMetadata<Pipe = unknown> {
   readonly factory?: (data: unknown, context: ExecutionContext) => unknown;
 }
 
-const ENHANCER_KINDS: readonly EnhancerKind[] = ['guards', 'pipes', 'interceptors'];
+export const ENHANCER_KINDS: readonly EnhancerKind[] = ['guards', 'pipes', 'interceptors'];
 
 // In the order of Nest's RouteParamtypes.
 const PARAMETER_DECORATORS =
@@ -117,10 +117,6 @@ export function isEnhancerList(key: unknown): boolean {
 
 export function setGuards(host: Type, guards: readonly unknown[]): void {
   Reflect.defineMetadata('__guards__', guards, host);
-}
-
-export function filtersOf(host: Type, handler: Handler): unknown[] {
-  return [host, handler].flatMap((target) => read<unknown[]>('__exceptionFilters__', target) ?? []);
 }
 
 export function scopeOf(type: Type): Scope | undefined {

@@ -6,7 +6,7 @@ import type { TypeDefinitions } from '../validation/type-check/definition.js';
 export interface JsendCallContext<Request = unknown> {
   /** Its `args` have their `refs` filled in, but have not been checked. */
   call: BatchCall;
-  /** The call's own view of the request, or the `context` given to `handleRequests`. */
+  /** The call's own request, or the `context` given to `handleRequests`. */
   request: Request;
 }
 
@@ -36,6 +36,10 @@ export interface JsendBatchOptions {
   typeDefs?: TypeDefinitions;
   /** Enables `atomic`: await `run()` inside a transaction, and roll back if it rejects. */
   transaction?(run: () => Promise<void>, request: unknown): PromiseLike<unknown>;
+  /** Whether the running code is in a live transaction. An atomic batch asks before each method and before the commit. */
+  inTransaction?(): boolean | PromiseLike<boolean>;
+  /** `'call'` runs the batch route's middleware again for each call to a service. Default: `'batch'`. */
+  middleware?: 'batch' | 'call';
   /** Wraps each call, its guards included. `run()` runs it once, and gives its item. */
   aroundCall?(run: () => Promise<BatchItem>, context: JsendCallContext): unknown;
   /** Is told once of each final item, whether or not its call ran. The batch does not wait for it. */

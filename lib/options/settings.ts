@@ -23,7 +23,7 @@ type WithDefaults<Options, Unset extends keyof Options> = Readonly<
 
 export type BatchSettings = WithDefaults<
   JsendBatchOptions,
-  'transaction' | 'aroundCall' | 'onItem' | 'deadlineMs'
+  'transaction' | 'inTransaction' | 'aroundCall' | 'onItem' | 'deadlineMs'
 >;
 
 /** The options, checked and with their defaults. */
@@ -35,7 +35,7 @@ export type Settings = WithDefaults<
 export const SETTINGS = Symbol.for('nestjs-jsend:settings');
 
 const OWNER = 'JsendModule';
-const LONGEST_TIMER = 2 ** 31 - 1;
+export const LONGEST_TIMER = 2 ** 31 - 1;
 
 const interceptorClasses = rule(
   'a list of interceptor classes',
@@ -74,6 +74,8 @@ const BATCH_RULES: Rules<JsendBatchOptions> = {
   maxRefBytes: anInteger(0),
   typeDefs: anObject,
   transaction: aFunction,
+  inTransaction: aFunction,
+  middleware: oneOf('batch', 'call'),
   deadlineMs: anInteger(1, LONGEST_TIMER),
   maxResponseBytes: anInteger(1),
   aroundCall: aFunction,
@@ -92,6 +94,7 @@ const BATCH_DEFAULTS: BatchSettings = {
   typeDefs: {},
   routeOnly: [],
   scope: 'request',
+  middleware: 'batch',
 };
 
 function isClass(value: unknown): boolean {

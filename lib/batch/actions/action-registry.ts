@@ -1,5 +1,6 @@
 import { Inject, Injectable, type OnModuleInit, type Type } from '@nestjs/common';
 import { ApplicationConfig, ModuleRef, ModulesContainer } from '@nestjs/core';
+import { logWarning } from '../../answer/log.js';
 import { GlobalEnhancers } from '../../http/global-enhancers.js';
 import { roleOf } from '../../http/role.js';
 import { RUNTIME, type Runtime } from '../../http/runtime.js';
@@ -7,10 +8,12 @@ import { enhancerSource, globalSources, providersOf, type Source } from '../../n
 import { type EnhancerKind, enhancersOf } from '../../nest/metadata.js';
 import { linkRequestsToResponses } from '../../nest/request-response.js';
 import { UnscannedEnhancers } from '../../nest/unscanned-enhancers.js';
+import { MOUNT, type Mount } from '../../options/mount.js';
 import type { MaybePromise } from '../../support/maybe-promise.js';
 import { TypeCompiler } from '../../validation/type-check/compiler.js';
 import { compileArgumentCheck } from '../arguments/argument-check.js';
 import type { ActionParts } from '../call/pipeline.js';
+import { HttpEntry } from '../request/http-entry.js';
 import { CallableRoute } from '../routes/callable-route.js';
 import type { CallStore } from '../stores/call-store.js';
 import { ClsStore } from '../stores/cls-store.js';
@@ -35,11 +38,14 @@ export class ActionRegistry implements OnModuleInit {
     private readonly ownEnhancers: GlobalEnhancers,
     private readonly unscanned: UnscannedEnhancers,
     private readonly transients: TransientInstances,
+    private readonly entry: HttpEntry,
+    @Inject(MOUNT) private readonly mount: Mount,
   ) {}
 
   async onModuleInit(): Promise<void> {
     this.table = await this.build();
     if (!this.table.isEmpty) linkRequestsToResponses(this.runtime.adapterHost.httpAdapter);
+    if (this.entry.adapter) this.warnOfSharedStores(this.table);
   }
 
   /** A table built before start-up is not kept, since `useGlobalGuards` may still be called. */
@@ -51,17 +57,39 @@ export class ActionRegistry implements OnModuleInit {
     const { config, runtime } = this;
     const { settings } = runtime;
     const types = new TypeCompiler(settings.batch.typeDefs, 'throw');
-    const routes = runtime.routes.list();
-    const definitions = discoverActions(this.modules, routes);
+    const definitions = discoverActions(this.modules, runtime.routes.list());
     const stores = definitions.length > 0 ? (this.stores ??= this.findStores()) : [];
-    const table = new Actions(stores);
+    const table = new Actions(stores, this.entry);
     for (const definition of definitions) {
-      const route = definition.route && new CallableRoute(definition, routes, config, runtime);
+      const route = definition.route && new CallableRoute(definition, config, runtime);
       const parts = await this.gatherParts(definition, types);
       warnOfUnfilledParameters(definition);
-      table.add(new RunnableAction(parts, route, { settings, config, stores }, this.moduleRef));
+      table.add(
+        new RunnableAction(
+          parts,
+          route,
+          { settings, config, stores },
+          this.moduleRef,
+          runtime.routes,
+        ),
+      );
     }
     return table;
+  }
+
+  private warnOfSharedStores({ isEmpty, hasRoutes }: Actions): void {
+    const { transaction, inTransaction, middleware } = this.runtime.settings.batch;
+    const isPerCall = middleware === 'call' && !isEmpty;
+    if (isPerCall && !this.mount.batchRoute) {
+      logWarning(
+        "batch.middleware is 'call', but there is no batch route whose middleware could run again. Remove the option, or batchRoute: false.",
+      );
+    }
+    if (transaction && !inTransaction && (hasRoutes || isPerCall)) {
+      logWarning(
+        "In an atomic batch, guards and methods see the batch's async stores, and not those that middleware opens for their call. Set batch.inTransaction to give each call its own.",
+      );
+    }
   }
 
   private findStores(): CallStore[] {

@@ -1,5 +1,6 @@
 import type { ReplyFields } from '../../envelope/reply-fields.js';
 import * as refusals from '../refusals.js';
+import type { HttpEntry } from '../request/http-entry.js';
 import type { CallStore } from '../stores/call-store.js';
 import type { RunnableAction } from './runnable-action.js';
 
@@ -7,10 +8,17 @@ import type { RunnableAction } from './runnable-action.js';
 export class Actions {
   private readonly services = new Map<string, Map<string, RunnableAction>>();
 
-  constructor(readonly stores: readonly CallStore[]) {}
+  constructor(
+    readonly stores: readonly CallStore[],
+    readonly entry: HttpEntry,
+  ) {}
 
   get isEmpty(): boolean {
     return this.services.size === 0;
+  }
+
+  get hasRoutes(): boolean {
+    return [...this.services.values()].some((all) => [...all.values()].some(({ route }) => route));
   }
 
   add(action: RunnableAction): void {

@@ -1,7 +1,9 @@
+import type { ExecutionContext } from '@nestjs/common';
 import type { ModuleRef } from '@nestjs/core';
 import type { ReplyFields } from '../../envelope/reply-fields.js';
 import { isReply } from '../../envelope/reply.js';
 import { fillEntry, respondEntryOf } from '../../envelope/respond.decorator.js';
+import type { Routes } from '../../http/routes.js';
 import type { Source } from '../../nest/container.js';
 import { isObject } from '../../support/values.js';
 import type { Call } from '../call/call.js';
@@ -15,6 +17,7 @@ import {
 import { RequestScope } from '../isolation/request-scope.js';
 import { showing } from '../isolation/running-request.js';
 import type { CallableRoute } from '../routes/callable-route.js';
+import type { RouteArguments } from '../routes/route-arguments.js';
 import type { Batch } from '../schedule/batch.js';
 import type { ActionDefinition } from './discovery.js';
 
@@ -43,13 +46,14 @@ export class RunnableAction {
     readonly route: CallableRoute | undefined,
     private readonly context: PipelineContext,
     private readonly moduleRef: ModuleRef,
+    private readonly routes: Routes,
   ) {
     const { aroundCall, scope } = context.settings.batch;
     const enhancers = [...parts.guards, ...parts.interceptors];
     this.definition = parts.definition;
     this.entry = respondEntryOf(parts.definition.handler);
     this.addsToResults =
-      this.entry !== undefined || context.settings.successCode || route?.plan.hasHttpCode === true;
+      this.entry !== undefined || context.settings.successCode || route !== undefined;
     this.hasEnhancers = enhancers.length > 0;
     this.hasScopePerCall = scope === 'call' || route !== undefined;
     this.isSurrounded = this.hasEnhancers || aroundCall !== undefined || context.stores.length > 0;
@@ -60,7 +64,22 @@ export class RunnableAction {
     else this.scopeSharing = enhancers.some(isScoped) ? 'writes' : 'reads';
   }
 
-  sharingIn({ origin, caller }: Batch): Sharing {
+  /** Whether its calls enter the app as real requests. */
+  isSentIn({ actions, resentUrl }: Batch): boolean {
+    return this.route ? actions.entry.adapter !== undefined : resentUrl !== undefined;
+  }
+
+  /** Why a call's request may not go on at the route that it has reached, if it may not. */
+  faultOfArrival(context: ExecutionContext, args: RouteArguments | undefined): Error | undefined {
+    const reached = this.routes.find(context);
+    if (this.route && args) return this.route.misrouted(reached?.route, args);
+    if (reached?.plan.body === 'prepared') return undefined;
+    return new Error("Middleware has sent the call's request to another route than the batch's.");
+  }
+
+  sharingIn(batch: Batch): Sharing {
+    const { origin, caller } = batch;
+    if (this.isSentIn(batch)) return 'none';
     // A context that is no HTTP request is one object for all calls, and guards write on it.
     if (origin || this.route || !isObject(caller.request)) return this.scopeSharing;
     return this.hasEnhancers ? 'writes' : 'reads';
@@ -72,13 +91,13 @@ export class RunnableAction {
     const scope = this.scopeOf(call);
     const runInScope = (): unknown => this.pipelineIn(scope).then((pipeline) => pipeline(call));
     const { origin } = call.batch;
-    if (!origin || this.hasScopePerCall) return runInScope();
+    if (!origin || this.hasScopePerCall || call.isSent) return runInScope();
     return showing(origin, call.request as object, runInScope);
   }
 
   /** Whether the item of this result is its data in an envelope, and nothing more. */
-  isPlain(result: unknown, call: Call): boolean {
-    return !this.addsToResults && !isReply(result) && !(this.route && call.pendingHeaders);
+  isPlain(result: unknown): boolean {
+    return !this.addsToResults && !isReply(result);
   }
 
   toReply(result: unknown, call: Call): ReplyFields {
@@ -89,6 +108,7 @@ export class RunnableAction {
 
   scopeOf(call: Call): RequestScope {
     const { batch } = call;
+    if (call.isSent) return RequestScope.ofRequest(call.request as object, this.moduleRef);
     if (this.hasScopePerCall) return RequestScope.ofCall(call, call.request, this.moduleRef);
     if (batch.origin) return RequestScope.ofRequest(batch.origin, this.moduleRef);
     return RequestScope.ofBatch(batch, batch.caller.request, this.moduleRef);

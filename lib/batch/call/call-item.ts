@@ -5,9 +5,10 @@ import type { ReplyFields } from '../../envelope/reply-fields.js';
 import type { BatchCall } from '../../envelope/wire.js';
 import { quote } from '../../support/values.js';
 import { BatchErrorCode } from '../batch-error-code.js';
-import type { PendingHeaders } from '../isolation/pending-headers.js';
+import type { CallHeaders } from '../isolation/pending-headers.js';
 import type { ReceivedCall } from '../parse/batch-body.js';
 import { responseTooLarge } from '../refusals.js';
+import { type Cookie, fromPendingCookie, parseSetCookie } from '../request/cookies.js';
 import type { Batch } from '../schedule/batch.js';
 import type { Round } from '../schedule/round.js';
 import { retryAfterIn } from './retry-after.js';
@@ -20,6 +21,7 @@ export abstract class CallItem implements Recipient {
   /** The text of the item. Empty until there is one, and once it has been sent. */
   json = '';
   hasFailed = false;
+  statusCode = 200;
   /** On a failure: what was thrown, or else the reply. */
   cause: unknown = undefined;
   replyHeaders: ReplyFields['headers'] = undefined;
@@ -49,7 +51,7 @@ export abstract class CallItem implements Recipient {
 
   abstract get request(): unknown;
   /** What the call has set on its response, if it has looked at that. */
-  abstract get pendingHeaders(): PendingHeaders | undefined;
+  abstract get pendingHeaders(): CallHeaders | undefined;
 
   get defaultCode(): string {
     return BatchErrorCode.SERVICE_CALL_ERROR;
@@ -64,17 +66,47 @@ export abstract class CallItem implements Recipient {
   }
 
   render(reply: ReplyFields, statusCode: number): Body {
-    const { settings } = this.batch.runtime;
-    const item = render(reply, statusCode, settings);
+    const envelope = render(reply, statusCode, this.batch.runtime.settings);
+    return this.toItem(envelope, statusCode, reply.headers);
+  }
+
+  /** For the reply that a response stands for. */
+  takeReply(reply: ReplyFields): void {
+    this.setReply(reply);
+  }
+
+  /** For a response that is an envelope, which the route has reported already. */
+  takeEnvelope(envelope: Body, text: string, statusCode: number): void {
+    const isSuccess = envelope.status === 'success';
+    const needsNoKeys = isSuccess && this.received.id === undefined && !('id' in envelope);
+    // A streamed item has to be one line.
+    const isItem = needsNoKeys && /^\{.*\}$/.test(text);
+    const json = isItem ? text : JSON.stringify(this.toItem(envelope, statusCode, undefined));
+    const { status, data, message, code } = envelope as ReplyFields;
+    this.keepIfItFits({ json, statusCode, reply: { status, data, message, code, statusCode } });
+  }
+
+  private toItem(item: Body, statusCode: number, headers: ReplyFields['headers']): Body {
     // The id is the client's, and an optional key must not pose as one.
-    if (this.received.id !== undefined || reply.optional) item.id = this.received.id;
-    if (reply.status === 'success' || settings.strict) return item;
+    if (this.received.id !== undefined || 'id' in item) item.id = this.received.id;
+    if (item.status === 'success' || this.batch.runtime.settings.strict) return item;
     item.statusCode = statusCode;
     item.retryAfter =
-      retryAfterIn(Object.entries(reply.headers ?? {})) ??
+      retryAfterIn(Object.entries(headers ?? {})) ??
       retryAfterIn(this.pendingHeaders?.own ?? []) ??
       item.retryAfter;
     return item;
+  }
+
+  /** The cookies that reach the client from this call. */
+  cookies(): Cookie[] {
+    if (!this.hasHeaders) return [];
+    const { own = [], jars = [] } = this.pendingHeaders ?? {};
+    const lines = [...own, ...Object.entries(this.replyHeaders ?? {})]
+      .filter(([name]) => name.toLowerCase() === 'set-cookie')
+      .flatMap(([, value]) => value ?? []);
+    const pending = [...jars].flatMap(([, jar]) => [...jar.values()]);
+    return [...lines.map(String).map(parseSetCookie), ...pending.flatMap(fromPendingCookie)];
   }
 
   /** Gives the item away, so that a streamed batch does not hold it. */
@@ -122,12 +154,13 @@ export abstract class CallItem implements Recipient {
     this.replyHeaders = answer.reply.headers;
   }
 
-  private setTooLarge(): void {
+  protected setTooLarge(): void {
     const { runtime, limits } = this.batch;
     this.keep(runtime.responder.answer(responseTooLarge(limits.maxResponseBytes), this));
   }
 
-  private keep({ json, reply, exception }: Answer): void {
+  private keep({ json, reply, exception, statusCode }: Answer): void {
+    this.statusCode = statusCode;
     this.json = json;
     this.hasFailed = reply.status !== 'success';
     this.cause = this.hasFailed ? (exception ?? reply) : undefined;

@@ -6,6 +6,7 @@ import { PendingHeaders } from '../isolation/pending-headers.js';
 import { type RequestOwner, RequestView } from '../isolation/request-view.js';
 import { type ResponseOwner, ResponseView } from '../isolation/response-view.js';
 import { INHERITED } from '../isolation/view.js';
+import { ownResponseReply } from '../refusals.js';
 import { CALL } from './call-context.js';
 import type { Call } from './call.js';
 
@@ -29,15 +30,11 @@ export class CallMessages implements RequestOwner, ResponseOwner {
 
   get request(): unknown {
     if (this.ownRequest) return this.ownRequest;
-    const { batch, round, route } = this.call;
+    const { batch, round } = this.call;
     const { request } = batch.caller;
-    if (!batch.origin && !route) return request;
-    const view = (this.ownRequest = new RequestView(isObject(request) ? request : {}, this).proxy);
-    if (this.changeCount > 0) {
-      // A route's own input is not for an earlier method to replace.
-      const earlier = round.changes.slice(0, this.changeCount);
-      this.journal.replay(view, route ? earlier.filter((change) => !route.owns(change)) : earlier);
-    }
+    if (!batch.origin) return request;
+    const view = (this.ownRequest = new RequestView(request as object, this).proxy);
+    if (this.changeCount > 0) this.journal.replay(view, round.changes.slice(0, this.changeCount));
     return view;
   }
 
@@ -49,7 +46,7 @@ export class CallMessages implements RequestOwner, ResponseOwner {
   }
 
   get presetStatus(): number {
-    return this.call.route?.presetStatus ?? 200;
+    return this.call.route?.plan.presetStatus ?? 200;
   }
 
   /** The status that the call has set on its response, or else the preset one. */
@@ -63,7 +60,7 @@ export class CallMessages implements RequestOwner, ResponseOwner {
   passOnChanges(changes: Change[]): void {
     for (const change of this.journal.changes) {
       if (change.root) applyChanges(change.root, [change]);
-      else if (!this.call.route?.owns(change)) changes.push(change);
+      else changes.push(change);
     }
   }
 
@@ -75,11 +72,10 @@ export class CallMessages implements RequestOwner, ResponseOwner {
     const { call } = this;
     if (key === CALL) return call;
     if (key === CONTEXT_ID && call.hasOwnScope) return call.action?.scopeOf(call).contextId;
-    if (call.route) return call.route.requestProperty(key);
     return key === 'method' ? 'POST' : INHERITED;
   }
 
   onWrite(statusCode: number): void {
-    this.call.refuseOwnResponse(statusCode, this.journal.stage === 'method');
+    this.call.refuseOwnResponse(ownResponseReply(statusCode, this.journal.stage === 'method'));
   }
 }

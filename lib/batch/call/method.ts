@@ -41,11 +41,13 @@ function begin(call: Call): (hasReturned: boolean) => void {
   const release = methods?.hold();
   const journal = call.messages?.journal;
   journal?.beginMethod();
+  const endOnOwnRequest = call.beginOnOwnRequest();
   let hasEnded = false;
   return (hasReturned) => {
     if (hasEnded) return;
     hasEnded = true;
     journal?.endMethod(hasReturned);
+    endOnOwnRequest?.(hasReturned);
     release?.();
   };
 }

@@ -31,9 +31,8 @@ function pick(holder: unknown, key: unknown): unknown {
 const ofRequest = ({ request }: Call, name: string): unknown =>
   isObject(request) ? request[name] : undefined;
 
-/** A guard may have changed it on the request. If nothing has looked at that, none is needed. */
 const routeInput = (name: 'params' | 'query' | 'body', type: Decorator['type']): Decorator => ({
-  read: (call, key) => pick(call.messages ? ofRequest(call, name) : call.route?.[name], key),
+  read: (call, key) => pick(ofRequest(call, name), key),
   type,
   isForRoutesOnly: true,
 });

@@ -2,12 +2,15 @@ import type { CanActivate, NestInterceptor, PipeTransform } from '@nestjs/common
 import type { ApplicationConfig } from '@nestjs/core';
 import { carryingReplies } from '../../http/carrier/reply-carrier.js';
 import type { Source } from '../../nest/container.js';
+import type { HttpResponse } from '../../nest/http-messages.js';
 import type { ParameterMetadata } from '../../nest/metadata.js';
 import type { Settings } from '../../options/settings.js';
 import { andThen } from '../../support/maybe-promise.js';
 import type { ActionDefinition } from '../actions/discovery.js';
 import type { ArgumentCheck } from '../arguments/argument-check.js';
+import { assertNoOtherEnhancers } from '../actions/subclass-check.js';
 import { argumentSteps, chain } from '../arguments/argument-steps.js';
+import { checkTransaction } from '../schedule/check-transaction.js';
 import type { CallStore } from '../stores/call-store.js';
 import type { Call } from './call.js';
 import { type Next, runGuards, runInterceptors } from './enhancers.js';
@@ -66,6 +69,7 @@ export function buildPipeline(
       stores.reduce((it, store) => store.adapt?.(it) ?? it, enhancer),
     );
   const service = instanceOf(parts.service) as Service;
+  assertNoOtherEnhancers(service, definition);
   const guards = enhancers<CanActivate>(parts.guards);
   const pipes = instances<PipeTransform>(parts.pipes);
   const interceptors = carryingReplies(
@@ -88,11 +92,21 @@ export function buildPipeline(
 
   const apply = (values: unknown[]): unknown =>
     (service[definition.methodName] as Service[string]).apply(service, values);
-  const callMethod = (values: unknown[], call: Call): unknown => {
+  const startMethod = (values: unknown[], call: Call): unknown => {
     // A guard or pipe may have outlasted the timeout, and the client has been told so.
     call.throwIfAborted();
-    const isTracked = call.messages ?? call.round.methods ?? interceptors.length > 0;
+    const isTracked =
+      call.messages ?? call.ownRequest ?? call.round.methods ?? interceptors.length > 0;
     return isTracked ? runTracked(call, apply, values) : apply(values);
+  };
+  const callMethod = (values: unknown[], call: Call): unknown => {
+    const { inTransaction } = settings.batch;
+    if (!inTransaction || !call.round.methods) return startMethod(values, call);
+    call.throwIfAborted();
+    return andThen(checkTransaction(inTransaction), (lost) => {
+      if (lost) call.loseTransaction(lost);
+      return startMethod(values, call);
+    });
   };
   const callWithArguments = (args: unknown, call: Call): unknown => {
     call.beginParameters();
@@ -102,8 +116,10 @@ export function buildPipeline(
   const invoke: Next = (call) => andThen(checkArguments(call.currentArgs), callWithArguments, call);
   const intercepted: Next =
     interceptors.length > 0 ? (call) => runInterceptors(interceptors, call, invoke) : invoke;
-  const admitted: Next = definition.route
-    ? (call) => (call.route?.setDeclaredHeaders(call), intercepted(call))
-    : intercepted;
+  const asRoute: Next = (call) => {
+    if (call.response) call.route?.presetResponse(call.response as HttpResponse);
+    return intercepted(call);
+  };
+  const admitted = definition.route ? asRoute : intercepted;
   return guards.length > 0 ? (call) => runGuards(guards, call, admitted) : admitted;
 }

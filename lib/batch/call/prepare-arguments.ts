@@ -22,7 +22,7 @@ export function prepareArguments(call: Call): ReplyFields | undefined {
   }
   // A transaction may be tried again, with the arguments as they were sent.
   if (batch.body.atomic) args = call.args = deepCopy(args);
-  call.route = call.action?.route?.requestFor(args, batch);
+  call.routeArguments = call.route?.readArguments(args, batch.prefixParams);
   return undefined;
 }
 

@@ -18,7 +18,8 @@ function enterStores(call: Call, index: number): void {
   else call.run();
 }
 
-async function runInHook(call: Call): Promise<void> {
+/** Gives the `aroundCall` hook `work`, which leads to the call's item. */
+export async function runInHook(call: Call, work = (): void => call.run()): Promise<void> {
   let isStarted = false;
   const item = new Promise<BatchItem>((resolve) => {
     call.onOutcome = () => {
@@ -29,7 +30,7 @@ async function runInHook(call: Call): Promise<void> {
   const run = (): Promise<BatchItem> => {
     if (!isStarted && !call.isOver) {
       isStarted = true;
-      call.run();
+      work();
     }
     return item;
   };

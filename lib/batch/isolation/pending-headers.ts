@@ -7,10 +7,16 @@ export type HeaderValue = string | number | readonly string[];
 const SET_COOKIE = 'set-cookie';
 
 /** The headers that one call has set, which reach the response only if the call is kept. */
-export class PendingHeaders {
+export interface CallHeaders {
   /** By lower-case name. `undefined` stands for a header that was removed. */
-  readonly own = new Map<string, HeaderValue | undefined>();
+  readonly own: ReadonlyMap<string, HeaderValue | undefined>;
   /** Where a plugin collects cookies until the response is sent, as @fastify/cookie does. */
+  readonly jars?: ReadonlyMap<symbol, Map<unknown, unknown>>;
+}
+
+/** Collects them from a view of the batch's response. */
+export class PendingHeaders implements CallHeaders {
+  readonly own = new Map<string, HeaderValue | undefined>();
   readonly jars = new Map<symbol, Map<unknown, unknown>>();
 
   constructor(private readonly shared: HttpResponse) {}

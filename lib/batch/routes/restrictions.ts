@@ -1,10 +1,7 @@
 import { VERSION_NEUTRAL, VersioningType } from '@nestjs/common';
 import type { ApplicationConfig } from '@nestjs/core';
-import { logWarning } from '../../answer/log.js';
-import { JsendExceptionFilter } from '../../http/jsend-exception.filter.js';
 import type { Route } from '../../http/route-table.js';
 import {
-  filtersOf,
   hasOwnResponseKind,
   routerRestrictionOf,
   versionOf,
@@ -41,11 +38,6 @@ export function assertCallable(
     routerRestrictionOf(controller, handler) ?? versionRestrictionOf(route, config);
   if (restriction) {
     throw new Error(`${place}: the route has ${restriction}, which a call would skip. ${REMEDY}`);
-  }
-  if (filtersOf(controller, handler).some((filter) => filter !== JsendExceptionFilter)) {
-    logWarning(
-      `${place}: its exception filters do not run for a call. Move their mapping to the mapException option.`,
-    );
   }
 }
 

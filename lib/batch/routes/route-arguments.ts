@@ -5,7 +5,10 @@ import type { Params, RouteUrl } from './route-url.js';
 
 /** The arguments of a call to a route, as a URL and a body would carry them. */
 export interface RouteArguments {
-  readonly url: RouteUrl;
+  /** The path and the query string. */
+  readonly url: string;
+  /** The parameters that the call has chosen. */
+  readonly names: readonly string[];
   readonly params: Params;
   /** The query string, without its `?`. */
   readonly search: string;
@@ -16,8 +19,6 @@ const NONE: Dictionary = Object.freeze({});
 const NOT_TEXT = 'must be a string, a number or a boolean';
 // Half of a pair has no UTF-8, and so no place in a URL.
 const LONE_SURROGATE = /\p{Surrogate}/u;
-// Percent-encoding makes at most this many characters of one.
-const MOST_GROWTH = 9;
 
 /** Reads `{ params, query, body }`. What no request could carry is added to `issues`. */
 export function readRouteArguments(
@@ -41,8 +42,11 @@ export function readRouteArguments(
     const message = route.takesBody ? 'must be an object or a list' : 'is not taken by this route';
     issues.push({ path: ['body'], message });
   }
-  if (issues.length === 0) checkUrl(url, params, search, issues);
-  return { url, params, search, body };
+  const whole = issues.length > 0 ? '' : url.path(params) + (search && `?${search}`);
+  if (whole.length > maxHeaderSize) {
+    issues.push({ path: [], message: `must not make a URL of more than ${maxHeaderSize} bytes` });
+  }
+  return { url: whole, names: url.names, params, search, body };
 }
 
 function objectAt(path: string[], value: unknown, issues: FieldIssue[]): Dictionary {
@@ -106,14 +110,4 @@ function textOf(value: unknown): string | undefined {
   if (typeof value === 'string') return LONE_SURROGATE.test(value) ? undefined : value;
   if (typeof value === 'boolean' || Number.isFinite(value)) return String(value);
   return value instanceof Date ? (value.toJSON() ?? undefined) : undefined;
-}
-
-function checkUrl(url: RouteUrl, params: Params, search: string, issues: FieldIssue[]): void {
-  const name = url.misleadingName(params);
-  if (name) issues.push({ path: ['params', name], message: 'would make the URL of another route' });
-  let longest = url.pattern.length + search.length;
-  for (const key in params) longest += (params[key] as string).length * MOST_GROWTH;
-  if (longest > maxHeaderSize && url.path(params).length + search.length > maxHeaderSize) {
-    issues.push({ path: [], message: `must not make a URL of more than ${maxHeaderSize} bytes` });
-  }
 }

@@ -14,20 +14,30 @@ export interface Caller {
   readonly response: HttpResponse | undefined;
   /** How the caller may leave: the end of "Skipped, because …". */
   readonly leaving: string;
+  /** Set for the batch route: the URL that it came to, inside the app. */
+  readonly batchUrl?: string;
   isGone(): boolean;
+  /** Whether something else has answered the batch, as a timeout around the route does. */
+  isAnswered(): boolean;
   /** Calls `listener` when the caller goes away. Gives a function that stops listening. */
   onGone(listener: () => void): () => void;
 }
 
-export function httpCaller(request: HttpRequest, response: HttpResponse): Caller {
+export function httpCaller(
+  request: HttpRequest,
+  response: HttpResponse,
+  isAnswered: () => boolean,
+): Caller {
   const raw = rawResponse(response);
-  const { socket } = request;
+  const { socket, originalUrl = request.url ?? '' } = request;
+  const { baseUrl = '' } = request as { baseUrl?: string };
   return {
     request,
     response,
     leaving: 'the client has gone',
-    // The response may also have been sent for us, by a timeout around the route.
-    isGone: () => socket?.destroyed || raw.writableEnded,
+    batchUrl: originalUrl.slice(baseUrl.length),
+    isGone: () => socket?.destroyed || isAnswered(),
+    isAnswered,
     onGone: (listener) => {
       raw.once('close', listener);
       return () => raw.off('close', listener);
@@ -46,6 +56,7 @@ export function directCaller(context: unknown, signal: AbortSignal | undefined):
     response: isHttpResponse(response) ? response : undefined,
     leaving: 'the batch was aborted',
     isGone: () => signals.some(({ aborted }) => aborted),
+    isAnswered: () => false,
     onGone: (listener) => {
       for (const it of signals) it.addEventListener('abort', listener);
       return () => signals.forEach((it) => it.removeEventListener('abort', listener));

@@ -6,6 +6,7 @@ import { Call } from '../call/call.js';
 import type { Change } from '../isolation/changes.js';
 import { ReferenceFiller } from '../refs/reference-filler.js';
 import { skipped, skippedAfterFailure } from '../refusals.js';
+import type { SignIn } from '../request/sign-in.js';
 import type { Batch } from './batch.js';
 import { ByteBudget } from './byte-budget.js';
 import { type CallQueue, InOrder, InParallel } from './call-queue.js';
@@ -19,6 +20,7 @@ export class Round {
   readonly calls: readonly Call[];
   /** What the methods that have succeeded so far set on their requests. */
   readonly changes: Change[] = [];
+  signIn: SignIn;
   readonly references: ReferenceFiller | undefined;
   private readonly queue: CallQueue;
   private readonly budget: ByteBudget | undefined;
@@ -40,6 +42,7 @@ export class Round {
     const { body, limits, outlet } = batch;
     this.calls = body.calls.map((received, index) => new Call(received, index, this));
     this.unanswered = this.calls.length;
+    this.signIn = batch.signIn;
     this.queue = body.parallel
       ? new InParallel(this.calls, limits.maxConcurrency)
       : new InOrder(this.calls);
@@ -56,6 +59,7 @@ export class Round {
   run(): Promise<void> {
     return new Promise((resolve) => {
       this.resolve = resolve;
+      for (const store of this.batch.actions.stores) store.beginRound?.(this);
       this.startCalls();
     });
   }
@@ -95,10 +99,14 @@ export class Round {
 
   private moveOn(call: Call): void {
     const { atomic, stopOnFailure } = this.batch.body;
+    const changeCount = this.changes.length;
     if (!call.hasFailed) {
       this.references?.keep(call.index, call.json);
-      call.messages?.passOnChanges(this.changes);
+      call.passOnChanges(this.changes);
     } else if (atomic || stopOnFailure) this.skip ??= skippedAfterFailure;
+    if (this.changes.length > changeCount || call.hasHeaders) {
+      this.signIn = this.signIn.after(this.changes.slice(changeCount), call.cookies());
+    }
     if (!atomic) this.batch.deliver(call);
     this.unanswered--;
     this.queue.end(call);

@@ -2,6 +2,8 @@
 export class RunningMethods {
   /** False once the transaction may have ended, when nothing more may start. */
   isOpen = true;
+  /** Set once `inTransaction` has found a call outside the transaction. */
+  lost?: Error;
   private count = 0;
   private onIdle?: () => void;
   private readonly teardowns: (() => void)[] = [];

@@ -6,6 +6,7 @@ import type { Call } from '../call/call.js';
 import { forgetFailedWork } from '../once-per-batch.js';
 import { rolledBack, skippedAfterFailure } from '../refusals.js';
 import type { Batch } from './batch.js';
+import { checkTransaction } from './check-transaction.js';
 import type { EarlyEnd } from './lifetime.js';
 import { asTransaction } from './nesting.js';
 import { Round } from './round.js';
@@ -17,6 +18,8 @@ interface Attempt {
   phase: 'calls' | 'methods' | 'ended';
   /** What `run()` rejects with. Without it, an attempt that has ended may be committed. */
   rollback?: Error;
+  /** Set if every call has succeeded, but not inside the transaction. */
+  lost?: Error;
 }
 
 const LEAST_WAIT_MS = 30_000;
@@ -38,7 +41,8 @@ export class Transaction {
       this.resolve = resolve;
       if (this.batch.body.calls.length === 0) return resolve();
       this.batch.lifetime.watch((end) => this.onEarlyEnd(end));
-      this.callHook().catch(reject).finally(this.enclosing?.hold());
+      const ended = this.batch.running.add();
+      this.callHook().catch(reject).finally(this.enclosing?.hold()).finally(ended);
     });
   }
 
@@ -57,7 +61,7 @@ export class Transaction {
     } catch (exception) {
       return this.onHookFault(exception);
     }
-    this.answer(this.latest.rollback && rolledBack);
+    this.answer(this.latest.rollback && this.undone());
   }
 
   private async attempt(): Promise<void> {
@@ -83,6 +87,21 @@ export class Transaction {
       if (attempt === this.latest && (isLate || !methods.isIdle)) this.answer(rolledBack);
     }
     await this.awaitMethods(attempt, methods);
+    if (!attempt.rollback) await this.checkBeforeCommit(attempt, methods);
+  }
+
+  private async checkBeforeCommit(attempt: Attempt, methods: RunningMethods): Promise<void> {
+    const { inTransaction } = this.batch.limits;
+    attempt.lost = methods.lost ?? (inTransaction && (await checkTransaction(inTransaction)));
+    attempt.rollback ??= attempt.lost;
+    // The client has been told that the batch has failed.
+    if (this.batch.caller.isAnswered()) attempt.rollback ??= new BatchOver();
+  }
+
+  /** What stands in place of each success of an attempt that is rolled back. */
+  private undone(): ReplyFields {
+    const lost = this.isAnswered ? undefined : this.latest?.lost;
+    return lost ? (this.calls()[0] as Call).report(lost, 'Batch transaction') : rolledBack;
   }
 
   /** Outside a live transaction most drivers write straight to the pool. */
@@ -121,7 +140,7 @@ export class Transaction {
     if (rollback || this.isAnswered) {
       const isOurs = isCausedBy(exception, rollback) || exception instanceof BatchOver;
       if (!isOurs) logError('A batch could not be rolled back', exception);
-      return this.answer(rolledBack);
+      return this.answer(this.undone());
     }
     // The transaction did not begin or commit. That is reported once, and is every call's answer.
     const calls = this.calls();

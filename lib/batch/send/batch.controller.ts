@@ -9,14 +9,21 @@ import {
   UseInterceptors,
 } from '@nestjs/common';
 import type { BatchItem } from '../../envelope/wire.js';
+import { JsendErrorException } from '../../exceptions/jsend.exception.js';
 import { JsendExceptionFilter } from '../../http/jsend-exception.filter.js';
 import { JsendInterceptor } from '../../http/jsend.interceptor.js';
 import { PreparedRoute } from '../../http/prepared-route.js';
-import { type HttpRequest, type HttpResponse, isJsonType } from '../../nest/http-messages.js';
+import {
+  type HttpRequest,
+  type HttpResponse,
+  isJsonType,
+  rawResponse,
+} from '../../nest/http-messages.js';
 import type { JsendBatchRouteOptions } from '../../options/jsend-options.js';
 import { BatchExecutor } from '../batch-executor.js';
 import { batchRefusal } from '../parse/batch-body.js';
 import { httpCaller } from '../schedule/caller.js';
+import { RunningBatches } from '../schedule/running-batches.js';
 import { sendBatch, sendingOf } from './send-batch.js';
 
 /** A class for each app, since its path and decorators are stored on it. */
@@ -27,7 +34,10 @@ export function createBatchController(
   @PreparedRoute(sendBatch)
   @Controller(path)
   class BatchController {
-    constructor(private readonly executor: BatchExecutor) {}
+    constructor(
+      private readonly executor: BatchExecutor,
+      private readonly running: RunningBatches,
+    ) {}
 
     // @Req() and not @Body(), which would send the whole batch through the app's pipes.
     @Post()
@@ -40,8 +50,16 @@ export function createBatchController(
       if (!isJsonType(request.headers['content-type'])) {
         throw batchRefusal(415, 'A batch must be sent as application/json.');
       }
-      const { answer, isObserved } = sendingOf(response);
-      await this.executor.execute(request.body, httpCaller(request, response), answer);
+      if (this.running.isDraining) {
+        throw new JsendErrorException('The server is shutting down.', { statusCode: 503 });
+      }
+      const sending = sendingOf(response);
+      const { answer, isObserved } = sending;
+      if (isObserved) sending.onOver ??= this.running.add(() => answer.isFull);
+      const raw = rawResponse(response);
+      const isAnswered = (): boolean =>
+        raw.writableEnded || (!answer.hasBegun && (sending.isOver || raw.headersSent));
+      await this.executor.execute(request.body, httpCaller(request, response, isAnswered), answer);
       answer.end();
       return isObserved ? answer.list() : undefined;
     }

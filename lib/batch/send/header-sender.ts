@@ -6,6 +6,7 @@ import { truncate } from '../../support/values.js';
 import type { Call } from '../call/call.js';
 import { isRetryAfter } from '../call/retry-after.js';
 import type { HeaderValue } from '../isolation/pending-headers.js';
+import { isSameCookie, parseSetCookie } from '../request/cookies.js';
 import type { Outlet } from './outlet.js';
 
 // They describe one call's body, and the response has another.
@@ -46,6 +47,7 @@ export class HeaderSender {
   }
 
   private set(name: string, value: HeaderValue | undefined, call: Call): void {
+    if (call.isSent && name === 'set-cookie') return this.replaceCookies(value, call);
     const isNew = name === 'set-cookie' || String(this.response.getHeader(name)) !== String(value);
     if (!isNew || this.isTooLate(name, call)) return;
     if (value === undefined) return void this.response.removeHeader(name);
@@ -58,6 +60,22 @@ export class HeaderSender {
     }
   }
 
+  /** Middleware may set one cookie for each of a hundred calls, which no client would read. */
+  private replaceCookies(value: HeaderValue | undefined, call: Call): void {
+    const linesOf = (header: HeaderValue | undefined): string[] =>
+      [header ?? []].flat().map(String);
+    const earlier = linesOf(this.response.getHeader('set-cookie'));
+    const lines = linesOf(value);
+    const isNew = lines.some((line) => !earlier.includes(line));
+    if (!isNew || this.isTooLate('set-cookie', call)) return;
+    const cookies = lines.map(parseSetCookie);
+    const kept = earlier.filter(
+      (line) => !cookies.some((it) => isSameCookie(it, parseSetCookie(line))),
+    );
+    this.response.removeHeader('set-cookie');
+    setHeaders(this.response, { 'set-cookie': [...kept, ...lines] });
+  }
+
   private isTooLate(name: string, { call }: Call): boolean {
     if (!this.outlet.hasBegun && !rawResponse(this.response).headersSent) return false;
     this.late.add(`${name.toLowerCase()} of ${call.service}.${call.action}`);
@@ -65,8 +83,10 @@ export class HeaderSender {
   }
 }
 
-function belongsToCall(name: string, { hasFailed, route }: Call): boolean {
+function belongsToCall(name: string, { hasFailed, route, isSent }: Call): boolean {
   return (
-    OF_A_BODY.test(name) || (hasFailed && isRetryAfter(name)) || (!!route && OF_A_URL.test(name))
+    OF_A_BODY.test(name) ||
+    (hasFailed && isRetryAfter(name)) ||
+    ((isSent || !!route) && OF_A_URL.test(name))
   );
 }

@@ -15,6 +15,10 @@ const MAX_WRAPPERS = 4;
 interface Sending {
   readonly answer: BatchAnswer;
   readonly isObserved: boolean;
+  /** Whether the interceptors around the route have given their result or their error. */
+  isOver: boolean;
+  /** Is called then, when each of them has stored what it keeps of the answer. */
+  onOver?: () => void;
 }
 
 // Not a WeakMap, and gone once the answer is: either way the items would outlive the next collections.
@@ -25,7 +29,7 @@ type Response = HttpResponse & { [SENDING]?: Sending };
 /** Where the route's handler is to put its items. */
 export function sendingOf(response: Response): Sending {
   const sending = response[SENDING];
-  if (sending) return sending;
+  if (sending && !sending.isOver) return sending;
   throw new Error('An interceptor has answered this batch already, so its calls do not run.');
 }
 
@@ -39,8 +43,14 @@ export function sendBatch(context: ExecutionContext, run: PreparedRun): Observab
   if (response[SENDING]) return run.results;
   return new Observable((subscriber) => {
     const answer = answerFor(request, response, run, subscriber);
-    response[SENDING] = { answer, isObserved: run.isObserved };
+    const sending: Sending = { answer, isObserved: run.isObserved, isOver: false };
+    response[SENDING] = sending;
+    const end = (): void => {
+      sending.isOver = true;
+      sending.onOver?.();
+    };
     const value = (result: unknown): unknown => {
+      end();
       if (answer.hasBegun || rawResponse(response).headersSent) return undefined;
       if (!answer.hasEnded && !replay(result, request, answer)) return run.wrap(result);
       const body = answer.body();
@@ -48,6 +58,7 @@ export function sendBatch(context: ExecutionContext, run: PreparedRun): Observab
       return run.isOutermost || answer instanceof StreamedAnswer ? body : JSON.parse(body);
     };
     const error = (exception: unknown): void => {
+      end();
       if (!answer.hasBegun) throw exception;
       logError('The batch route failed after its response had begun', exception);
     };

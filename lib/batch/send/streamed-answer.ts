@@ -1,4 +1,5 @@
 import { Socket } from 'node:net';
+import { performance } from 'node:perf_hooks';
 import { Readable } from 'node:stream';
 import { StreamableFile } from '@nestjs/common';
 import { logError } from '../../answer/log.js';
@@ -8,9 +9,10 @@ import {
   forgetBody,
   type HttpRequest,
   type HttpResponse,
+  rawResponse,
   setHeaders,
 } from '../../nest/http-messages.js';
-import type { Settings } from '../../options/settings.js';
+import { LONGEST_TIMER, type Settings } from '../../options/settings.js';
 import { responseTooLarge } from '../refusals.js';
 import { ByteBudget } from '../schedule/byte-budget.js';
 import { LINES_TYPE } from './accept.js';
@@ -18,6 +20,8 @@ import type { BatchAnswer } from './batch-answer.js';
 import { watchSession } from './late-session.js';
 
 const HIGH_WATER_MARK = 64 * 1024;
+// The last lines of a batch come at its deadline, and a reader needs a moment to take them.
+const GRACE_MS = 1000;
 
 interface Surroundings {
   readonly request: HttpRequest;
@@ -44,6 +48,7 @@ export class StreamedAnswer implements BatchAnswer {
   private flushing?: NodeJS.Immediate;
   private drainListener?: () => void;
   private checkSession?: () => void;
+  private readonly startedAt = performance.now();
   private readonly observed: string[] = [];
   private readonly observedBudget: ByteBudget;
 
@@ -73,6 +78,7 @@ export class StreamedAnswer implements BatchAnswer {
   end(): void {
     this.hasEnded = true;
     clearImmediate(this.flushing);
+    this.closeAtDeadline();
     if (!this.stream) return;
     if (this.lines) this.stream.push(this.takeLines());
     this.stream.push(null);
@@ -86,6 +92,18 @@ export class StreamedAnswer implements BatchAnswer {
   body(): string {
     this.setHead();
     return this.takeLines();
+  }
+
+  /** A reader that has stalled would keep the connection, and with it the process. */
+  private closeAtDeadline(): void {
+    const { request, response, settings } = this.around;
+    const { deadlineMs } = settings.batch;
+    if (deadlineMs === undefined || this.holdsItems || request.socket.destroyed) return;
+    const raw = rawResponse(response);
+    const remainingMs = Math.max(0, this.startedAt + deadlineMs - performance.now());
+    const close = (): void => void (raw.headersSent && raw.destroy());
+    const timer = setTimeout(close, Math.min(remainingMs + GRACE_MS, LONGEST_TIMER)).unref();
+    raw.once('close', () => clearTimeout(timer));
   }
 
   private flush(): void {

@@ -175,6 +175,7 @@ describe.each(adapters)('routes as actions on %s', (adapter) => {
     ['Users.list', { query: { page: 'two' } }, 'GET /api/v1/users?page=two', 412],
     ['Users.find', id(7), 'GET /api/v1/users/7', 200],
     ['Users.find', id('x'), 'GET /api/v1/users/x', 400],
+    ...(adapter === 'express' ? [] : [['Users.find', id('ME'), 'GET /api/v1/users/ME', 400]]),
     ['Users.find', id(404), 'GET /api/v1/users/404', 404],
     ['Users.create', { body: { name: 'Ada', admin: true } }, 'POST /api/v1/users', 201],
     ['Users.create', { body: { name: 7 } }, 'POST /api/v1/users', 412],
@@ -263,7 +264,8 @@ describe.each(adapters)('routes as actions on %s', (adapter) => {
       id(text),
       { 'params.id': ['must not be empty, "." or ".."'] },
     ]),
-    ...['me', 'COUNTED'].map((text) => [
+    // Only Express ignores case, so elsewhere /users/COUNTED is this route's own URL.
+    ...(adapter === 'express' ? ['me', 'COUNTED'] : ['me']).map((text) => [
       id(text),
       { 'params.id': ['would make the URL of another route'] },
     ]),
@@ -360,8 +362,8 @@ describe('start-up', () => {
     return expect(boot({ controllers: [Routes] })).rejects.toThrow('Give its @Action only a name');
   });
 
-  it('warns that exception filters do not run', () =>
+  it("does not warn of a route's exception filters, which run for a call", () =>
     withApp('express', { controllers: [define([Get(), UseFilters({ catch() {} })])] }, ({ logs }) =>
-      expect(logs[0].text).toContain('Routes.run: its exception filters do not run'),
+      expect(logs).toEqual([]),
     ));
 });
