@@ -385,6 +385,7 @@ export class Call extends CallItem {
     this.state = 'over';
     this.onOutcome?.();
     this.sent?.close();
+    this.stopHoldingTransaction = undefined;
     if (this.timer) this.round.retire(this.timer);
     if (this.batch.limits.onItem) this.durationMs = performance.now() - this.startedAt;
     this.round.onEnded(this);

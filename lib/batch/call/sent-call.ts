@@ -93,8 +93,11 @@ export class SentCall implements Sender, ResponseListener, RouteCall {
     this.exchange?.hangUp();
   }
 
+  /** Lets go of the request, which would otherwise live, and be promoted, with the whole batch. */
   close(): void {
     this.exchange?.destroy();
+    if (this.stage === 'pipeline' || this.owner.batch.limits.onItem) return;
+    this.exchange = this.arrival = this.response = this.scope = this.owner.ownRequest = undefined;
   }
 
   onFastifyRequest(request: Holder): void {

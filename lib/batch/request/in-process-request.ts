@@ -36,7 +36,7 @@ export class InProcessRequest {
     this.response.sendDate = false;
     this.response.assignSocket(this.request.socket);
     // A second `end()` or a `destroy(error)` would otherwise end the process.
-    this.response.on('error', ignore).on('finish', () => this.onFinish());
+    this.response.on('error', ignore).on('finish', () => process.nextTick(() => this.onFinish()));
     socket.on('error', ignore).on('close', () => this.onClose());
   }
 
@@ -57,6 +57,7 @@ export class InProcessRequest {
     this.socket.destroy();
   }
 
+  /** After the app's own listeners, and outside the socket's write, where destroying it is slow. */
   private onFinish(): void {
     if (this.isSettled || this.socket.errored) return;
     this.destroy();
@@ -82,18 +83,21 @@ function createRequest(
   request.method = method;
   request.url = url;
   request.headers = headers;
-  request.headersDistinct = {};
   if (json !== undefined) {
     const body = Buffer.from(json);
     headers['content-type'] = 'application/json';
     headers['content-length'] = String(body.length);
     request.push(body);
   }
+  const distinct: Record<string, string[]> = {};
+  const raw: string[] = [];
   for (const name in headers) {
     const value = headers[name] as string | string[];
-    const values = (request.headersDistinct[name] = Array.isArray(value) ? value : [value]);
-    for (const each of values) request.rawHeaders.push(name, each);
+    distinct[name] = Array.isArray(value) ? value : [value];
+    for (const each of distinct[name]) raw.push(name, each);
   }
+  request.headersDistinct = distinct;
+  request.rawHeaders = raw;
   request.complete = true;
   request.push(null);
   return request.on('error', ignore);
