@@ -11,7 +11,7 @@ const layers = [
   'validation',
   'options',
   'exceptions',
-  'answer',
+  'response',
   'http',
   'batch',
   'swagger',

@@ -1,8 +1,8 @@
 import { type ArgumentsHost, Catch, type ExceptionFilter, type OnModuleInit } from '@nestjs/common';
 import { BaseExceptionFilter, ModuleRef } from '@nestjs/core';
 import { isBodiless } from '../envelope/http-status.js';
-import { logError } from '../answer/log.js';
-import { type Answer, isLogged } from '../answer/responder.js';
+import { logError } from '../response/log.js';
+import { type PreparedResponse, isLogged } from '../response/responder.js';
 import { forbidCaching } from '../nest/caching.js';
 import {
   dropInvalidHeaders,
@@ -15,7 +15,7 @@ import {
   setJsonType,
 } from '../nest/http-messages.js';
 import { failedInMiddleware, watchHooks } from '../nest/middleware-errors.js';
-import { routeRecipient, sentStatusOf } from './route-recipient.js';
+import { routeTarget, sentStatusOf } from './route-target.js';
 import { type Runtime, RuntimeRef } from './runtime.js';
 
 /** Sends exceptions as `fail` or `error`. `JsendModule` registers it, unless `global` is false. */
@@ -37,30 +37,34 @@ export class JsendExceptionFilter implements ExceptionFilter<unknown>, OnModuleI
     const [request, response] = host.getArgs<[HttpRequest, unknown]>();
     if (host.getType() !== 'http' || !isHttpResponse(response)) return;
     const runtime = this.jsendRuntime.get();
-    const recipient = routeRecipient(runtime.settings, request);
+    const target = routeTarget(runtime.settings, request);
     try {
       if (runtime.routes.isOptedOut(request)) {
         new BaseExceptionFilter(runtime.adapterHost.httpAdapter).catch(exception, host);
         return;
       }
       const inMiddleware = failedInMiddleware(request);
-      const answer = runtime.responder.answerException(exception, { ...recipient, inMiddleware });
+      const answer = runtime.responder.respondToException(exception, { ...target, inMiddleware });
       if (!rawResponse(response).headersSent) return send(answer, response, runtime);
       // As when a guard redirects and returns false.
       if (finishIfAnswered(response)) return;
       // Errors have been logged already. A fail is logged only here, as the client never sees it.
       if (!isLogged(answer.reply)) {
-        logError(`${recipient.label()} failed after its response had begun`, exception);
+        logError(`${target.label()} failed after its response had begun`, exception);
       }
     } catch (error) {
       // Nest does not catch what a filter throws, so it would end the process.
-      logError(`${recipient.label()} could not be answered`, error, exception);
+      logError(`${target.label()} could not be answered`, error, exception);
     }
     cutOff(response);
   }
 }
 
-function send({ reply, statusCode, json }: Answer, response: HttpResponse, runtime: Runtime): void {
+function send(
+  { reply, statusCode, json }: PreparedResponse,
+  response: HttpResponse,
+  runtime: Runtime,
+): void {
   const adapter = runtime.adapterHost.httpAdapter;
   forgetBody(response);
   forbidCaching(response);

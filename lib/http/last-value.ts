@@ -1,7 +1,7 @@
 import { Readable } from 'node:stream';
 import { types } from 'node:util';
 import { Observable, type Subscription } from 'rxjs';
-import { logError, logWarning } from '../answer/log.js';
+import { logError, logWarning } from '../response/log.js';
 
 /** What to make of the way an observable ends. Either may throw. */
 export interface Ending {

@@ -1,6 +1,6 @@
 import type { FactoryProvider } from '@nestjs/common';
 import { ApplicationConfig, HttpAdapterHost, type ModuleRef, ModulesContainer } from '@nestjs/core';
-import { Responder } from '../answer/responder.js';
+import { Responder } from '../response/responder.js';
 import { SETTINGS, type Settings } from '../options/settings.js';
 import { Routes } from './routes.js';
 

@@ -6,7 +6,7 @@ import {
   ValidationPipe,
 } from '@nestjs/common';
 import { ApplicationConfig, ModulesContainer } from '@nestjs/core';
-import { logWarning } from '../answer/log.js';
+import { logWarning } from '../response/log.js';
 import { isDtoCandidate } from '../validation/class-validator.js';
 import { emptiedParts } from '../validation/emptied-parts.js';
 import { checkerOf } from '../validation/jsend-validation.pipe.js';

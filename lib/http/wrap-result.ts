@@ -14,7 +14,7 @@ import {
 } from '../nest/http-messages.js';
 import { isRawBody, toJsonData } from '../nest/raw-body.js';
 import type { RoutePlan } from './route-plan.js';
-import { renderForRoute, routeRecipient, sentStatusOf } from './route-recipient.js';
+import { renderForRoute, routeTarget, sentStatusOf } from './route-target.js';
 import { routeReply, successStatus } from './route-reply.js';
 import type { Runtime } from './runtime.js';
 
@@ -78,8 +78,8 @@ function wrapFailure(
   response: HttpResponse,
   { settings, responder }: Runtime,
 ): unknown {
-  const recipient = routeRecipient(settings, request);
-  const answer = responder.answer(reply, recipient);
+  const target = routeTarget(settings, request);
+  const answer = responder.respond(reply, target);
   setHeaders(response, answer.reply.headers);
   setJsonType(response);
   response.statusCode = sentStatusOf(answer.statusCode, settings);

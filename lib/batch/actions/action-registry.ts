@@ -1,6 +1,6 @@
 import { Inject, Injectable, type OnModuleInit, type Type } from '@nestjs/common';
 import { ApplicationConfig, ModuleRef, ModulesContainer } from '@nestjs/core';
-import { logWarning } from '../../answer/log.js';
+import { logWarning } from '../../response/log.js';
 import { GlobalEnhancers } from '../../http/global-enhancers.js';
 import { roleOf } from '../../http/role.js';
 import { RUNTIME, type Runtime } from '../../http/runtime.js';

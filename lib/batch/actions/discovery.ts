@@ -1,6 +1,6 @@
 import type { Type } from '@nestjs/common';
 import type { ModulesContainer } from '@nestjs/core';
-import { logWarning } from '../../answer/log.js';
+import { logWarning } from '../../response/log.js';
 import type { Route } from '../../http/route-table.js';
 import {
   controllersOf,

@@ -1,4 +1,4 @@
-import { logWarning } from '../../answer/log.js';
+import { logWarning } from '../../response/log.js';
 import {
   type ParameterMetadata,
   parametersOf,

@@ -1,5 +1,5 @@
-import type { Answer, Recipient } from '../../answer/responder.js';
-import { serializeSuccess } from '../../answer/serialize.js';
+import type { PreparedResponse, ResponseTarget } from '../../response/responder.js';
+import { serializeSuccess } from '../../response/serialize.js';
 import { type Body, render } from '../../envelope/render.js';
 import type { ReplyFields } from '../../envelope/reply-fields.js';
 import type { BatchCall } from '../../envelope/wire.js';
@@ -14,7 +14,7 @@ import type { Round } from '../schedule/round.js';
 import { retryAfterIn } from './retry-after.js';
 
 /** The outcome of a call: how a reply or an exception becomes its item, and what goes with that. */
-export abstract class CallItem implements Recipient {
+export abstract class CallItem implements ResponseTarget {
   readonly batch: Batch;
   /** With their `refs` filled in, once the call has started. */
   args: unknown;
@@ -119,7 +119,7 @@ export abstract class CallItem implements Recipient {
 
   /** Logs an exception that is not this call's alone, under another label, and gives its reply. */
   report(exception: unknown, label: string): ReplyFields {
-    return this.batch.runtime.responder.answerException(exception, {
+    return this.batch.runtime.responder.respondToException(exception, {
       request: this.batch.caller.request,
       defaultCode: this.defaultCode,
       label: () => label,
@@ -140,14 +140,14 @@ export abstract class CallItem implements Recipient {
   }
 
   protected setReply(reply: ReplyFields): void {
-    this.keepIfItFits(this.batch.runtime.responder.answer(reply, this));
+    this.keepIfItFits(this.batch.runtime.responder.respond(reply, this));
   }
 
   protected setException(exception: unknown): void {
-    this.keepIfItFits(this.batch.runtime.responder.answerException(exception, this));
+    this.keepIfItFits(this.batch.runtime.responder.respondToException(exception, this));
   }
 
-  private keepIfItFits(answer: Answer): void {
+  private keepIfItFits(answer: PreparedResponse): void {
     if (this.round.admits(answer.json)) return this.keep(answer);
     this.setTooLarge();
     // The call did run, so a cookie that it set still counts.
@@ -156,10 +156,10 @@ export abstract class CallItem implements Recipient {
 
   protected setTooLarge(): void {
     const { runtime, limits } = this.batch;
-    this.keep(runtime.responder.answer(responseTooLarge(limits.maxResponseBytes), this));
+    this.keep(runtime.responder.respond(responseTooLarge(limits.maxResponseBytes), this));
   }
 
-  private keep({ json, reply, exception, statusCode }: Answer): void {
+  private keep({ json, reply, exception, statusCode }: PreparedResponse): void {
     this.statusCode = statusCode;
     this.json = json;
     this.hasFailed = reply.status !== 'success';

@@ -1,7 +1,7 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import { performance } from 'node:perf_hooks';
 import { isObservable } from 'rxjs';
-import { logError } from '../../answer/log.js';
+import { logError } from '../../response/log.js';
 import type { ReplyFields } from '../../envelope/reply-fields.js';
 import { isThenable } from '../../support/maybe-promise.js';
 import { isCausedBy, isObject } from '../../support/values.js';

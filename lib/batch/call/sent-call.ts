@@ -1,11 +1,11 @@
 import { AsyncResource } from 'node:async_hooks';
 import type { EventEmitter } from 'node:events';
 import type { ExecutionContext } from '@nestjs/common';
-import type { Answer } from '../../answer/responder.js';
+import type { PreparedResponse } from '../../response/responder.js';
 import { statusOf } from '../../envelope/reply-fields.js';
 import { isReply } from '../../envelope/reply.js';
 import type { BatchCall } from '../../envelope/wire.js';
-import { ROUTE_CALL, type RouteCall } from '../../http/route-recipient.js';
+import { ROUTE_CALL, type RouteCall } from '../../http/route-target.js';
 import { wrapResult } from '../../http/wrap-result.js';
 import { type HttpResponse, rawResponse, setJsonType } from '../../nest/http-messages.js';
 import { isRawBody, toJsonData } from '../../nest/raw-body.js';
@@ -52,7 +52,7 @@ export class SentCall implements Sender, ResponseListener, RouteCall {
   private sentHeaders: CallHeaders | undefined = undefined;
   /** What the route sent with no envelope around it. */
   private bare?: { result: unknown };
-  private answer?: Pick<Answer, 'exception'> & Partial<Answer>;
+  private answer?: Pick<PreparedResponse, 'exception'> & Partial<PreparedResponse>;
 
   constructor(private readonly owner: Call) {}
 
@@ -156,7 +156,7 @@ export class SentCall implements Sender, ResponseListener, RouteCall {
     this.owner.batch.actions.entry.adapter?.reply(response, json, statusCode);
   }
 
-  onAnswer(answer: Answer): void {
+  onPrepared(answer: PreparedResponse): void {
     this.answer = answer;
   }
 

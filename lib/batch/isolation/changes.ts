@@ -1,5 +1,5 @@
 import { types } from 'node:util';
-import { logError } from '../../answer/log.js';
+import { logError } from '../../response/log.js';
 import { isObject } from '../../support/values.js';
 
 export type Holder = Record<PropertyKey, unknown>;

@@ -1,4 +1,4 @@
-import { tell } from '../../answer/hooks.js';
+import { tell } from '../../response/hooks.js';
 import type { BatchItem } from '../../envelope/wire.js';
 import type { Runtime } from '../../http/runtime.js';
 import type { HttpRequest } from '../../nest/http-messages.js';

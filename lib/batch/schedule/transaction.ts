@@ -1,5 +1,5 @@
 import { performance } from 'node:perf_hooks';
-import { logError } from '../../answer/log.js';
+import { logError } from '../../response/log.js';
 import type { ReplyFields } from '../../envelope/reply-fields.js';
 import { isCausedBy } from '../../support/values.js';
 import type { Call } from '../call/call.js';

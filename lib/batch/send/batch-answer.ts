@@ -1,5 +1,5 @@
 import type { BatchItem } from '../../envelope/wire.js';
-import { renderForRoute } from '../../http/route-recipient.js';
+import { renderForRoute } from '../../http/route-target.js';
 import {
   forgetBody,
   type HttpRequest,

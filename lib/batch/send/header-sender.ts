@@ -1,5 +1,5 @@
 import { types } from 'node:util';
-import { logError, logWarning } from '../../answer/log.js';
+import { logError, logWarning } from '../../response/log.js';
 import { checkHeader } from '../../envelope/reply-options.js';
 import { type HttpResponse, rawResponse, setHeaders } from '../../nest/http-messages.js';
 import { truncate } from '../../support/values.js';

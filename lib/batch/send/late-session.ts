@@ -1,4 +1,4 @@
-import { logWarning } from '../../answer/log.js';
+import { logWarning } from '../../response/log.js';
 import { isObject } from '../../support/values.js';
 
 /**

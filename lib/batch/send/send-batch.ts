@@ -1,6 +1,6 @@
 import type { ExecutionContext } from '@nestjs/common';
 import { Observable, type Subscriber } from 'rxjs';
-import { logError } from '../../answer/log.js';
+import { logError } from '../../response/log.js';
 import { isJsend } from '../../envelope/wire.js';
 import { mapLast } from '../../http/last-value.js';
 import type { PreparedRun } from '../../http/prepared-route.js';

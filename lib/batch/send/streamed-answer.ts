@@ -2,7 +2,7 @@ import { Socket } from 'node:net';
 import { performance } from 'node:perf_hooks';
 import { Readable } from 'node:stream';
 import { StreamableFile } from '@nestjs/common';
-import { logError } from '../../answer/log.js';
+import { logError } from '../../response/log.js';
 import { render } from '../../envelope/render.js';
 import type { BatchItem } from '../../envelope/wire.js';
 import {

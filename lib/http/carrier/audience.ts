@@ -1,6 +1,6 @@
 import type { ExecutionContext, NestInterceptor, Type } from '@nestjs/common';
 import { lastValueFrom, of } from 'rxjs';
-import { logWarning } from '../../answer/log.js';
+import { logWarning } from '../../response/log.js';
 import { hasZodResponse, NEST_SERIALIZERS } from '../../nest/serializers.js';
 import type { MaybePromise } from '../../support/maybe-promise.js';
 import { isObject } from '../../support/values.js';

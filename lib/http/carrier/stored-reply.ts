@@ -1,7 +1,7 @@
 // A store that keeps JSON, such as a cache, loses the symbol that makes a value a reply. So
 // interceptors get replies whose JSON has a mark. A client can write that mark too: a result that
 // has it is escaped before any store sees it, and a mark never brings headers or shapes a success.
-import { serialize } from '../../answer/serialize.js';
+import { serialize } from '../../response/serialize.js';
 import { asCode } from '../../envelope/http-status.js';
 import { changeFields, type ReplyFields } from '../../envelope/reply-fields.js';
 import { aFailureStatus } from '../../envelope/reply-options.js';

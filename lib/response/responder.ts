@@ -11,18 +11,18 @@ import { describe, logError, logWarning } from './log.js';
 import { serialize } from './serialize.js';
 
 /** Who gets an answer: a route's client, or one call of a batch. */
-export interface Recipient extends ExceptionPlace {
+export interface ResponseTarget extends ExceptionPlace {
   readonly request: unknown;
   readonly call?: BatchCall;
   /** Names the route or call in the log. */
   label(): string;
   render(reply: ReplyFields, statusCode: number): Body;
   /** Is told of each answer to an exception or a returned failure. */
-  onAnswer?(answer: Answer): void;
+  onPrepared?(answer: PreparedResponse): void;
 }
 
 /** A reply that is known to be sendable. */
-export interface Answer {
+export interface PreparedResponse {
   readonly reply: ReplyFields;
   readonly statusCode: number;
 
@@ -41,68 +41,72 @@ export class Responder {
   constructor(private readonly settings: Settings) {}
 
   /** Answers with a reply that was returned. */
-  answer(reply: ReplyFields, recipient: Recipient): Answer {
-    let answer: Answer;
+  respond(reply: ReplyFields, target: ResponseTarget): PreparedResponse {
+    let response: PreparedResponse;
     try {
-      answer = this.prepare(reply, recipient);
+      response = this.prepare(reply, target);
     } catch (unsendable) {
-      return this.answerException(unsendable, recipient);
+      return this.respondToException(unsendable, target);
     }
-    if (reply.status === 'success') return answer;
-    recipient.onAnswer?.(answer);
-    this.log(answer, recipient, reply);
+    if (reply.status === 'success') return response;
+    target.onPrepared?.(response);
+    this.log(response, target, reply);
     // These two are promised to `onError`, which otherwise hears only of what was thrown.
     if (reply.logMessage !== undefined || reply.cause !== undefined)
-      this.tell(answer, recipient, reply);
-    return answer;
+      this.tell(response, target, reply);
+    return response;
   }
 
-  answerException(exception: unknown, recipient: Recipient): Answer {
-    const answer = this.prepareException(exception, recipient);
-    this.tell(answer, recipient, exception);
-    answer.exception = exception;
-    recipient.onAnswer?.(answer);
-    return answer;
+  respondToException(exception: unknown, target: ResponseTarget): PreparedResponse {
+    const response = this.prepareException(exception, target);
+    this.tell(response, target, exception);
+    response.exception = exception;
+    target.onPrepared?.(response);
+    return response;
   }
 
   /** Renders a reply without reporting it. Throws if it is unsendable. */
-  prepare(reply: ReplyFields, recipient: Recipient): Answer {
+  prepare(reply: ReplyFields, target: ResponseTarget): PreparedResponse {
     const statusCode = statusOf(reply, this.settings.failStatus);
-    const json = serialize(recipient.render(reply, statusCode));
+    const json = serialize(target.render(reply, statusCode));
     return { reply, statusCode, json, exception: undefined };
   }
 
-  private prepareException(exception: unknown, recipient: Recipient): Answer {
+  private prepareException(exception: unknown, target: ResponseTarget): PreparedResponse {
     const { settings } = this;
     try {
       const reply =
-        askMapException(settings, exception) ?? exceptionReply(exception, settings, recipient);
-      const answer = this.prepare(reply, recipient);
-      checkThrown(answer.reply, answer.statusCode);
-      this.log(answer, recipient, exception);
-      return answer;
+        askMapException(settings, exception) ?? exceptionReply(exception, settings, target);
+      const response = this.prepare(reply, target);
+      checkThrown(response.reply, response.statusCode);
+      this.log(response, target, exception);
+      return response;
     } catch (unsendable) {
       const summary = `The exception could not be sent. ${describe(unsendable)}`;
-      logError(`${recipient.label()} 500 ${summary}`, exception, unsendable);
+      logError(`${target.label()} 500 ${summary}`, exception, unsendable);
       const message = settings.exposeErrors ? summary : INTERNAL_ERROR_MESSAGE;
-      return this.prepare({ status: 'error', message, code: recipient.defaultCode }, recipient);
+      return this.prepare({ status: 'error', message, code: target.defaultCode }, target);
     }
   }
 
-  private log({ reply, statusCode }: Answer, recipient: Recipient, source: unknown): void {
+  private log(
+    { reply, statusCode }: PreparedResponse,
+    target: ResponseTarget,
+    source: unknown,
+  ): void {
     if (!isLogged(reply)) return;
     const { status, logMessage, message, cause } = reply;
     const wasReply = source === reply || isReply(source);
     const what = wasReply ? message : describe(source);
-    const summary = [`${recipient.label()} ${statusCode}`, what, logMessage]
+    const summary = [`${target.label()} ${statusCode}`, what, logMessage]
       .filter(Boolean)
       .join(' | ');
     (status === 'error' ? logError : logWarning)(summary, wasReply ? undefined : source, cause);
   }
 
   private tell(
-    { statusCode, json }: Answer,
-    { request, call }: Recipient,
+    { statusCode, json }: PreparedResponse,
+    { request, call }: ResponseTarget,
     exception: unknown,
   ): void {
     if (!this.settings.onError) return;

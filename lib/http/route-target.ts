@@ -1,8 +1,8 @@
 import { type Body, render } from '../envelope/render.js';
 import type { ReplyFields } from '../envelope/reply-fields.js';
 import type { BatchCall } from '../envelope/wire.js';
-import { askOptional } from '../answer/hooks.js';
-import type { Answer, Recipient } from '../answer/responder.js';
+import { askOptional } from '../response/hooks.js';
+import type { PreparedResponse, ResponseTarget } from '../response/responder.js';
 import { type HttpRequest, rawRequest, requestPath } from '../nest/http-messages.js';
 import type { Settings } from '../options/settings.js';
 
@@ -13,7 +13,7 @@ export interface RouteCall {
   readonly call: BatchCall;
   label(): string;
   /** Is told what the response does not show: a failure's cause, and its status under `alwaysOk`. */
-  onAnswer(answer: Answer): void;
+  onPrepared(answer: PreparedResponse): void;
 }
 
 export function renderForRoute(
@@ -30,13 +30,13 @@ export function sentStatusOf(statusCode: number, { alwaysOk }: Settings): number
   return alwaysOk ? 200 : statusCode;
 }
 
-export function routeRecipient(settings: Settings, request: HttpRequest): Recipient {
+export function routeTarget(settings: Settings, request: HttpRequest): ResponseTarget {
   const routeCall = (rawRequest(request) as { [ROUTE_CALL]?: RouteCall })[ROUTE_CALL];
   return {
     request,
     call: routeCall?.call,
     label: () => routeCall?.label() ?? `${request.method} ${requestPath(request)}`,
-    onAnswer: routeCall && ((answer) => routeCall.onAnswer(answer)),
+    onPrepared: routeCall && ((answer) => routeCall.onPrepared(answer)),
     render: (reply, statusCode) => renderForRoute(reply, statusCode, settings, request),
   };
 }
