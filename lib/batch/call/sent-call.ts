@@ -221,7 +221,9 @@ export class SentCall implements Sender, ResponseListener, RouteCall {
     request[CALL] = owner;
     if (isObject(context)) show(request, context);
     owner.signIn.applyToRequest(request);
-    if (origin && request.raw) shareFastifySession(request, origin as Holder);
+    if (origin && request.raw && this.exchange) {
+      shareFastifySession(request, this.exchange.response, origin as Holder);
+    }
   }
 
   private runPipeline(): void {

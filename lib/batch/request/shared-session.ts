@@ -16,15 +16,29 @@ export function shareSessionOnceLoaded(request: Holder, response: Holder, batch:
 }
 
 /** Call after Fastify's session plugins, which serve every route of an app alike. */
-export function shareFastifySession(request: Holder, batch: Holder): void {
-  const isOfPlugin = request.sessionStore ?? (request.server as Holder).decodeSecureSession;
-  if (isOfPlugin && isLive(batch.session) && isLive(request.session)) forward(request, batch);
+export function shareFastifySession(request: Holder, response: EventEmitter, batch: Holder): void {
+  const { createSecureSession } = request.server as {
+    createSecureSession?: (data: object) => Holder;
+  };
+  const isOfPlugin = request.sessionStore !== undefined || createSecureSession !== undefined;
+  if (!isOfPlugin || !isPluginSession(batch.session) || !isPluginSession(request.session)) return;
+  if (!createSecureSession || batch.session.deleted !== true) return forward(request, batch);
+  const session = createSecureSession({});
+  request.session = session;
+  adoptOnFinish(response, batch, () => (session.changed ? session : undefined));
 }
 
-/** Once the batch's session has ended, a call begins a new one, and its cookie passes that on. */
-function isLive(session: unknown): boolean {
-  // Outside its cookie's path, @fastify/session leaves a plain object.
-  return isObject(session) && typeof session.get === 'function' && session.deleted !== true;
+/** @fastify/session leaves `null` after a logout, and a plain object outside its cookie's path. */
+function isPluginSession(session: unknown): session is Holder {
+  return isObject(session) && typeof session.get === 'function';
+}
+
+/** The batch removes the cookie of a session that has ended, unless it is given a new one. */
+function adoptOnFinish(response: EventEmitter, batch: Holder, newSession: () => unknown): void {
+  response.prependOnceListener('finish', () => {
+    const session = newSession();
+    if (session) batch.session = session;
+  });
 }
 
 function forward(request: Holder, batch: Holder): void {
@@ -78,19 +92,14 @@ function watchCookieSession(request: Holder, response: Holder, batch: Holder): v
     );
     if (own !== ofBatch) return;
     request.sessionOptions = batch.sessionOptions;
-    if (batch.session) forward(request, batch);
-    else beginCookieSession(request, response as unknown as EventEmitter, batch);
+    if (batch.session) return forward(request, batch);
+    request.session = {};
+    adoptOnFinish(response as unknown as EventEmitter, batch, () => {
+      const { session } = request;
+      return isObject(session) && session.isPopulated ? { ...session } : undefined;
+    });
   };
   intercept(response, 'writeHead', () => writeHead, onWrap);
-}
-
-/** The batch removes the cookie of a session that has ended, unless it is given a new one. */
-function beginCookieSession(request: Holder, response: EventEmitter, batch: Holder): void {
-  request.session = {};
-  response.prependOnceListener('finish', () => {
-    const { session } = request;
-    if (isObject(session) && session.isPopulated) batch.session = { ...session };
-  });
 }
 
 function intercept(
