@@ -54,8 +54,8 @@ export type { Infer } from './validation/type-check/infer.js';
 export { TypeCheck, type TypeCheckResult } from './validation/type-check/type-check.js';
 
 export { ActionDispatcher, type DispatchOptions } from './batch/action-dispatcher.js';
-export { ActionContext, ActionSignal } from './batch/actions/action-parameter.decorator.js';
-export { Action, type ActionOptions, ActionService } from './batch/actions/action.decorator.js';
-export { BatchErrorCode } from './batch/batch-error-code.js';
-export { getActionCall } from './batch/call/call-context.js';
+export { ActionContext, ActionSignal } from './actions/action-parameter.decorator.js';
+export { Action, type ActionOptions, ActionService } from './actions/action.decorator.js';
+export { BatchErrorCode } from './envelope/batch-error-code.js';
+export { getActionCall } from './call/call-context.js';
 export { oncePerBatch } from './batch/once-per-batch.js';

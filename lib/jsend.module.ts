@@ -1,11 +1,11 @@
 import { type DynamicModule, Module, type NestModule, type Provider } from '@nestjs/common';
 import { ActionDispatcher } from './batch/action-dispatcher.js';
-import { ActionRegistry } from './batch/actions/action-registry.js';
-import { TransientInstances } from './batch/actions/transient-instances.js';
+import { ActionRegistry } from './actions/action-loader.js';
+import { TransientInstances } from './actions/transient-instances.js';
 import { BatchExecutor } from './batch/batch-executor.js';
-import { HttpEntry } from './batch/request/http-entry.js';
-import { RunningBatches } from './batch/schedule/running-batches.js';
-import { createBatchController } from './batch/send/batch.controller.js';
+import { HttpEntry } from './isolation/in-process/http-entry.js';
+import { RunningBatches } from './batch/running-batches.js';
+import { createBatchController } from './batch/batch.controller.js';
 import { GlobalEnhancers } from './http/global-enhancers.js';
 import { JsendExceptionFilter } from './http/jsend-exception.filter.js';
 import { JsendInterceptor } from './http/jsend.interceptor.js';

@@ -3,9 +3,9 @@ import type { BatchItem, BatchRequest } from '../envelope/wire.js';
 import { checkOptions, rule, type Rules } from '../support/option-rules.js';
 import { isObject } from '../support/values.js';
 import { BatchExecutor } from './batch-executor.js';
-import { directCaller } from './schedule/caller.js';
+import { directCaller } from './caller.js';
 import { asNestedBatch } from './schedule/nesting.js';
-import { ItemList } from './send/outlet.js';
+import { ItemList } from './send/item-writer.js';
 
 /** Options of `handleRequests`. */
 export interface DispatchOptions {

@@ -1,12 +1,12 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { RUNTIME, type Runtime } from '../http/runtime.js';
 import { andThen, type MaybePromise } from '../support/maybe-promise.js';
-import { ActionRegistry } from './actions/action-registry.js';
+import { ActionRegistry } from '../actions/action-loader.js';
 import { parseBatch } from './parse/batch-body.js';
-import { Batch } from './schedule/batch.js';
-import type { Caller } from './schedule/caller.js';
-import { RunningBatches } from './schedule/running-batches.js';
-import type { Outlet } from './send/outlet.js';
+import { Batch } from './batch.js';
+import type { Caller } from './caller.js';
+import { RunningBatches } from './running-batches.js';
+import type { Outlet } from './send/item-writer.js';
 
 /**
  * Runs a batch, for the route and for `ActionDispatcher`: `parse/` reads its body, `schedule/`

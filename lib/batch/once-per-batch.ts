@@ -1,7 +1,7 @@
 import type { ExecutionContext } from '@nestjs/common';
 import { isObject } from '../support/values.js';
-import { callOf } from './call/call-context.js';
-import type { Batch } from './schedule/batch.js';
+import { callOf } from '../call/call-context.js';
+import type { Batch } from './batch.js';
 
 interface Work {
   readonly promise: Promise<unknown>;

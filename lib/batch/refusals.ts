@@ -2,7 +2,7 @@ import { statusText } from '../envelope/http-status.js';
 import { fieldsForStatus, type ReplyFields } from '../envelope/reply-fields.js';
 import { JsendErrorException } from '../exceptions/jsend.exception.js';
 import { quote } from '../support/values.js';
-import { BatchErrorCode } from './batch-error-code.js';
+import { BatchErrorCode } from '../envelope/batch-error-code.js';
 
 // The replies with which the dispatcher answers a call by itself.
 

@@ -1,7 +1,7 @@
 import type { INestApplication } from '@nestjs/common';
 import { ApplicationConfig, ModulesContainer } from '@nestjs/core';
 import type { OpenAPIObject } from '@nestjs/swagger';
-import { discoverActions } from '../batch/actions/discovery.js';
+import { discoverActions } from '../actions/discovery.js';
 import { hasJsendInterceptor } from '../http/route-interceptors.js';
 import { planRoute, type RoutePlan } from '../http/route-plan.js';
 import type { Routes } from '../http/routes.js';

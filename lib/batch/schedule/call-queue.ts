@@ -1,4 +1,4 @@
-import type { Call } from '../call/call.js';
+import type { Call } from '../../call/call.js';
 
 /** Decides which call of a batch may start next. */
 export interface CallQueue {

@@ -1,7 +1,7 @@
 import { performance } from 'node:perf_hooks';
 import type { ReplyFields } from '../../envelope/reply-fields.js';
 import { skipped, timeoutError } from '../refusals.js';
-import type { Caller } from './caller.js';
+import type { Caller } from '../caller.js';
 
 /** Why a batch ends before its calls do. */
 export interface EarlyEnd {

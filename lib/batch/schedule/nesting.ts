@@ -2,7 +2,7 @@
 // how deep it is, and inside which transaction.
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { batchRefusal } from '../parse/batch-body.js';
-import type { RunningMethods } from './running-methods.js';
+import type { RunningMethods } from '../../call/open-transaction.js';
 
 interface Level {
   outer: Level | undefined;

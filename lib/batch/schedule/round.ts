@@ -2,16 +2,16 @@ import { AsyncResource } from 'node:async_hooks';
 // The global is a getter, and the clock is read for every call.
 import { performance } from 'node:perf_hooks';
 import type { ReplyFields } from '../../envelope/reply-fields.js';
-import { Call } from '../call/call.js';
-import type { Change } from '../isolation/changes.js';
+import { Call } from '../../call/call.js';
+import type { Change } from '../../isolation/changes.js';
 import { ReferenceFiller } from '../refs/reference-filler.js';
 import { skipped, skippedAfterFailure } from '../refusals.js';
-import type { SignIn } from '../request/sign-in.js';
-import type { Batch } from './batch.js';
-import { ByteBudget } from './byte-budget.js';
+import type { SignIn } from '../../isolation/in-process/sign-in.js';
+import type { Batch } from '../batch.js';
+import { ByteBudget } from '../byte-budget.js';
 import { type CallQueue, InOrder, InParallel } from './call-queue.js';
 import type { EarlyEnd } from './lifetime.js';
-import type { RunningMethods } from './running-methods.js';
+import type { RunningMethods } from '../../call/open-transaction.js';
 
 const TURN_MS = 10;
 

@@ -2,15 +2,15 @@ import { performance } from 'node:perf_hooks';
 import { logError } from '../../response/log.js';
 import type { ReplyFields } from '../../envelope/reply-fields.js';
 import { isCausedBy } from '../../support/values.js';
-import type { Call } from '../call/call.js';
+import type { Call } from '../../call/call.js';
 import { forgetFailedWork } from '../once-per-batch.js';
 import { rolledBack, skippedAfterFailure } from '../refusals.js';
-import type { Batch } from './batch.js';
+import type { Batch } from '../batch.js';
 import { checkTransaction } from './check-transaction.js';
 import type { EarlyEnd } from './lifetime.js';
 import { asTransaction } from './nesting.js';
 import { Round } from './round.js';
-import { RunningMethods } from './running-methods.js';
+import { RunningMethods } from '../../call/open-transaction.js';
 
 /** One call of `run()`. A hook that retries its transaction makes several. */
 interface Attempt {

@@ -3,11 +3,11 @@ import { logError, logWarning } from '../../response/log.js';
 import { checkHeader } from '../../envelope/reply-options.js';
 import { type HttpResponse, rawResponse, setHeaders } from '../../nest/http-messages.js';
 import { truncate } from '../../support/values.js';
-import type { Call } from '../call/call.js';
-import { isRetryAfter } from '../call/retry-after.js';
-import type { HeaderValue } from '../isolation/pending-headers.js';
-import { isSameCookie, parseSetCookie } from '../request/cookies.js';
-import type { Outlet } from './outlet.js';
+import type { Call } from '../../call/call.js';
+import { isRetryAfter } from '../../call/retry-after.js';
+import type { HeaderValue } from '../../isolation/views/pending-headers.js';
+import { isSameCookie, parseSetCookie } from '../../isolation/cookies.js';
+import type { Outlet } from './item-writer.js';
 
 // They describe one call's body, and the response has another.
 const OF_A_BODY = /^(content-(type|length|encoding|disposition|range)|transfer-encoding)$/;

@@ -7,8 +7,8 @@ import type { PreparedRun } from '../../http/prepared-route.js';
 import { type HttpRequest, type HttpResponse, rawResponse } from '../../nest/http-messages.js';
 import { isRecord } from '../../support/values.js';
 import { asksForLines } from './accept.js';
-import { type BatchAnswer, EnvelopeAnswer } from './batch-answer.js';
-import { StreamedAnswer } from './streamed-answer.js';
+import { type BatchAnswer, EnvelopeAnswer } from './buffered-response.js';
+import { StreamedAnswer } from './streamed-response.js';
 
 const MAX_WRAPPERS = 4;
 

@@ -1,5 +1,5 @@
 import type { Type } from '@nestjs/common';
-import type { ActionDefinition } from '../../batch/actions/discovery.js';
+import type { ActionDefinition } from '../../actions/discovery.js';
 import { isDtoCandidate } from '../../validation/class-validator.js';
 import type { StandardSchema } from '../../validation/standard-schema.js';
 import { staticSchemaOf } from '../../validation/static-schema.js';

@@ -1,4 +1,4 @@
-import { BatchErrorCode } from '../../batch/batch-error-code.js';
+import { BatchErrorCode } from '../../envelope/batch-error-code.js';
 import { eitherOf, objectSchema, pascalCase } from '../components.js';
 import type { Context } from '../context.js';
 import { type Document, JSON_MEDIA_TYPE, type Operation, type Schema } from '../openapi.types.js';

@@ -1,4 +1,4 @@
-import type { ActionDefinition } from '../../batch/actions/discovery.js';
+import type { ActionDefinition } from '../../actions/discovery.js';
 import { eitherOf } from '../components.js';
 import type { Context, Endpoint } from '../context.js';
 import { declaredFailures } from '../declared-failures.js';

@@ -3,7 +3,7 @@
 import { Body, Controller, type INestApplication, Post, type Type } from '@nestjs/common';
 import { ApplicationConfig } from '@nestjs/core';
 import { DocumentBuilder, SwaggerModule } from '@nestjs/swagger';
-import type { ActionDefinition } from '../../batch/actions/discovery.js';
+import type { ActionDefinition } from '../../actions/discovery.js';
 import type { Dictionary } from '../../support/values.js';
 import type { StandardSchema } from '../../validation/standard-schema.js';
 import { staticSchemaOf } from '../../validation/static-schema.js';

@@ -1,0 +1,41 @@
+import { logWarning } from '../response/log.js';
+import {
+  type ParameterMetadata,
+  parametersOf,
+  parameterTypesOf,
+  writesOwnResponse,
+} from '../nest/metadata.js';
+import { canRead } from '../call/steps/parameters.js';
+import { callValuesOf } from './action-parameter.decorator.js';
+import type { ActionDefinition } from './discovery.js';
+
+/** The parameters that have one of Nest's decorators. Throws for one that a call cannot fill. */
+export function decoratedParameters(action: ActionDefinition): ParameterMetadata[] {
+  const { host, methodName, place, route } = action;
+  const parameters = parametersOf(host, methodName);
+  const unfit = parameters.find((parameter) => !canRead(parameter, route !== undefined));
+  if (unfit) {
+    const remedy = route
+      ? 'A call has only params, a query and a JSON body. Remove @Action from this route.'
+      : 'Its arguments are its first parameter, with no decorator, and @ActionContext() gives the request.';
+    throw new Error(`${place}: @${unfit.decorator}() cannot be used on an action. ${remedy}`);
+  }
+  if (writesOwnResponse(host, methodName)) {
+    throw new Error(`${place}: calls share one response. Use @Res({ passthrough: true }).`);
+  }
+  return parameters;
+}
+
+export function warnOfUnfilledParameters(action: ActionDefinition): void {
+  const { host, methodName, handler, place, route } = action;
+  const filled = new Set([0, ...callValuesOf(host, methodName).keys()]);
+  for (const { index } of parametersOf(host, methodName)) filled.add(index);
+  // `length` leaves out parameters with a default, and is 0 behind a wrapper.
+  const count = handler.length || (parameterTypesOf(host, methodName)?.length ?? 0);
+  for (let index = 1; index < count && !route; index++) {
+    if (filled.has(index)) continue;
+    logWarning(
+      `${place}: parameter ${index + 1} has no decorator, so a call leaves it undefined. Make it a field of the arguments, or give it a decorator or a default.`,
+    );
+  }
+}

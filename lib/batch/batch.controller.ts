@@ -1,0 +1,81 @@
+import {
+  Controller,
+  HttpCode,
+  Post,
+  Req,
+  Res,
+  type Type,
+  UseFilters,
+  UseInterceptors,
+} from '@nestjs/common';
+import type { BatchItem } from '../envelope/wire.js';
+import { JsendErrorException } from '../exceptions/jsend.exception.js';
+import { JsendExceptionFilter } from '../http/jsend-exception.filter.js';
+import { JsendInterceptor } from '../http/jsend.interceptor.js';
+import { PreparedRoute } from '../http/prepared-route.js';
+import {
+  type HttpRequest,
+  type HttpResponse,
+  isJsonType,
+  rawResponse,
+} from '../nest/http-messages.js';
+import type { JsendBatchRouteOptions } from '../options/jsend-options.js';
+import { BatchExecutor } from './batch-executor.js';
+import { batchRefusal } from './parse/batch-body.js';
+import { httpCaller } from './caller.js';
+import { RunningBatches } from './running-batches.js';
+import { sendBatch, sendingOf } from './send/send-batch.js';
+
+/** A class for each app, since its path and decorators are stored on it. */
+export function createBatchController(
+  { path, decorators }: Required<JsendBatchRouteOptions>,
+  hasGlobalEnhancers: boolean,
+): Type {
+  @PreparedRoute(sendBatch)
+  @Controller(path)
+  class BatchController {
+    constructor(
+      private readonly executor: BatchExecutor,
+      private readonly running: RunningBatches,
+    ) {}
+
+    // @Req() and not @Body(), which would send the whole batch through the app's pipes.
+    @Post()
+    @HttpCode(200)
+    async dispatch(
+      @Req() request: HttpRequest,
+      @Res({ passthrough: true }) response: HttpResponse,
+    ): Promise<BatchItem[] | undefined> {
+      // A browser posts forms and plain text across origins without asking, but not JSON.
+      if (!isJsonType(request.headers['content-type'])) {
+        throw batchRefusal(415, 'A batch must be sent as application/json.');
+      }
+      if (this.running.isDraining) {
+        throw new JsendErrorException('The server is shutting down.', { statusCode: 503 });
+      }
+      const sending = sendingOf(response);
+      const { answer, isObserved } = sending;
+      if (isObserved) sending.onOver ??= this.running.add(() => answer.isFull);
+      const raw = rawResponse(response);
+      const isAnswered = (): boolean =>
+        raw.writableEnded || (!answer.hasBegun && (sending.isOver || raw.headersSent));
+      await this.executor.execute(request.body, httpCaller(request, response, isAnswered), answer);
+      answer.end();
+      return isObserved ? answer.list() : undefined;
+    }
+  }
+
+  const ownEnhancers = hasGlobalEnhancers
+    ? []
+    : [UseInterceptors(JsendInterceptor), UseFilters(JsendExceptionFilter)];
+  const { prototype } = BatchController;
+  const descriptor = Object.getOwnPropertyDescriptor(prototype, 'dispatch') as PropertyDescriptor;
+  const decorated = Reflect.decorate(
+    [...decorators, ...ownEnhancers],
+    prototype,
+    'dispatch',
+    descriptor,
+  );
+  Object.defineProperty(prototype, 'dispatch', decorated);
+  return BatchController;
+}

@@ -1,0 +1,70 @@
+import type { ArgumentsHost, ContextType, ExecutionContext, Type } from '@nestjs/common';
+import type { BatchCall } from '../envelope/wire.js';
+import type { ActionDefinition } from '../actions/discovery.js';
+import type { Call } from './call.js';
+
+/** Leads from a call's execution context, or from its request, to the call. */
+export const CALL = Symbol.for('nestjs-jsend:call');
+
+/**
+ * The batch call that a guard, interceptor or parameter decorator is running for, or `undefined` on
+ * a route. Its `args` have their `refs` filled in, but have not been checked yet.
+ */
+export function getActionCall(context: ExecutionContext): BatchCall | undefined {
+  return callOf(context)?.call;
+}
+
+export function callOf(context: ExecutionContext): Call | undefined {
+  return (context as { [CALL]?: Call })[CALL];
+}
+
+type Reader = <Value>() => Value;
+
+/** One call as Nest's guards and interceptors know it: the action's method, on its own request. */
+export class CallContext implements ExecutionContext {
+  readonly [CALL]: Call;
+
+  constructor(
+    call: Call,
+    private readonly action: ActionDefinition,
+  ) {
+    this[CALL] = call;
+  }
+
+  getType<Name extends string = ContextType>(): Name {
+    return 'http' as Name;
+  }
+
+  getClass<Instance>(): Type<Instance> {
+    return this.action.host as Type<Instance>;
+  }
+
+  getHandler(): ActionDefinition['handler'] {
+    return this.action.handler;
+  }
+
+  getArgs<Args extends unknown[]>(): Args {
+    return [this[CALL].request, this[CALL].response, undefined] as Args;
+  }
+
+  getArgByIndex<Value>(index: number): Value {
+    if (index === 0) return this[CALL].request as Value;
+    return (index === 1 ? this[CALL].response : undefined) as Value;
+  }
+
+  switchToHttp(): ReturnType<ArgumentsHost['switchToHttp']> {
+    return { getRequest: this.reader(0), getResponse: this.reader(1), getNext: this.reader(2) };
+  }
+
+  switchToRpc(): ReturnType<ArgumentsHost['switchToRpc']> {
+    return { getData: this.reader(0), getContext: this.reader(1) };
+  }
+
+  switchToWs(): ReturnType<ArgumentsHost['switchToWs']> {
+    return { getClient: this.reader(0), getData: this.reader(1), getPattern: this.reader(2) };
+  }
+
+  private reader(index: number): Reader {
+    return <Value>() => this.getArgByIndex<Value>(index);
+  }
+}

@@ -1,0 +1,195 @@
+import type { ExecutionContext, NestInterceptor } from '@nestjs/common';
+import { isObject } from '../../support/values.js';
+import { callOf } from '../../call/call-context.js';
+import type { Call } from '../../call/call.js';
+import { copyOf, type Holder, isPlainObject } from '../../isolation/changes.js';
+import type { Batch } from '../../batch/batch.js';
+import type { Round } from '../../batch/schedule/round.js';
+import { type CallStore, type Enter, hasMethods } from '../call-store.js';
+import { type ClsService, keysReadBy } from './cls-service.js';
+import {
+  createInterceptor,
+  isClsInterceptor,
+  isClsModule,
+  type KeptStore,
+  keptStoreOf,
+} from './internals.js';
+import { ProxyProviders } from './proxy-providers.js';
+import {
+  copyPaths,
+  enclosingPaths,
+  type Path,
+  pathsChangedSince,
+  pathsIn,
+  type Snapshot,
+  snapshotOf,
+} from './transaction-paths.js';
+
+/** Where a call's store names the batch's, to which its method's changes go. */
+const SOURCE = Symbol('batch store');
+
+/**
+ * Gives each call its own nestjs-cls store. A call that shares the batch's middleware gets a copy of
+ * the batch's. A call with a real request gets only the batch's id and transaction.
+ */
+export class ClsStore implements CallStore {
+  private readonly idKeys: readonly PropertyKey[];
+  private readonly proxies: ProxyProviders;
+  private readonly keptStore: KeptStore | undefined;
+  private readonly beforeHook = new WeakMap<Batch, Snapshot>();
+  private readonly addedByHook = new WeakMap<Batch, readonly Path[]>();
+  /** The store that a call's request was sent with. */
+  private readonly sentWith = new WeakMap<Call, Holder>();
+
+  private constructor(
+    private readonly cls: ClsService,
+    providers: readonly unknown[],
+  ) {
+    const interceptor = createInterceptor(providers);
+    this.idKeys = keysReadBy(cls, () => cls.getId());
+    this.proxies = new ProxyProviders(cls, providers);
+    this.keptStore = interceptor && keptStoreOf(interceptor, cls);
+  }
+
+  static isAmong(modules: readonly unknown[]): boolean {
+    return modules.some(isClsModule);
+  }
+
+  static find(providers: readonly unknown[]): ClsStore[] {
+    const cls = providers.find((it) => hasMethods(it, 'runWith', 'enterWith', 'isActive', 'getId'));
+    return cls ? [new ClsStore(cls as ClsService, providers)] : [];
+  }
+
+  beginGuards(request: object): void {
+    this.proxies.noteEarly(request);
+  }
+
+  beginBatch(batch: Batch): void {
+    if (!batch.body.atomic) return;
+    this.beforeHook.set(batch, snapshotOf(this.cls.get() ?? {}, this.proxies.keys));
+  }
+
+  beginRound({ batch }: Round): void {
+    const snapshot = this.beforeHook.get(batch);
+    if (!snapshot) return;
+    // By a second attempt, methods may have written to the store too.
+    this.beforeHook.delete(batch);
+    this.addedByHook.set(batch, pathsChangedSince(snapshot, this.cls.get() ?? {}));
+  }
+
+  isolate(call: Call, work: () => void): void {
+    const ofBatch = this.cls.get();
+    if (!ofBatch) return work();
+    const kept = this.keptStore?.(call.context);
+    // A job's context is one object for all its calls, and so is the store that is kept for it.
+    const own = kept && call.batch.origin ? kept : {};
+    Object.assign(own, ofBatch, { [SOURCE]: ofBatch });
+    pointAtCall(own, call);
+    this.enterCopy(own, ofBatch, call, () => {
+      this.watch(own, call);
+      work();
+    });
+  }
+
+  send(call: Call, send: () => void): void {
+    const ofBatch = this.cls.get();
+    if (!ofBatch) return send();
+    const own: Holder = call.batch.origin ? {} : { ...ofBatch, [SOURCE]: undefined };
+    this.sentWith.set(call, own);
+    if (!call.batch.origin) return this.enterCopy(own, ofBatch, call, send);
+    // ClsMiddleware inherits, and a route must not see what was set for the batch's URL.
+    for (const key of this.idKeys) if (key in ofBatch) own[key] = ofBatch[key];
+    copyPaths(this.transactionIn(ofBatch, call.batch), ofBatch, own);
+    this.cls.runWith(own, send);
+  }
+
+  admit(call: Call): Enter {
+    const sentWith = this.sentWith.get(call);
+    const own = this.cls.get() ?? sentWith;
+    if (!own) return (work) => work();
+    // Middleware may have begun an empty store, as `useEnterWith` does.
+    if (sentWith) copyPaths(pathsIn(sentWith), sentWith, own);
+    // ClsGuard begins an empty store for a request that has none yet, whoever calls that guard.
+    replaceContents(this.keptStore?.(call.context), own);
+    return (work) => this.cls.runWith(own, work);
+  }
+
+  /** ClsInterceptor returns to the request's store, from any that `aroundCall` or a guard began. */
+  adapt<Enhancer>(enhancer: Enhancer): Enhancer {
+    if (!isClsInterceptor(enhancer)) return enhancer;
+    const keptStore = keptStoreOf(enhancer, this.cls);
+    const adapted: NestInterceptor = {
+      intercept: (context, next) => {
+        this.keepPresentStore(keptStore(context), context);
+        return enhancer.intercept(context, next);
+      },
+    };
+    return adapted as Enhancer;
+  }
+
+  private keepPresentStore(kept: Holder | undefined, context: ExecutionContext): void {
+    const present = this.cls.get();
+    const call = callOf(context) as Call;
+    if (!kept || !present || kept === present) return;
+    replaceContents(kept, present);
+    if (!call.isSent) this.watch(kept, call);
+  }
+
+  /** Runs `work` with `own`, once that shares no plain object and no proxy provider with `ofBatch`. */
+  private enterCopy(own: Holder, ofBatch: Holder, call: Call, work: () => void): void {
+    const transaction = this.transactionIn(ofBatch, call.batch);
+    copyPaths(transaction, ofBatch, own);
+    for (const [key, value] of Object.entries(ofBatch)) {
+      if (own[key] === value && isPlainObject(value)) own[key] = copyOf(value);
+    }
+    const classes = this.proxies.separate(own, {
+      origin: call.batch.origin,
+      except: transaction.map(([key]) => key),
+      isPastEnhancers: () => call.ownMessages().journal.stage !== 'enhancers',
+    });
+    this.cls.runWith(own, () => {
+      if (Reflect.ownKeys(classes).length === 0) return work();
+      this.proxies
+        .rebuild(own, classes)
+        .then(() => call.isOver || work())
+        .catch((exception: unknown) => call.fail(exception));
+    });
+  }
+
+  private transactionIn(store: Holder, batch: Batch): Path[] {
+    return [...enclosingPaths(store), ...(this.addedByHook.get(batch) ?? [])];
+  }
+
+  /** What a method sets in its store reaches later calls, as what it sets on its request does. */
+  private watch(own: Holder, call: Call): void {
+    const root = own[SOURCE] as Holder | undefined;
+    if (!root) return;
+    const { journal } = call.ownMessages();
+    journal.add({ root, path: [], value: own });
+    const objects = Object.keys(own).filter((key) => isPlainObject(own[key]));
+    for (const key of [...objects, ...this.proxies.keys]) {
+      const value = own[key];
+      if (value !== root[key] && isObject(value)) journal.add({ root, path: [key], value });
+    }
+  }
+}
+
+/** `CLS_REQ` and `CLS_RES` become the call's. */
+function pointAtCall(store: Holder, call: Call): void {
+  const { request, response }: { request: unknown; response: unknown } = call.batch.caller;
+  const rawOf = (message: unknown): unknown => (isObject(message) ? message.raw : undefined);
+  for (const key of Reflect.ownKeys(store)) {
+    const value = store[key];
+    if (!isObject(value)) continue;
+    if (value === request) store[key] = call.request;
+    else if (value === response) store[key] = call.response;
+    else if (value === rawOf(request)) store[key] = rawOf(call.request);
+    else if (value === rawOf(response)) store[key] = rawOf(call.response);
+  }
+}
+
+function replaceContents(store: Holder | undefined, source: Holder): void {
+  if (!store || store === source) return;
+  for (const key of Reflect.ownKeys(store)) delete store[key];
+  Object.defineProperties(store, Object.getOwnPropertyDescriptors(source));
+}

@@ -1,0 +1,62 @@
+import { types } from 'node:util';
+import { logError } from '../response/log.js';
+import { isObject } from '../support/values.js';
+
+export type Holder = Record<PropertyKey, unknown>;
+
+/** One property that an action's method set or deleted, to be repeated on another object. */
+export interface Change {
+  /** Where `path` begins, unless that is the request. */
+  readonly root?: object;
+  readonly path: readonly PropertyKey[];
+  readonly key: PropertyKey;
+  readonly value: unknown;
+}
+
+export const DELETED = Symbol('deleted');
+
+export function applyChanges(root: object, changes: Iterable<Change>): void {
+  for (const { path, key, value } of changes) {
+    const holder = path.reduce<unknown>((it, step) => (isObject(it) ? it[step] : undefined), root);
+    if (!isObject(holder)) continue;
+    try {
+      if (value === DELETED) Reflect.deleteProperty(holder, key);
+      else Reflect.set(holder, key, value);
+    } catch (error) {
+      // A setter may refuse the value, and the call that gave it has succeeded by now.
+      logError(`The request did not take the "${String(key)}" that an action set`, error);
+    }
+  }
+}
+
+export function changesBetween(
+  before: Holder,
+  after: Holder,
+  path: Change['path'],
+  root?: object,
+): Change[] {
+  const changes: Change[] = [];
+  for (const key in after) {
+    if (!Object.is(after[key], before[key])) changes.push({ root, path, key, value: after[key] });
+  }
+  for (const key in before) if (!(key in after)) changes.push({ root, path, key, value: DELETED });
+  return changes;
+}
+
+/** An object of no class, in any realm. A proxy may stand for anything, so it is not one. */
+export function isPlainObject(value: unknown): value is Holder {
+  if (!isObject(value) || types.isProxy(value)) return false;
+  const prototype: unknown = Object.getPrototypeOf(value);
+  return prototype === null || Object.getPrototypeOf(prototype) === null;
+}
+
+export function isPlainData(value: unknown): value is Holder {
+  return isPlainObject(value) || (Array.isArray(value) && !types.isProxy(value));
+}
+
+/** One level deep, with an object's getters and hidden properties. */
+export function copyOf(original: Holder): Holder {
+  if (Array.isArray(original)) return Object.assign(original.slice(), original);
+  const prototype = Object.getPrototypeOf(original) as object | null;
+  return Object.create(prototype, Object.getOwnPropertyDescriptors(original)) as Holder;
+}

@@ -1,0 +1,131 @@
+import type { EventEmitter } from 'node:events';
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import { type CanActivate, type ExecutionContext, Inject, Injectable } from '@nestjs/common';
+import { type AbstractHttpAdapter, ModulesContainer } from '@nestjs/core';
+import { GlobalEnhancers } from '../../http/global-enhancers.js';
+import { RUNTIME, type Runtime } from '../../http/runtime.js';
+import { controllersOf } from '../../nest/container.js';
+import type { MaybePromise } from '../../support/maybe-promise.js';
+import { isObject } from '../../support/values.js';
+import { hasActions } from '../../actions/action.decorator.js';
+import type { Holder } from '../changes.js';
+import { noteHeadersAtEntry } from './client-headers.js';
+
+/** Leads from Node's request to whoever sent it in process. */
+export const SENDER = Symbol.for('nestjs-jsend:sender');
+
+/** Follows a request on its way into the app. */
+export interface Sender {
+  /** Fastify has wrapped the request in one of its own, and its `onRequest` hooks have run. */
+  onFastifyRequest(request: Holder): void;
+  /** The request has reached a route. Nest goes no further, but takes a rejection to its filters. */
+  onArrival(context: ExecutionContext): Promise<never>;
+}
+
+interface Fastify {
+  ready(): PromiseLike<unknown>;
+  addHook(
+    name: 'onRequest',
+    hook: (request: Holder & { raw: IncomingMessage }, reply: unknown, done: () => void) => void,
+  ): unknown;
+}
+
+/** Where a call's request enters the app, and where it is met again: at the first global guard. */
+@Injectable()
+export class HttpEntry {
+  private readonly isUsed: boolean;
+  private isWatchingHeaders = false;
+  private stage: 'building' | 'routed' | 'started' | 'ready' = 'building';
+
+  constructor(
+    @Inject(RUNTIME) private readonly runtime: Runtime,
+    modules: ModulesContainer,
+    enhancers: GlobalEnhancers,
+  ) {
+    this.isUsed =
+      runtime.settings.batch.middleware === 'call' ||
+      controllersOf(modules).some(({ controller }) => hasActions(controller));
+    if (!this.isUsed) return;
+    const guard: CanActivate = { canActivate: (context) => this.meet(context) };
+    enhancers.addFirstGuard(guard);
+    // Express fixes its routing settings at the first middleware, which newer adapters add anyway.
+    const { adapter } = this;
+    if (adapter && (adapter.getType() !== 'express' || 'setOnRequestHook' in adapter)) {
+      this.watchHeaders(adapter);
+    }
+  }
+
+  /** Absent in an app that serves no HTTP, and so has no middleware. */
+  get adapter(): AbstractHttpAdapter | undefined {
+    return this.runtime.adapterHost.httpAdapter ?? undefined;
+  }
+
+  private get fastify(): Fastify | undefined {
+    return this.adapter?.getType() === 'fastify' ? this.adapter.getInstance<Fastify>() : undefined;
+  }
+
+  /** Call just before Nest builds its routes. */
+  configure(): void {
+    this.stage = 'routed';
+    if (!this.isUsed || !this.adapter) return;
+    this.watchHeaders(this.adapter);
+    this.fastify?.addHook('onRequest', (request, _reply, done) => {
+      senderOf(request)?.onFastifyRequest(request);
+      done();
+    });
+  }
+
+  onApplicationBootstrap(): void {
+    if (this.stage === 'routed') this.stage = 'started';
+  }
+
+  /** The adapter's server, once that takes requests. Throws if it is too early to wait for that. */
+  server(): MaybePromise<EventEmitter> {
+    const { fastify, stage } = this;
+    const server = this.adapter?.getHttpServer() as EventEmitter;
+    if (stage === 'ready' || (stage !== 'building' && !fastify)) return server;
+    if (stage !== 'started' || !fastify) {
+      throw new Error(
+        'A route cannot be called before the app has started. Call it from onApplicationBootstrap, or after app.init().',
+      );
+    }
+    return Promise.resolve(fastify.ready()).then(() => {
+      this.stage = 'ready';
+      return server;
+    });
+  }
+
+  private meet(context: ExecutionContext): true | Promise<never> {
+    const sender = senderOf(context.getArgByIndex(0));
+    return sender && this.runtime.routes.find(context) ? sender.onArrival(context) : true;
+  }
+
+  private watchHeaders(adapter: AbstractHttpAdapter): void {
+    if (this.isWatchingHeaders) return;
+    this.isWatchingHeaders = true;
+    const note = (request: IncomingMessage, _response: unknown, next: () => void): void => {
+      noteHeadersAtEntry(request, adapter.getHttpServer());
+      next();
+    };
+    const { fastify } = this;
+    if (fastify) fastify.addHook('onRequest', ({ raw }, reply, done) => note(raw, reply, done));
+    else adapter.use(note);
+  }
+}
+
+/** Hands a request to a server's listeners, as a connection would. */
+export function emitRequest(
+  server: EventEmitter,
+  request: IncomingMessage,
+  response: ServerResponse,
+): void {
+  if (server.emit('request', request, response)) return;
+  throw new Error(
+    "This HTTP adapter's server takes no requests in process. Use a service action in place of the route.",
+  );
+}
+
+function senderOf(request: unknown): Sender | undefined {
+  if (!isObject(request)) return undefined;
+  return (isObject(request.raw) ? request.raw : request)[SENDER] as Sender | undefined;
+}
