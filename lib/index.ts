@@ -57,5 +57,5 @@ export { ActionDispatcher, type DispatchOptions } from './batch/action-dispatche
 export { ActionContext, ActionSignal } from './actions/action-parameter.decorator.js';
 export { Action, type ActionOptions, ActionService } from './actions/action.decorator.js';
 export { BatchErrorCode } from './envelope/batch-error-code.js';
-export { getActionCall } from './call/call-context.js';
+export { getActionCall } from './call/call.js';
 export { oncePerBatch } from './batch/once-per-batch.js';

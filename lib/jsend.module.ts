@@ -1,6 +1,7 @@
 import { type DynamicModule, Module, type NestModule, type Provider } from '@nestjs/common';
 import { ActionDispatcher } from './batch/action-dispatcher.js';
-import { ActionRegistry } from './actions/action-loader.js';
+import { ActionLoader } from './actions/action-loader.js';
+import { ActionRegistry } from './batch/action-registry.js';
 import { TransientInstances } from './actions/transient-instances.js';
 import { BatchExecutor } from './batch/batch-executor.js';
 import { HttpEntry } from './isolation/in-process/http-entry.js';
@@ -86,6 +87,7 @@ function define(
       UncheckedBodies,
       TransientInstances,
       HttpEntry,
+      ActionLoader,
       ActionRegistry,
       RunningBatches,
       BatchExecutor,

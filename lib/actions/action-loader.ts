@@ -1,129 +1,44 @@
-import {
-  type ExecutionContext,
-  Inject,
-  Injectable,
-  type OnModuleInit,
-  type Type,
-} from '@nestjs/common';
-import { ApplicationConfig, ModuleRef, ModulesContainer } from '@nestjs/core';
-import { logWarning } from '../response/log.js';
+import { Inject, Injectable, type Type } from '@nestjs/common';
+import { ApplicationConfig, ModulesContainer } from '@nestjs/core';
+import { respondEntryOf } from '../envelope/respond.decorator.js';
 import { GlobalEnhancers } from '../http/global-enhancers.js';
 import { roleOf } from '../http/role.js';
 import { RUNTIME, type Runtime } from '../http/runtime.js';
-import { enhancerSource, globalSources, providersOf, type Source } from '../nest/container.js';
+import { enhancerSource, globalSources, type Source } from '../nest/container.js';
 import { type EnhancerKind, enhancersOf } from '../nest/metadata.js';
-import { linkRequestsToResponses } from '../nest/request-response.js';
 import { UnscannedEnhancers } from '../nest/unscanned-enhancers.js';
-import { MOUNT, type Mount } from '../options/mount.js';
-import type { MaybePromise } from '../support/maybe-promise.js';
 import { TypeCompiler } from '../validation/type-check/compiler.js';
+import type { Action } from './action.js';
 import { compileArgumentCheck } from './arguments/argument-check.js';
-import type { ActionParts } from '../call/steps.js';
-import { HttpEntry } from '../isolation/in-process/http-entry.js';
-import { CallableRoute } from './routes/callable-route.js';
-import type { CallStore } from '../integrations/call-store.js';
-import { ClsStore } from '../integrations/nestjs-cls/cls-store.js';
-import { HttpContextStore } from '../integrations/express-http-context.js';
-import { MikroOrmStore } from '../integrations/mikro-orm/mikro-orm-store.js';
-import { Actions } from '../batch/action-table.js';
 import { type ActionDefinition, discoverActions } from './discovery.js';
 import { decoratedParameters, warnOfUnfilledParameters } from './parameter-checks.js';
-import { RunnableAction } from '../call/runnable-action.js';
+import { CallableRoute } from './routes/callable-route.js';
 import { TransientInstances } from './transient-instances.js';
 
-/** Prepares every action at start-up, so that a mistake stops the app and a call only runs. */
+/** Finds every action of the app, with its enhancers and its check. It throws for a mistake in one. */
 @Injectable()
-export class ActionRegistry implements OnModuleInit {
-  private table?: Actions;
-  private stores?: CallStore[];
-
+export class ActionLoader {
   constructor(
     @Inject(RUNTIME) private readonly runtime: Runtime,
     private readonly modules: ModulesContainer,
     private readonly config: ApplicationConfig,
-    private readonly moduleRef: ModuleRef,
     private readonly ownEnhancers: GlobalEnhancers,
     private readonly unscanned: UnscannedEnhancers,
     private readonly transients: TransientInstances,
-    private readonly entry: HttpEntry,
-    @Inject(MOUNT) private readonly mount: Mount,
-  ) {
-    // Nest fixes a route's guards before the stores can be found, and a guard slows every route.
-    if (!ClsStore.isAmong([...modules.values()].map(({ metatype }) => metatype))) return;
-    ownEnhancers.addFirstGuard({ canActivate: (context) => this.beginGuards(context) }, 'stores');
-  }
+  ) {}
 
-  async onModuleInit(): Promise<void> {
-    this.table = await this.build();
-    if (!this.table.isEmpty) linkRequestsToResponses(this.runtime.adapterHost.httpAdapter);
-    if (this.entry.adapter) this.warnOfSharedStores(this.table);
-  }
-
-  /** A table built before start-up is not kept, since `useGlobalGuards` may still be called. */
-  actions(): MaybePromise<Actions> {
-    return this.table ?? this.build();
-  }
-
-  private async build(): Promise<Actions> {
-    const { config, runtime } = this;
-    const { settings } = runtime;
+  async load(): Promise<Action[]> {
+    const { settings, routes } = this.runtime;
     const types = new TypeCompiler(settings.batch.typeDefs, 'throw');
-    const definitions = discoverActions(this.modules, runtime.routes.list());
-    const stores = definitions.length > 0 ? (this.stores ??= this.findStores()) : [];
-    const table = new Actions(stores, this.entry);
-    for (const definition of definitions) {
-      const route = definition.route && new CallableRoute(definition, config, runtime);
-      const parts = await this.gatherParts(definition, types);
+    const actions: Action[] = [];
+    for (const definition of discoverActions(this.modules, routes.list())) {
+      actions.push(await this.loadOne(definition, types));
       warnOfUnfilledParameters(definition);
-      table.add(
-        new RunnableAction(
-          parts,
-          route,
-          { settings, config, stores },
-          this.moduleRef,
-          runtime.routes,
-        ),
-      );
     }
-    return table;
+    return actions;
   }
 
-  private beginGuards(context: ExecutionContext): true {
-    if (context.getType() !== 'http') return true;
-    for (const store of this.stores ?? []) store.beginGuards?.(context.getArgByIndex(0));
-    return true;
-  }
-
-  private warnOfSharedStores({ isEmpty, hasRoutes }: Actions): void {
-    const { transaction, inTransaction, middleware } = this.runtime.settings.batch;
-    const isPerCall = middleware === 'call' && !isEmpty;
-    if (isPerCall && !this.mount.batchRoute) {
-      logWarning(
-        "batch.middleware is 'call', but there is no batch route whose middleware could run again. Remove the option, or batchRoute: false.",
-      );
-    }
-    if (transaction && !inTransaction && (hasRoutes || isPerCall)) {
-      logWarning(
-        "In an atomic batch, guards and methods see the batch's async stores, and not those that middleware opens for their call. Set batch.inTransaction to give each call its own.",
-      );
-    }
-  }
-
-  private findStores(): CallStore[] {
-    const instances = providersOf(this.modules)
-      .map(({ source }) => source())
-      .flatMap((source) => ('instance' in source ? [source.instance] : []));
-    return [
-      ...ClsStore.find(instances),
-      ...MikroOrmStore.find(instances),
-      ...HttpContextStore.find(),
-    ];
-  }
-
-  private async gatherParts(
-    definition: ActionDefinition,
-    types: TypeCompiler,
-  ): Promise<ActionParts> {
+  private async loadOne(definition: ActionDefinition, types: TypeCompiler): Promise<Action> {
     const { host, handler, provider, service } = definition;
     const pin = (source: Source): Promise<Source> => this.transients.pin(source, service);
     const toSource = async (enhancer: unknown): Promise<Source> =>
@@ -143,6 +58,8 @@ export class ActionRegistry implements OnModuleInit {
     ];
     return {
       definition,
+      route: definition.route && new CallableRoute(definition, this.config, this.runtime),
+      entry: respondEntryOf(handler),
       check: await compileArgumentCheck(definition, types, this.runtime.settings),
       service: await pin(provider.source()),
       guards: await gather('guards'),

@@ -2,18 +2,8 @@ import type { Type } from '@nestjs/common';
 import type { ModulesContainer } from '@nestjs/core';
 import { logWarning } from '../response/log.js';
 import type { Route } from '../http/route-table.js';
-import {
-  controllersOf,
-  methodsOf,
-  type ProviderRecord,
-  providersOf,
-} from '../nest/container.js';
-import {
-  declaredClassOf,
-  type Handler,
-  parametersOf,
-  parameterTypesOf,
-} from '../nest/metadata.js';
+import { controllersOf, methodsOf, type ProviderRecord, providersOf } from '../nest/container.js';
+import { declaredClassOf, type Handler, parametersOf, parameterTypesOf } from '../nest/metadata.js';
 import { withAllMetadata } from '../nest/proxied-class.js';
 import { callValuesOf } from './action-parameter.decorator.js';
 import {

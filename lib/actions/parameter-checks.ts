@@ -5,9 +5,9 @@ import {
   parameterTypesOf,
   writesOwnResponse,
 } from '../nest/metadata.js';
-import { canRead } from '../call/steps/parameters.js';
 import { callValuesOf } from './action-parameter.decorator.js';
 import type { ActionDefinition } from './discovery.js';
+import { NEST_DECORATORS } from './parameter-decorators.js';
 
 /** The parameters that have one of Nest's decorators. Throws for one that a call cannot fill. */
 export function decoratedParameters(action: ActionDefinition): ParameterMetadata[] {
@@ -24,6 +24,11 @@ export function decoratedParameters(action: ActionDefinition): ParameterMetadata
     throw new Error(`${place}: calls share one response. Use @Res({ passthrough: true }).`);
   }
   return parameters;
+}
+
+function canRead({ decorator, factory }: ParameterMetadata, isRoute: boolean): boolean {
+  const known = NEST_DECORATORS[decorator];
+  return factory !== undefined || (known !== undefined && (isRoute || !known.isForRoutesOnly));
 }
 
 export function warnOfUnfilledParameters(action: ActionDefinition): void {

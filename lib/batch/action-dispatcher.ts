@@ -39,9 +39,9 @@ export class ActionDispatcher {
     options: DispatchOptions = {},
   ): Promise<BatchItem[]> {
     checkOptions('handleRequests', options, RULES);
-    const outlet = new ItemList(false);
+    const writer = new ItemList(false);
     const caller = directCaller(context, options.signal);
-    await asNestedBatch(async () => this.executor.execute(requests, caller, outlet));
-    return outlet.list();
+    await asNestedBatch(() => this.executor.execute(requests, caller, writer));
+    return writer.list();
   }
 }

@@ -1,30 +1,21 @@
-import type { ReplyFields } from '../envelope/reply-fields.js';
-import * as refusals from './refusals.js';
-import type { HttpEntry } from '../isolation/in-process/http-entry.js';
-import type { CallStore } from '../integrations/call-store.js';
 import type { RunnableAction } from '../call/runnable-action.js';
+import type { ReplyFields } from '../envelope/reply-fields.js';
+import type { CallStore } from '../integrations/call-store.js';
+import * as refusals from './refusals.js';
 
 /** An app's actions by name, and the stores that their calls run with. */
-export class Actions {
+export class ActionTable {
   private readonly services = new Map<string, Map<string, RunnableAction>>();
 
   constructor(
+    actions: readonly RunnableAction[],
     readonly stores: readonly CallStore[],
-    readonly entry: HttpEntry,
-  ) {}
-
-  get isEmpty(): boolean {
-    return this.services.size === 0;
-  }
-
-  get hasRoutes(): boolean {
-    return [...this.services.values()].some((all) => [...all.values()].some(({ route }) => route));
-  }
-
-  add(action: RunnableAction): void {
-    const { service, name } = action.definition;
-    const ofService = this.services.get(service) ?? new Map<string, RunnableAction>();
-    this.services.set(service, ofService.set(name, action));
+  ) {
+    for (const action of actions) {
+      const { service, name } = action.definition;
+      const ofService = this.services.get(service) ?? new Map<string, RunnableAction>();
+      this.services.set(service, ofService.set(name, action));
+    }
   }
 
   /** The action that a call names, or the refusal that is its answer. */

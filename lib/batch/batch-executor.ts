@@ -1,16 +1,24 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { RUNTIME, type Runtime } from '../http/runtime.js';
-import { andThen, type MaybePromise } from '../support/maybe-promise.js';
-import { ActionRegistry } from '../actions/action-loader.js';
-import { parseBatch } from './parse/batch-body.js';
-import { Batch } from './batch.js';
+import { logError } from '../response/log.js';
+import { isThenable } from '../support/maybe-promise.js';
+import { ActionRegistry } from './action-registry.js';
 import type { Caller } from './caller.js';
+import { parseBatch } from './parse/batch-body.js';
 import { RunningBatches } from './running-batches.js';
-import type { Outlet } from './send/item-writer.js';
+import type { Batch, EndedCall } from './schedule/batch.js';
+import { Handover } from './schedule/handover.js';
+import { IdempotencyKeys } from './schedule/idempotency-keys.js';
+import { Lifetime } from './schedule/lifetime.js';
+import { enclosingTransaction } from './schedule/nesting.js';
+import { Scheduler } from './schedule/scheduler.js';
+import { Transaction } from './schedule/transaction.js';
+import { ItemSender } from './send/item-sender.js';
+import type { ItemWriter } from './send/item-writer.js';
 
 /**
  * Runs a batch, for the route and for `ActionDispatcher`: `parse/` reads its body, `schedule/`
- * starts its calls, `call/` runs each, and `send/` takes their items.
+ * starts its calls, and `send/` takes their items.
  */
 @Injectable()
 export class BatchExecutor {
@@ -20,11 +28,53 @@ export class BatchExecutor {
     @Inject(RUNTIME) private readonly runtime: Runtime,
   ) {}
 
-  /** Gives `outlet` one item for each call. It throws only if the batch as a whole is refused. */
-  execute(sent: unknown, caller: Caller, outlet: Outlet): MaybePromise<void> {
-    const body = parseBatch(sent, this.runtime.settings.batch);
-    return andThen(this.registry.actions(), (actions) =>
-      new Batch(body, caller, outlet, actions, this.runtime, this.running).run(),
-    );
+  /** Gives `writer` one item for each call. It rejects only if the batch as a whole is refused. */
+  async execute(sent: unknown, caller: Caller, writer: ItemWriter): Promise<void> {
+    const { settings, responder } = this.runtime;
+    const { origin } = caller;
+    const body = parseBatch(sent, settings.batch);
+    const table = this.registry.actions();
+    const actions = isThenable(table) ? await table : table;
+    const sender = new ItemSender(writer, origin.response, settings.batch);
+    const batch: Batch = {
+      body,
+      origin,
+      actions,
+      settings,
+      responder,
+      writer,
+      lifetime: new Lifetime(caller, settings.batch.deadlineMs),
+      keys: IdempotencyKeys.of(body, origin),
+      handover: Handover.of(origin),
+    };
+
+    // A transaction around this batch waits for it, even if the action that began it does not.
+    const enclosing = enclosingTransaction();
+    const letTransactionEnd = enclosing?.hold();
+    const letAppClose = this.running.add(() => writer.isFull);
+    const send = (ended: EndedCall): void => sender.send(ended);
+    try {
+      for (const store of actions.stores) store.beginBatch?.(origin, body.atomic === true);
+      const handover = body.atomic
+        ? await new Transaction(batch, send, () => this.hold(enclosing)).run()
+        : await new Scheduler(batch, enclosing, send).run();
+      if (handover !== batch.handover) handover?.keepOn(origin);
+      for (const store of actions.stores) await store.endBatch?.(origin)?.catch(logStoreFault);
+    } finally {
+      letTransactionEnd?.();
+      letAppClose();
+      batch.lifetime.close();
+      sender.reportLateHeaders();
+    }
   }
+
+  /** A rollback may outlast its batch. Gives the function to call when it has ended. */
+  private hold(enclosing: ReturnType<typeof enclosingTransaction>): () => void {
+    const releases = [enclosing?.hold(), this.running.add()];
+    return () => releases.forEach((release) => release?.());
+  }
+}
+
+function logStoreFault(exception: unknown): void {
+  logError('The entities that a batch has changed could not be read again', exception);
 }

@@ -1,6 +1,7 @@
 import {
   Controller,
   HttpCode,
+  Inject,
   Post,
   Req,
   Res,
@@ -20,6 +21,7 @@ import {
   rawResponse,
 } from '../nest/http-messages.js';
 import type { JsendBatchRouteOptions } from '../options/jsend-options.js';
+import { SETTINGS, type Settings } from '../options/settings.js';
 import { BatchExecutor } from './batch-executor.js';
 import { batchRefusal } from './parse/batch-body.js';
 import { httpCaller } from './caller.js';
@@ -37,6 +39,7 @@ export function createBatchController(
     constructor(
       private readonly executor: BatchExecutor,
       private readonly running: RunningBatches,
+      @Inject(SETTINGS) private readonly settings: Settings,
     ) {}
 
     // @Req() and not @Body(), which would send the whole batch through the app's pipes.
@@ -54,14 +57,16 @@ export function createBatchController(
         throw new JsendErrorException('The server is shutting down.', { statusCode: 503 });
       }
       const sending = sendingOf(response);
-      const { answer, isObserved } = sending;
-      if (isObserved) sending.onOver ??= this.running.add(() => answer.isFull);
+      const { writer, isObserved } = sending;
+      if (isObserved) sending.onOver ??= this.running.add(() => writer.isFull);
       const raw = rawResponse(response);
       const isAnswered = (): boolean =>
-        raw.writableEnded || (!answer.hasBegun && (sending.isOver || raw.headersSent));
-      await this.executor.execute(request.body, httpCaller(request, response, isAnswered), answer);
-      answer.end();
-      return isObserved ? answer.list() : undefined;
+        raw.writableEnded || (!writer.hasBegun && (sending.isOver || raw.headersSent));
+      const resendsServiceCalls = this.settings.batch.middleware === 'call';
+      const caller = httpCaller(request, response, resendsServiceCalls, isAnswered);
+      await this.executor.execute(request.body, caller, writer);
+      writer.end();
+      return isObserved ? writer.list() : undefined;
     }
   }
 

@@ -1,3 +1,6 @@
+import { callOf } from '../call/call.js';
+import { Origin } from '../call/origin.js';
+import { currentRequest } from '../isolation/injected-request.js';
 import {
   type HttpRequest,
   type HttpResponse,
@@ -5,17 +8,12 @@ import {
   rawResponse,
 } from '../nest/http-messages.js';
 import { responseOf } from '../nest/request-response.js';
-import { callBehind } from '../isolation/views/viewed-http.js';
-import { asShown } from '../isolation/injected-request.js';
 
 /** Who sent a batch. */
 export interface Caller {
-  readonly request: unknown;
-  readonly response: HttpResponse | undefined;
+  readonly origin: Origin;
   /** How the caller may leave: the end of "Skipped, because …". */
   readonly leaving: string;
-  /** Set for the batch route: the URL that it came to, inside the app. */
-  readonly batchUrl?: string;
   isGone(): boolean;
   /** Whether something else has answered the batch, as a timeout around the route does. */
   isAnswered(): boolean;
@@ -23,19 +21,19 @@ export interface Caller {
   onGone(listener: () => void): () => void;
 }
 
+/** With `resendsServiceCalls`, each call to a service is a real request to the same URL. */
 export function httpCaller(
   request: HttpRequest,
   response: HttpResponse,
+  resendsServiceCalls: boolean,
   isAnswered: () => boolean,
 ): Caller {
   const raw = rawResponse(response);
-  const { socket, originalUrl = request.url ?? '' } = request;
-  const { baseUrl = '' } = request as { baseUrl?: string };
+  const { socket } = request;
+  const serviceUrl = resendsServiceCalls ? urlInsideApp(request) : undefined;
   return {
-    request,
-    response,
+    origin: new Origin(request, response, serviceUrl, undefined),
     leaving: 'the client has gone',
-    batchUrl: originalUrl.slice(baseUrl.length),
     isGone: () => socket?.destroyed || isAnswered(),
     isAnswered,
     onGone: (listener) => {
@@ -47,13 +45,12 @@ export function httpCaller(
 
 /** Code that calls the dispatcher stays until its signal or its own call is aborted. */
 export function directCaller(context: unknown, signal: AbortSignal | undefined): Caller {
-  const request = asShown(context);
-  const parent = callBehind(request);
+  const request = currentRequest(context);
+  const parent = callOf(request);
   const response = parent ? parent.response : responseOf(request);
-  const signals = [signal, parent?.aborting.signal].filter((it) => it !== undefined);
+  const signals = [signal, parent?.abort.signal].filter((it) => it !== undefined);
   return {
-    request,
-    response: isHttpResponse(response) ? response : undefined,
+    origin: new Origin(request, isHttpResponse(response) ? response : undefined, undefined, parent),
     leaving: 'the batch was aborted',
     isGone: () => signals.some(({ aborted }) => aborted),
     isAnswered: () => false,
@@ -62,4 +59,9 @@ export function directCaller(context: unknown, signal: AbortSignal | undefined):
       return () => signals.forEach((it) => it.removeEventListener('abort', listener));
     },
   };
+}
+
+function urlInsideApp(request: HttpRequest & { baseUrl?: string }): string {
+  const { originalUrl = request.url ?? '', baseUrl = '' } = request;
+  return originalUrl.slice(baseUrl.length);
 }

@@ -1,7 +1,7 @@
 import type { ExecutionContext } from '@nestjs/common';
+import { callOf } from '../call/call.js';
+import type { Origin } from '../call/origin.js';
 import { isObject } from '../support/values.js';
-import { callOf } from '../call/call-context.js';
-import type { Batch } from './batch.js';
 
 interface Work {
   readonly promise: Promise<unknown>;
@@ -22,25 +22,27 @@ export function oncePerBatch<Result>(
 ): Promise<Awaited<Result>> {
   const owner = ownerOf(context);
   const byKey = workOf.get(owner) ?? new Map<unknown, Work>();
-  let known = byKey.get(key);
-  if (!known) {
-    const started: Work = { promise: new Promise((resolve) => resolve(work())), hasFailed: false };
-    started.promise.catch(() => (started.hasFailed = true));
-    workOf.set(owner, byKey.set(key, (known = started)));
-  }
+  const known = byKey.get(key) ?? start(work);
+  workOf.set(owner, byKey.set(key, known));
   return known.promise as Promise<Awaited<Result>>;
 }
 
+function start(work: () => unknown): Work {
+  const started: Work = { promise: new Promise((resolve) => resolve(work())), hasFailed: false };
+  started.promise.catch(() => (started.hasFailed = true));
+  return started;
+}
+
 /** A transaction is tried again because something failed, which may have been this work. */
-export function forgetFailedWork(batch: Batch): void {
-  const byKey = workOf.get(batch.root);
+export function forgetFailedWork({ root }: Origin): void {
+  const byKey = workOf.get(root);
   for (const [key, { hasFailed }] of byKey ?? []) if (hasFailed) byKey?.delete(key);
 }
 
 /** A socket or a job's context outlives one message, and so must not keep a verdict. */
 function ownerOf(context: ExecutionContext): object {
-  const batch = callOf(context)?.batch;
-  if (batch) return batch.root;
+  const call = callOf(context);
+  if (call) return call.origin.root;
   const request: unknown = context.getArgByIndex(0);
   return context.getType() === 'http' && isObject(request) ? request : context.getArgs();
 }

@@ -1,15 +1,22 @@
 import { setMaxListeners } from 'node:events';
-import type { EarlyEnd } from '../batch/schedule/lifetime.js';
+import type { ReplyFields } from '../envelope/reply-fields.js';
 
 /** Why a call is told to stop. */
-export type AbortCause = Pick<EarlyEnd, 'reason'> & Partial<EarlyEnd>;
+export interface AbortCause {
+  /** What its signal fires with. */
+  readonly reason: Error;
+  /** A `timeout` is the call's item at once. An `answered` call has its item already. */
+  readonly kind?: 'timeout' | 'answered';
+  /** The item of a call that stops as it is told to. */
+  readonly skip?: ReplyFields;
+}
 
-/** A call's signal and its listeners. Most calls never need one. */
+/** A call's signal and its listeners. Most calls never need either. */
 export class CallAbort {
   /** The latest cause, with the reason of the first. */
   cause: AbortCause | undefined = undefined;
   private controller: AbortController | undefined = undefined;
-  private readonly listeners: ((reason: Error) => void)[] = [];
+  private listeners: ((cause: AbortCause) => void)[] | undefined = undefined;
 
   get signal(): AbortSignal {
     if (!this.controller) {
@@ -22,14 +29,15 @@ export class CallAbort {
   }
 
   /** Unlike a listener on `signal`, this one also hears of a timeout that follows a hang-up. */
-  listen(listener: (reason: Error) => void): void {
+  listen(listener: (cause: AbortCause) => void): void {
+    this.listeners ??= [];
     this.listeners.push(listener);
   }
 
-  fire(cause: AbortCause): void {
-    const { reason } = this.cause ?? cause;
-    this.cause = { ...cause, reason };
-    this.controller?.abort(reason);
-    for (const listener of this.listeners) listener(reason);
+  fire(latest: AbortCause): void {
+    const cause = { ...latest, reason: (this.cause ?? latest).reason };
+    this.cause = cause;
+    this.controller?.abort(cause.reason);
+    for (const listener of this.listeners ?? []) listener(cause);
   }
 }

@@ -1,31 +1,17 @@
 import type { ArgumentsHost, ContextType, ExecutionContext, Type } from '@nestjs/common';
-import type { BatchCall } from '../envelope/wire.js';
 import type { ActionDefinition } from '../actions/discovery.js';
-import type { Call } from './call.js';
 
 /** Leads from a call's execution context, or from its request, to the call. */
 export const CALL = Symbol.for('nestjs-jsend:call');
-
-/**
- * The batch call that a guard, interceptor or parameter decorator is running for, or `undefined` on
- * a route. Its `args` have their `refs` filled in, but have not been checked yet.
- */
-export function getActionCall(context: ExecutionContext): BatchCall | undefined {
-  return callOf(context)?.call;
-}
-
-export function callOf(context: ExecutionContext): Call | undefined {
-  return (context as { [CALL]?: Call })[CALL];
-}
 
 type Reader = <Value>() => Value;
 
 /** One call as Nest's guards and interceptors know it: the action's method, on its own request. */
 export class CallContext implements ExecutionContext {
-  readonly [CALL]: Call;
+  readonly [CALL]: { readonly request: unknown; readonly response: unknown };
 
   constructor(
-    call: Call,
+    call: CallContext[typeof CALL],
     private readonly action: ActionDefinition,
   ) {
     this[CALL] = call;

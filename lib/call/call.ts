@@ -1,402 +1,249 @@
-import type { IncomingHttpHeaders } from 'node:http';
-import { performance } from 'node:perf_hooks';
-import { isObservable } from 'rxjs';
-import { logError } from '../response/log.js';
+import type { ExecutionContext } from '@nestjs/common';
+import type { ActionDefinition } from '../actions/discovery.js';
 import type { ReplyFields } from '../envelope/reply-fields.js';
-import { isThenable } from '../support/maybe-promise.js';
+import type { BatchCall } from '../envelope/wire.js';
+import type { StoreCall } from '../integrations/call-store.js';
+import type { CallHeaders, CallHttp } from '../isolation/call-http.js';
+import type { Change } from '../isolation/changes.js';
+import type { SignIn } from '../isolation/in-process/sign-in.js';
+import type { RequestScope } from '../isolation/request-scope.js';
+import type { Journal } from '../isolation/views/journal.js';
+import { INHERITED } from '../isolation/views/view.js';
+import { ViewedHttp, type ViewSource } from '../isolation/views/viewed-http.js';
+import { CONTEXT_ID } from '../nest/context-id.js';
+import { logError } from '../response/log.js';
+import type { MaybePromise } from '../support/maybe-promise.js';
 import { isCausedBy, isObject } from '../support/values.js';
-import type { RunnableAction, Sharing } from './runnable-action.js';
-import type { Change, Holder } from '../isolation/changes.js';
-import { IDEMPOTENCY_KEY } from '../batch/schedule/idempotency-keys.js';
-import type { CallHeaders } from '../isolation/views/pending-headers.js';
-import type { ReceivedCall } from '../batch/parse/batch-body.js';
-import { timeoutError } from '../batch/refusals.js';
-import { showContext } from '../isolation/in-process/context-properties.js';
-import { SignIn, watchSignIn } from '../isolation/in-process/sign-in.js';
-import type { CallableRoute } from '../actions/routes/callable-route.js';
-import type { RouteArguments } from '../actions/routes/route-arguments.js';
-import { asksForLines } from '../batch/send/accept.js';
-import type { Round } from '../batch/schedule/round.js';
 import { type AbortCause, CallAbort } from './call-abort.js';
 import { CALL, CallContext } from './call-context.js';
-import { CallItem } from './item.js';
-import { CallMessages } from '../isolation/views/viewed-http.js';
-import { lastValue } from './steps/interceptors.js';
-import { prepareArguments } from './steps/arguments.js';
-import { SentCall, type Target } from './steps/middleware.js';
-import { surround } from './steps/around-call.js';
+import { ownResponseReply, timeoutError } from './errors.js';
+import { type Item, type ItemFactory, type ItemSubject, labelOf } from './item.js';
+import type { OpenTransaction } from './open-transaction.js';
+import type { Origin } from './origin.js';
 
-/** A call is `answered` once it has an item, and `over` once its `aroundCall` hook has ended too. */
-type State = 'waiting' | 'running' | 'answered' | 'over';
+/** What a call is given. */
+export interface CallSetup {
+  readonly origin: Origin;
+  readonly transaction: OpenTransaction | undefined;
+  readonly items: ItemFactory;
+  readonly timeoutMs: number;
+  /** What earlier methods set on their requests. A view shows all of it. */
+  readonly changes: readonly Change[];
+  /** The part of that which a real request gets. */
+  readonly signIn: SignIn;
+}
 
-/**
- * One call of a batch. It owns its request, headers, signal, timer and outcome. Its life goes from
- * `start` through `run`, `follow` or `fail`, and `settle` to `finish`, unless `abort` cuts it short.
- */
-export class Call extends CallItem {
-  /** Absent if the call is refused before it runs. */
-  readonly action: RunnableAction | undefined;
-  /** The URL and body of a call to a route. */
-  routeArguments: RouteArguments | undefined = undefined;
-  /** Set for a call that enters the app as a real request. */
-  sent: SentCall | undefined = undefined;
-  /** A request that is no view of the batch's. */
-  ownRequest: Holder | undefined = undefined;
-  /** As it stood when the call started. */
-  signIn = SignIn.NONE;
-  /** Tells what the method has done to `user` and `headers` on its own request. */
-  private ownChanges: (() => Change[]) | undefined = undefined;
-  /** Absent for as long as nothing has looked at the call's request or response. */
-  messages: CallMessages | undefined = undefined;
-  durationMs = 0;
-  /** Set while `aroundCall` runs, which decides when the call ends. */
-  onOutcome: (() => void) | undefined = undefined;
-  private state: State = 'waiting';
-  private readonly refusal: ReplyFields | undefined;
-  private isPastEnhancers = false;
-  private startedAt = 0;
-  private changeCount = 0;
-  private timer: NodeJS.Timeout | undefined = undefined;
-  private stopHoldingTransaction: (() => void) | undefined = undefined;
-  private ownAbort: CallAbort | undefined = undefined;
+/** What a call gives back. */
+export interface Outcome {
+  readonly item: Item;
+  /** False where the headers of its response and its reply must not reach the client. */
+  readonly keepsHeaders: boolean;
+}
+
+/** Where a call with a real request sends what its steps end in. Its item comes from the response. */
+export interface ResponseSender {
+  sendResult(result: unknown): void;
+  sendException(exception: unknown): void;
+}
+
+/** The rest of a call's steps. It gives a value, a promise or an observable. */
+export type Next = (call: Call, value?: unknown) => unknown;
+
+/** Wraps the steps after it. A step that has nothing to do for an action gives `next` itself. */
+export type Step = (next: Next) => Next;
+
+/** One call's state: its request, its signal, its timer and its item. The first item counts. */
+export class Call implements StoreCall, ItemSubject {
+  readonly id: BatchCall['id'];
+  /** As the client sent them, with no `refs` filled in. */
+  readonly sentArgs: unknown;
+  readonly origin: Origin;
+  readonly transaction: OpenTransaction | undefined;
+  readonly items: ItemFactory;
+  readonly abort = new CallAbort();
+  /** Set for a real request. Views are made only once something looks at them. */
+  openedHttp: CallHttp | undefined = undefined;
+  sender: ResponseSender | undefined = undefined;
+  /** Set where the call has request-scoped instances that no other call has. */
+  ownScope: (() => RequestScope) | undefined = undefined;
+  item: Item | undefined = undefined;
+  private outcome: Outcome | undefined = undefined;
+  private keepsHeaders = true;
   private ownContext: CallContext | undefined = undefined;
+  /** While this is set, an item goes here, and does not end the call. */
+  private onItem: ((item: Item) => void) | undefined = undefined;
+  private resolve: ((outcome: Outcome) => void) | undefined = undefined;
+  private timer: NodeJS.Timeout | undefined = undefined;
 
+  /** `input` is what the app's guards and hooks see. One of them may replace its `args`. */
   constructor(
-    received: ReceivedCall,
-    readonly index: number,
-    round: Round,
+    readonly input: BatchCall,
+    readonly action: ActionDefinition | undefined,
+    readonly idempotencyKey: string | undefined,
+    readonly setup: CallSetup,
   ) {
-    super(received, round);
-    const found = this.batch.actions.find(received.service, received.action);
-    this.refusal = 'status' in found ? found : received.refusal;
-    this.action = 'status' in found ? undefined : found;
+    this.id = input.id;
+    this.sentArgs = input.args;
+    this.origin = setup.origin;
+    this.transaction = setup.transaction;
+    this.items = setup.items;
+  }
+
+  get http(): CallHttp {
+    return this.openedHttp ?? this.openViews();
   }
 
   get request(): unknown {
-    return this.ownRequest ?? this.ownMessages().request;
+    return this.http.request;
   }
 
   get response(): unknown {
-    return this.sent ? this.sent.response : this.ownMessages().response;
+    return this.http.response;
   }
 
-  get pendingHeaders(): CallHeaders | undefined {
-    return (this.sent ?? this.messages)?.headers;
+  get responseHeaders(): CallHeaders | undefined {
+    return this.openedHttp?.headers;
   }
 
-  get route(): CallableRoute | undefined {
-    return this.action?.route;
+  get journal(): Journal | undefined {
+    return this.http instanceof ViewedHttp ? this.http.journal : undefined;
   }
 
   get isSent(): boolean {
-    return this.sent !== undefined;
-  }
-
-  get isRunning(): boolean {
-    return this.state === 'running';
+    return this.openedHttp !== undefined && this.journal === undefined;
   }
 
   get context(): CallContext {
-    return (this.ownContext ??= new CallContext(this, (this.action as RunnableAction).definition));
-  }
-
-  get aborting(): CallAbort {
-    return (this.ownAbort ??= new CallAbort());
-  }
-
-  /** Why its signal has fired, if it has. */
-  get abortedBy(): AbortCause | undefined {
-    return this.ownAbort?.cause;
+    this.ownContext ??= new CallContext(this, this.action as ActionDefinition);
+    return this.ownContext;
   }
 
   get isOver(): boolean {
-    return this.state === 'over';
+    return this.outcome !== undefined;
   }
 
-  get sharing(): Sharing {
-    return this.action?.sharingIn(this.batch) ?? 'none';
-  }
-
-  /** Whether it has request-scoped instances that no other call has. */
-  get hasOwnScope(): boolean {
-    return this.action?.hasScopePerCall === true;
-  }
-
-  /** Whether its code may run in another async context than the batch's. */
-  get hasOwnContext(): boolean {
-    return this.messages !== undefined || this.isSent || this.action?.isSurrounded === true;
-  }
-
-  ownMessages(): CallMessages {
-    if (this.messages) return this.messages;
-    this.messages = new CallMessages(this, this.changeCount);
-    if (this.isPastEnhancers) this.messages.journal.beginParameters();
-    return this.messages;
-  }
-
-  /** From here to the method's end, the call works on the objects that the request really holds. */
-  beginParameters(): void {
-    this.isPastEnhancers = true;
-    this.messages?.journal.beginParameters();
-  }
-
-  /** Call as the method begins. Gives the function to call when it has ended. */
-  beginOnOwnRequest(): ((hasReturned: boolean) => void) | undefined {
-    if (!this.ownRequest) return undefined;
-    if (this.sent) this.sent.hasMethodBegun = true;
-    const soFar = (this.ownChanges = watchSignIn(this.ownRequest));
-    return (hasReturned) => {
-      const changes = hasReturned ? soFar() : [];
-      this.ownChanges = () => changes;
-    };
-  }
-
-  /** Adds what the method set on its request to `changes`, for the calls to come. */
-  passOnChanges(changes: Change[]): void {
-    this.messages?.passOnChanges(changes);
-    if (this.ownChanges) changes.push(...this.ownChanges());
-  }
-
-  /** For a batch that the method dispatches. */
-  signInSoFar(): SignIn {
-    return this.signIn.after(this.ownChanges?.() ?? this.messages?.journal.changes ?? [], []);
-  }
-
-  requestHeaders(url: string): IncomingHttpHeaders {
-    const { client, keys, idempotencyKey } = this.batch;
-    const headers = { ...client.headers };
-    if (this.route && asksForLines(headers.accept)) delete headers.accept;
-    const ownKey = idempotencyKey && keys.keyOf(this.index, idempotencyKey);
-    if (ownKey) headers[IDEMPOTENCY_KEY] = ownKey;
-    else if (IDEMPOTENCY_KEY in headers) delete headers[IDEMPOTENCY_KEY];
-    this.signIn.applyToHeaders(headers, url);
-    return headers;
-  }
-
-  /** Runs the call, unless `skip` is its answer. The round is told when it has ended. */
-  start(now: number, skip: ReplyFields | undefined): void {
-    this.state = 'running';
-    this.startedAt = now;
-    this.changeCount = this.round.changes.length;
-    this.signIn = this.round.signIn;
+  /** Gives a promise only if a step has to wait, and starts the timer only then. */
+  run(steps: Next): MaybePromise<Outcome> {
     try {
-      const refusal = skip ?? this.refusal ?? prepareArguments(this);
-      if (refusal) this.refuse(refusal);
-      else this.begin(this.action as RunnableAction);
+      steps(this);
     } catch (exception) {
       this.fail(exception);
     }
-    if (this.isOver) return;
-    this.timer = setTimeout(timeOut, this.batch.limits.timeoutMs, this);
+    if (this.outcome) return this.outcome;
+    this.timer = setTimeout(() => this.timeOut(), this.setup.timeoutMs);
+    return new Promise((resolve) => (this.resolve = resolve));
   }
 
-  private begin(action: RunnableAction): void {
-    if (action.isSentIn(this.batch)) {
-      this.sent = new SentCall(this);
-      return this.sent.send(this.target());
-    }
-    if (action.route) this.ownRequest = this.requestWithoutHttp(action.route);
-    if (action.isSurrounded) surround(this);
-    else this.run();
+  /** The outcome of a call that does not run, or that is undone. */
+  refuse(reply: ReplyFields): Outcome {
+    return { item: this.items.ofRefusal(this, reply), keepsHeaders: false };
   }
 
-  private target(): Target {
-    const { route, routeArguments } = this;
-    if (route && routeArguments) {
-      return {
-        method: route.method,
-        url: routeArguments.url,
-        json: JSON.stringify(routeArguments.body),
-      };
-    }
-    const { service, action, args, id } = this.received;
-    // Only a dispatched batch can have arguments that are no JSON, and those are not the client's.
-    const sentArgs = this.batch.caller.batchUrl === undefined ? undefined : args;
-    const json = JSON.stringify([{ service, action, args: sentArgs, id }]);
-    return { method: 'POST', url: this.batch.resentUrl as string, json };
-  }
-
-  private requestWithoutHttp(route: CallableRoute): Holder {
-    const args = this.routeArguments as RouteArguments;
-    const headers = this.requestHeaders(args.url);
-    const request: Holder = { ...route.requestProperties(args), headers };
-    const context = this.batch.caller.request;
-    if (isObject(context)) showContext(request, context);
-    request[CALL] = this;
-    this.signIn.applyToRequest(request);
-    return request;
-  }
-
-  /** Guards, interceptors, pipes and the method. */
-  run(): void {
-    try {
-      this.follow((this.action as RunnableAction).run(this));
-    } catch (exception) {
-      this.fail(exception);
-    }
-  }
-
-  /** Fires the signal of a running call. On a timeout it is answered at once. */
-  abort(cause: AbortCause): void {
-    if (this.state === 'waiting' || this.isOver) return;
-    if (!cause.isTimeout) {
-      this.aborting.fire(cause);
-      this.sent?.hangUp();
-      // Middleware has no signal to heed.
-      if (this.sent?.hasArrived === false && !this.onOutcome) this.fail(cause.reason);
-      return;
-    }
-    this.keepsHeaders = false;
-    this.setException(cause.reason);
-    this.state = 'over';
-    this.aborting.fire(cause);
-    this.finish();
-  }
-
-  throwIfAborted(): void {
-    if (this.sent?.isAnswered && !this.abortedBy) this.aborting.fire({ reason: answeredEarly() });
-    if (this.abortedBy) throw this.abortedBy.reason;
-  }
-
-  /** Ends the call whose `aroundCall` hook has ended. A fault of the hook outranks a success. */
-  release(fault?: { exception: unknown }): void {
-    if (fault && (this.isOver || this.hasFailed)) {
-      logError(`${this.label()}: the batch.aroundCall hook failed`, fault.exception);
-    } else if (fault) {
-      this.keepsHeaders = false;
-      this.setException(fault.exception);
-    }
-    if (this.isOver) return;
-    if (this.state === 'running')
-      this.abort({ reason: new Error('The aroundCall hook has ended.') });
-    this.finish();
-  }
-
-  /** A guard that answers by itself, as with a redirect, would otherwise answer for every call. */
-  refuseOwnResponse(reply: ReplyFields): void {
-    if (this.state !== 'running') return;
-    this.keepsHeaders = false;
-    this.setReply(reply);
-    this.endEarly();
-  }
-
-  /** For a request whose connection the app has closed, or whose response would not end. */
-  cutOff(cause: Error | null): void {
-    if (this.state !== 'running') return;
-    if (cause instanceof RangeError) this.setTooLarge();
-    else this.setException(new Error("The call's response was cut off.", { cause }));
-    this.endEarly();
-  }
-
-  /** No interceptor or filter may make a success of this. */
-  loseTransaction(error: Error): void {
-    if (this.round.methods) this.round.methods.lost ??= error;
-    if (this.state !== 'running') return;
-    this.setException(error);
-    this.endEarly();
-  }
-
-  /** Ends a call that has its item while its pipeline still runs. */
-  endEarly(): void {
-    // A guard that has answered may never give a verdict.
-    this.stopHoldingTransaction?.();
-    this.settle();
-    this.aborting.fire({ reason: answeredEarly() });
-  }
-
-  /** Drops the headers of a call that was rolled back, and replaces its item if `reply` is given. */
-  undo(reply: ReplyFields | undefined): void {
-    this.keepsHeaders = false;
-    if (!reply) return;
-    this.setRefusal(reply);
-    if (this.state === 'running') this.settle();
-  }
-
-  private follow(result: unknown): void {
-    if (typeof result === 'object') {
-      if (isThenable(result)) return this.await(result);
-      if (isObservable(result)) return this.await(lastValue(result, this));
-    }
-    if (this.state !== 'running') return;
-    const action = this.action as RunnableAction;
-    if (this.sent && action.route) return this.sent.respond(result);
-    if (this.received.id === undefined && action.isPlain(result)) this.setData(result);
-    else this.setReply(action.toReply(result, this));
-    this.conclude();
-  }
-
-  /** Middleware saves a session and sets its cookies only as the response ends. */
-  private conclude(): void {
-    if (!this.sent?.hasArrived) return this.settle();
-    try {
-      this.sent.sendItem(this.json, this.statusCode);
-    } catch (exception) {
-      this.setException(exception);
-      this.settle();
-    }
-  }
-
-  private await(result: PromiseLike<unknown>): void {
-    const promise = Promise.resolve(result);
-    // A guard, pipe or interceptor may write after the call's timeout, as a method may.
-    this.stopHoldingTransaction = this.round.methods?.holdUntil(promise);
-    promise.then(
-      (value) => {
-        try {
-          this.follow(value);
-        } catch (exception) {
-          this.fail(exception);
-        }
-      },
-      (exception: unknown) => this.fail(exception),
-    );
+  settle(item: Item): void {
+    if (this.item) return;
+    this.item = item;
+    if (this.onItem) this.onItem(item);
+    else this.end();
   }
 
   fail(exception: unknown): void {
+    const { cause } = this.abort;
     // An action that stops when told to has done nothing worth reporting.
-    const { abortedBy } = this;
-    const hasHeeded = abortedBy && isCausedBy(exception, abortedBy.reason);
-    if (this.state === 'running') {
-      if (hasHeeded && abortedBy.skip) return this.refuse(abortedBy.skip);
-      if (this.sent?.hasArrived) {
-        // The response that stopped the pipeline is about to give the item.
-        if (hasHeeded) return;
-        if (this.route) return this.sent.reject(exception);
-      }
-      this.setException(exception);
-      this.conclude();
-    } else if (abortedBy?.isTimeout && !hasHeeded) {
-      logError(`${this.label()} failed after its timeout`, exception);
+    if (cause && isCausedBy(exception, cause.reason)) {
+      if (cause.skip && !this.item) this.settle(this.items.ofRefusal(this, cause.skip));
+    } else if (this.item) {
+      if (cause?.kind !== 'timeout') return;
+      logError(`${labelOf(this.input)} failed after its timeout`, exception);
+    } else if (this.sender) this.sender.sendException(exception);
+    else this.settle(this.items.ofException(this, exception));
+  }
+
+  /** Gives the call its item while its steps still run, and stops those. */
+  settleEarly(item: Item, keepsHeaders = true): void {
+    if (this.item) return;
+    this.keepsHeaders = keepsHeaders;
+    this.settle(item);
+    this.abort.fire({ reason: answeredError(), kind: 'answered' });
+  }
+
+  /** Fires the signal. A timeout also ends the call at once, whatever item it has. */
+  stop(cause: AbortCause): void {
+    if (this.isOver) return;
+    if (cause.kind === 'timeout') this.endWith(cause.reason);
+    this.abort.fire(cause);
+  }
+
+  throwIfStopped(): void {
+    if (!this.abort.cause && this.openedHttp?.isAnswered) {
+      this.abort.fire({ reason: answeredError(), kind: 'answered' });
     }
+    if (this.abort.cause) throw this.abort.cause.reason;
   }
 
-  private refuse(reply: ReplyFields): void {
-    this.setRefusal(reply);
-    this.settle();
+  /** Keeps the call from ending until `end` or `endWith` is called, and gives its first item. */
+  holdEnd(): Promise<Item> {
+    return new Promise((resolve) => (this.onItem = resolve));
   }
 
-  settle(): void {
-    this.state = 'answered';
-    if (this.onOutcome) this.onOutcome();
-    else this.finish();
+  endWith(exception: unknown): void {
+    this.keepsHeaders = false;
+    this.item = this.items.ofException(this, exception);
+    this.onItem?.(this.item);
+    this.end();
   }
 
-  private finish(): void {
-    this.state = 'over';
-    this.onOutcome?.();
-    this.sent?.close();
-    this.stopHoldingTransaction = undefined;
-    if (this.timer) this.round.retire(this.timer);
-    if (this.batch.limits.onItem) this.durationMs = performance.now() - this.startedAt;
-    this.round.onEnded(this);
+  end(): void {
+    if (this.outcome) return;
+    clearTimeout(this.timer);
+    this.outcome = { item: this.item as Item, keepsHeaders: this.keepsHeaders };
+    this.openedHttp?.close?.();
+    this.resolve?.(this.outcome);
+  }
+
+  /** `differences` are for a request that is not the origin's. */
+  openViews(differences?: Partial<ViewSource>): CallHttp {
+    const { request, response, httpRequest } = this.origin;
+    const source: ViewSource = {
+      request,
+      isViewed: httpRequest !== undefined,
+      response,
+      changes: this.setup.changes,
+      method: 'POST',
+      idempotencyKey: this.idempotencyKey,
+      presetStatus: 200,
+      requestProperty: (key) => {
+        if (key === CALL) return this;
+        return key === CONTEXT_ID && this.ownScope ? this.ownScope().contextId : INHERITED;
+      },
+      // A guard that answers by itself, as with a redirect, would otherwise answer for every call.
+      onWrite: (statusCode, isInMethod) => {
+        if (this.item) return;
+        this.settleEarly(this.items.ofReply(this, ownResponseReply(statusCode, isInMethod)), false);
+      },
+    };
+    this.openedHttp = new ViewedHttp(Object.assign(source, differences));
+    return this.openedHttp;
+  }
+
+  private timeOut(): void {
+    const reason = timeoutError(`The call took longer than ${this.setup.timeoutMs} ms.`);
+    this.stop({ reason, kind: 'timeout' });
   }
 }
 
-function answeredEarly(): Error {
+function answeredError(): Error {
   return new Error('The call has been answered.');
 }
 
-function timeOut(call: Call): void {
-  const reason = timeoutError(`The call took longer than ${call.batch.limits.timeoutMs} ms.`);
-  call.abort({ reason, isTimeout: true });
+/** The call that an execution context or a request belongs to, if it is a call's. */
+export function callOf(contextOrRequest: unknown): Call | undefined {
+  return isObject(contextOrRequest) ? (contextOrRequest[CALL] as Call | undefined) : undefined;
+}
+
+/**
+ * The batch call that a guard, interceptor or parameter decorator is running for, or `undefined` on
+ * a route. Its `args` have their `refs` filled in, but have not been checked yet.
+ */
+export function getActionCall(context: ExecutionContext): BatchCall | undefined {
+  return callOf(context)?.input;
 }

@@ -1,169 +1,128 @@
-import type { PreparedResponse, ResponseTarget } from '../response/responder.js';
-import { serializeSuccess } from '../response/serialize.js';
+import { BatchErrorCode } from '../envelope/batch-error-code.js';
 import { type Body, render } from '../envelope/render.js';
 import type { ReplyFields } from '../envelope/reply-fields.js';
 import type { BatchCall } from '../envelope/wire.js';
+import type { CallHeaders } from '../isolation/call-http.js';
+import type { Settings } from '../options/settings.js';
+import type { PreparedResponse, Responder, ResponseTarget } from '../response/responder.js';
+import { serializeSuccess } from '../response/serialize.js';
 import { quote } from '../support/values.js';
-import { BatchErrorCode } from '../envelope/batch-error-code.js';
-import type { CallHeaders } from '../isolation/views/pending-headers.js';
-import type { ReceivedCall } from '../batch/parse/batch-body.js';
-import { responseTooLarge } from '../batch/refusals.js';
-import { type Cookie, fromPendingCookie, parseSetCookie } from '../isolation/cookies.js';
-import type { Batch } from '../batch/batch.js';
-import type { Round } from '../batch/schedule/round.js';
+import { responseTooLarge } from './errors.js';
 import { retryAfterIn } from './retry-after.js';
 
-/** The outcome of a call: how a reply or an exception becomes its item, and what goes with that. */
-export abstract class CallItem implements ResponseTarget {
-  readonly batch: Batch;
-  /** With their `refs` filled in, once the call has started. */
-  args: unknown;
-  /** The text of the item. Empty until there is one, and once it has been sent. */
-  json = '';
-  hasFailed = false;
-  statusCode = 200;
+/** What the client is told of one call. */
+export interface Item {
+  readonly json: string;
+  readonly statusCode: number;
+  readonly hasFailed: boolean;
   /** On a failure: what was thrown, or else the reply. */
-  cause: unknown = undefined;
-  replyHeaders: ReplyFields['headers'] = undefined;
-  protected keepsHeaders = true;
-  private shown: BatchCall | undefined = undefined;
+  readonly cause?: unknown;
+  /** Those that the reply names. */
+  readonly headers?: ReplyFields['headers'];
+}
 
+/** The call that an item is for. */
+export interface ItemSubject {
+  readonly input: BatchCall;
+  /** As the client sent it, whatever a guard does to `input`. */
+  readonly id: BatchCall['id'];
+  readonly request: unknown;
+  readonly responseHeaders: CallHeaders | undefined;
+}
+
+export function labelOf({ service, action }: BatchCall): string {
+  return `Batch call ${quote(`${service}.${action}`)}`;
+}
+
+/** Turns results and exceptions into items, and reports them as a route's are. */
+export class ItemFactory {
+  /** `admits` says whether there is room for an item. One that has none becomes an error. */
   constructor(
-    readonly received: ReceivedCall,
-    readonly round: Round,
-  ) {
-    this.batch = round.batch;
-    this.args = received.args;
-  }
-
-  /** The call as the app's guards and hooks see it. One of them may replace its `args`. */
-  get call(): BatchCall {
-    if (this.shown) return this.shown;
-    const { service = '', action = '', id } = this.received;
-    const { args } = this;
-    return (this.shown =
-      id === undefined ? { service, action, args } : { service, action, args, id });
-  }
-
-  get currentArgs(): unknown {
-    return (this.shown ?? this).args;
-  }
-
-  abstract get request(): unknown;
-  /** What the call has set on its response, if it has looked at that. */
-  abstract get pendingHeaders(): CallHeaders | undefined;
-
-  get defaultCode(): string {
-    return BatchErrorCode.SERVICE_CALL_ERROR;
-  }
-
-  get hasHeaders(): boolean {
-    return this.keepsHeaders && (this.replyHeaders ?? this.pendingHeaders) !== undefined;
-  }
-
-  label(): string {
-    return `Batch call ${quote(`${this.call.service}.${this.call.action}`)}`;
-  }
-
-  render(reply: ReplyFields, statusCode: number): Body {
-    const envelope = render(reply, statusCode, this.batch.runtime.settings);
-    return this.toItem(envelope, statusCode, reply.headers);
-  }
-
-  /** For the reply that a response stands for. */
-  takeReply(reply: ReplyFields): void {
-    this.setReply(reply);
-  }
-
-  /** For a response that is an envelope, which the route has reported already. */
-  takeEnvelope(envelope: Body, text: string, statusCode: number): void {
-    const isSuccess = envelope.status === 'success';
-    const needsNoKeys = isSuccess && this.received.id === undefined && !('id' in envelope);
-    // A streamed item has to be one line.
-    const isItem = needsNoKeys && /^\{.*\}$/.test(text);
-    const json = isItem ? text : JSON.stringify(this.toItem(envelope, statusCode, undefined));
-    const { status, data, message, code } = envelope as ReplyFields;
-    this.keepIfItFits({ json, statusCode, reply: { status, data, message, code, statusCode } });
-  }
-
-  private toItem(item: Body, statusCode: number, headers: ReplyFields['headers']): Body {
-    // The id is the client's, and an optional key must not pose as one.
-    if (this.received.id !== undefined || 'id' in item) item.id = this.received.id;
-    if (item.status === 'success' || this.batch.runtime.settings.strict) return item;
-    item.statusCode = statusCode;
-    item.retryAfter =
-      retryAfterIn(Object.entries(headers ?? {})) ??
-      retryAfterIn(this.pendingHeaders?.own ?? []) ??
-      item.retryAfter;
-    return item;
-  }
-
-  /** The cookies that reach the client from this call. */
-  cookies(): Cookie[] {
-    if (!this.hasHeaders) return [];
-    const { own = [], jars = [] } = this.pendingHeaders ?? {};
-    const lines = [...own, ...Object.entries(this.replyHeaders ?? {})]
-      .filter(([name]) => name.toLowerCase() === 'set-cookie')
-      .flatMap(([, value]) => value ?? []);
-    const pending = [...jars].flatMap(([, jar]) => [...jar.values()]);
-    return [...lines.map(String).map(parseSetCookie), ...pending.flatMap(fromPendingCookie)];
-  }
-
-  /** Gives the item away, so that a streamed batch does not hold it. */
-  takeItem(): string {
-    const { json } = this;
-    this.json = '';
-    this.cause = undefined;
-    return json;
-  }
-
-  /** Logs an exception that is not this call's alone, under another label, and gives its reply. */
-  report(exception: unknown, label: string): ReplyFields {
-    return this.batch.runtime.responder.respondToException(exception, {
-      request: this.batch.caller.request,
-      defaultCode: this.defaultCode,
-      label: () => label,
-      render: (reply, statusCode) => this.render(reply, statusCode),
-    }).reply;
-  }
-
-  /** For a reply of the dispatcher's own, which needs no reporting and is never too large. */
-  protected setRefusal(reply: ReplyFields): void {
-    this.keep(this.batch.runtime.responder.prepare(reply, this));
-  }
+    private readonly settings: Settings,
+    private readonly responder: Responder,
+    private readonly admits: (json: string) => boolean,
+  ) {}
 
   /** For a result that needs nothing but the envelope. Throws if JSON cannot carry it. */
-  protected setData(data: unknown): void {
+  ofData(call: ItemSubject, data: unknown): Item {
+    if (call.id !== undefined) return this.ofReply(call, { status: 'success', data });
     const json = serializeSuccess(data);
-    if (this.round.admits(json)) this.json = json;
-    else this.setTooLarge();
+    return this.admits(json) ? { json, statusCode: 200, hasFailed: false } : this.tooLarge(call);
   }
 
-  protected setReply(reply: ReplyFields): void {
-    this.keepIfItFits(this.batch.runtime.responder.respond(reply, this));
+  ofReply(call: ItemSubject, reply: ReplyFields): Item {
+    return this.ifItFits(call, this.responder.respond(reply, this.targetOf(call)));
   }
 
-  protected setException(exception: unknown): void {
-    this.keepIfItFits(this.batch.runtime.responder.respondToException(exception, this));
+  ofException(call: ItemSubject, exception: unknown): Item {
+    return this.ifItFits(call, this.responder.respondToException(exception, this.targetOf(call)));
   }
 
-  private keepIfItFits(answer: PreparedResponse): void {
-    if (this.round.admits(answer.json)) return this.keep(answer);
-    this.setTooLarge();
+  /** For a reply of the package's own, which needs no reporting and is never too large. */
+  ofRefusal(call: ItemSubject, reply: ReplyFields): Item {
+    return toItem(this.responder.prepare(reply, this.targetOf(call)));
+  }
+
+  /** For a route's response, `text`, which the route has reported already. */
+  ofEnvelope(call: ItemSubject, envelope: Body, text: string, statusCode: number): Item {
+    const { status, data, message, code } = envelope as ReplyFields;
+    const needsNoKeys = status === 'success' && call.id === undefined && !('id' in envelope);
+    // A streamed item has to be one line.
+    const isItem = needsNoKeys && /^\{.*\}$/.test(text);
+    const json = isItem ? text : JSON.stringify(this.addKeys(call, envelope, statusCode));
+    const reply = { status, data, message, code, statusCode };
+    return this.ifItFits(call, { json, statusCode, reply });
+  }
+
+  tooLarge(call: ItemSubject): Item {
+    const reply = responseTooLarge(this.settings.batch.maxResponseBytes);
+    return toItem(this.responder.respond(reply, this.targetOf(call)));
+  }
+
+  /** Reports an exception that is not this call's alone, and gives its reply. */
+  report(call: ItemSubject, exception: unknown, label: string, request: unknown): ReplyFields {
+    const target = { ...this.targetOf({ ...call, request }), call: undefined, label: () => label };
+    return this.responder.respondToException(exception, target).reply;
+  }
+
+  private ifItFits(call: ItemSubject, response: PreparedResponse): Item {
+    if (this.admits(response.json)) return toItem(response);
     // The call did run, so a cookie that it set still counts.
-    this.replyHeaders = answer.reply.headers;
+    return { ...this.tooLarge(call), headers: response.reply.headers };
   }
 
-  protected setTooLarge(): void {
-    const { runtime, limits } = this.batch;
-    this.keep(runtime.responder.respond(responseTooLarge(limits.maxResponseBytes), this));
+  private targetOf(call: ItemSubject): ResponseTarget {
+    return {
+      // Only `onError` looks at the request, and a view of it is not made for nothing.
+      request: this.settings.onError && call.request,
+      call: call.input,
+      defaultCode: BatchErrorCode.SERVICE_CALL_ERROR,
+      label: () => labelOf(call.input),
+      render: (reply, statusCode) =>
+        this.addKeys(call, render(reply, statusCode, this.settings), statusCode, reply.headers),
+    };
   }
 
-  private keep({ json, reply, exception, statusCode }: PreparedResponse): void {
-    this.statusCode = statusCode;
-    this.json = json;
-    this.hasFailed = reply.status !== 'success';
-    this.cause = this.hasFailed ? (exception ?? reply) : undefined;
-    this.replyHeaders = reply.headers;
+  private addKeys(
+    call: ItemSubject,
+    body: Body,
+    statusCode: number,
+    replyHeaders: ReplyFields['headers'] = {},
+  ): Body {
+    // The id is the client's, and an optional key must not pose as one.
+    if (call.id !== undefined || 'id' in body) body.id = call.id;
+    if (body.status === 'success' || this.settings.strict) return body;
+    body.statusCode = statusCode;
+    body.retryAfter =
+      retryAfterIn(Object.entries(replyHeaders)) ??
+      retryAfterIn(call.responseHeaders?.own ?? []) ??
+      body.retryAfter;
+    return body;
   }
+}
+
+function toItem({ json, reply, exception, statusCode }: PreparedResponse): Item {
+  const hasFailed = reply.status !== 'success';
+  const cause = hasFailed ? (exception ?? reply) : undefined;
+  return { json, statusCode, hasFailed, cause, headers: reply.headers };
 }

@@ -1,5 +1,7 @@
+import { transactionLost } from './errors.js';
+
 /** Counts what is running inside a transaction, which must not end before that does. */
-export class RunningMethods {
+export class OpenTransaction {
   /** False once the transaction may have ended, when nothing more may start. */
   isOpen = true;
   /** Set once `inTransaction` has found a call outside the transaction. */
@@ -22,11 +24,14 @@ export class RunningMethods {
     };
   }
 
-  /** As `hold`, but no longer than until `work` settles. */
-  holdUntil(work: Promise<unknown>): () => void {
-    const release = this.hold();
-    work.then(release, release);
-    return release;
+  /** Asks the app's `inTransaction`. Gives the error to roll back with, once it has not said yes. */
+  async check(inTransaction: () => unknown): Promise<Error | undefined> {
+    try {
+      if (!this.lost && !(await inTransaction())) this.lost = transactionLost();
+    } catch (cause) {
+      this.lost = transactionLost(cause);
+    }
+    return this.lost;
   }
 
   /** `teardown` runs when the waiting is over. */

@@ -1,126 +1,51 @@
-import type { ExecutionContext } from '@nestjs/common';
-import type { ModuleRef } from '@nestjs/core';
-import type { ReplyFields } from '../envelope/reply-fields.js';
-import { isReply } from '../envelope/reply.js';
-import { fillEntry, respondEntryOf } from '../envelope/respond.decorator.js';
-import type { Routes } from '../http/routes.js';
-import type { Source } from '../nest/container.js';
-import { isObject } from '../support/values.js';
-import type { Call } from './call.js';
-import {
-  type ActionParts,
-  buildPipeline,
-  type Pipeline,
-  type PipelineContext,
-  sourcesOf,
-} from './steps.js';
-import { RequestScope } from '../isolation/request-scope.js';
-import { showing } from '../isolation/injected-request.js';
-import type { CallableRoute } from '../actions/routes/callable-route.js';
-import type { RouteArguments } from '../actions/routes/route-arguments.js';
-import type { Batch } from '../batch/batch.js';
+import { type Action, isRequestScoped, sourcesOf } from '../actions/action.js';
 import type { ActionDefinition } from '../actions/discovery.js';
+import type { MaybePromise } from '../support/maybe-promise.js';
+import { isObject } from '../support/values.js';
+import type { AppServices } from './app-services.js';
+import type { Call, Next, Outcome } from './call.js';
+import type { Origin } from './origin.js';
+import { buildSteps } from './steps.js';
 
 /** What a call does with state that other calls share, and that could carry a verdict between them. */
 export type Sharing = 'none' | 'reads' | 'writes';
 
-const isScoped = (source: Source): boolean => !('instance' in source);
-
-/** An action with all that start-up could prepare, so that a call only has to run it. */
+/** An action with its steps built, so that a call only has to run them. */
 export class RunnableAction {
   readonly definition: ActionDefinition;
-  /** A route's providers may read its `params` as they are built, so no other call may have them. */
-  readonly hasScopePerCall: boolean;
-  /** Whether its calls need an async context of their own. */
-  readonly isSurrounded: boolean;
-  private readonly entry: ReplyFields | undefined;
+  private readonly asRequest: Next | undefined;
+  private readonly direct: Next;
   private readonly hasEnhancers: boolean;
-  private readonly addsToResults: boolean;
   private readonly scopeSharing: Sharing;
-  /** Absent where some part is request-scoped. */
-  private readonly pipeline: Pipeline | undefined;
-  private readonly scopedPipelines = new WeakMap<RequestScope, Promise<Pipeline>>();
 
-  constructor(
-    private readonly parts: ActionParts,
-    readonly route: CallableRoute | undefined,
-    private readonly context: PipelineContext,
-    private readonly moduleRef: ModuleRef,
-    private readonly routes: Routes,
-  ) {
-    const { aroundCall, scope } = context.settings.batch;
-    const enhancers = [...parts.guards, ...parts.interceptors];
-    this.definition = parts.definition;
-    this.entry = respondEntryOf(parts.definition.handler);
-    this.addsToResults =
-      this.entry !== undefined || context.settings.successCode || route !== undefined;
+  constructor(action: Action, app: AppServices) {
+    const { scope, middleware } = app.runtime.settings.batch;
+    const { route, guards, interceptors } = action;
+    const enhancers = [...guards, ...interceptors];
+    const mayBeSent = app.entry.adapter && (route || middleware === 'call');
+    this.definition = action.definition;
+    this.asRequest = mayBeSent ? buildSteps(action, app, true) : undefined;
+    this.direct = buildSteps(action, app, false);
     this.hasEnhancers = enhancers.length > 0;
-    this.hasScopePerCall = scope === 'call' || route !== undefined;
-    this.isSurrounded = this.hasEnhancers || aroundCall !== undefined || context.stores.length > 0;
-    this.pipeline = sourcesOf(parts).some(isScoped)
-      ? undefined
-      : buildPipeline(parts, (source) => (source as { instance: unknown }).instance, context);
-    if (this.pipeline || this.hasScopePerCall) this.scopeSharing = 'none';
-    else this.scopeSharing = enhancers.some(isScoped) ? 'writes' : 'reads';
+    const sharesScope = scope === 'request' && !route && sourcesOf(action).some(isRequestScoped);
+    if (!sharesScope) this.scopeSharing = 'none';
+    else this.scopeSharing = enhancers.some(isRequestScoped) ? 'writes' : 'reads';
   }
 
-  /** Whether its calls enter the app as real requests. */
-  isSentIn({ actions, resentUrl }: Batch): boolean {
-    return this.route ? actions.entry.adapter !== undefined : resentUrl !== undefined;
+  run(call: Call): MaybePromise<Outcome> {
+    return call.run(this.stepsFor(call.origin));
   }
 
-  /** Why a call's request may not go on at the route that it has reached, if it may not. */
-  faultOfArrival(context: ExecutionContext, args: RouteArguments | undefined): Error | undefined {
-    const reached = this.routes.find(context);
-    if (this.route && args) return this.route.misrouted(reached?.route, args);
-    if (reached?.plan.body === 'prepared') return undefined;
-    return new Error("Middleware has sent the call's request to another route than the batch's.");
-  }
-
-  sharingIn(batch: Batch): Sharing {
-    const { origin, caller } = batch;
-    if (this.isSentIn(batch)) return 'none';
+  sharingFor(origin: Origin): Sharing {
+    if (this.stepsFor(origin) === this.asRequest) return 'none';
     // A context that is no HTTP request is one object for all calls, and guards write on it.
-    if (origin || this.route || !isObject(caller.request)) return this.scopeSharing;
+    const isOneObject = !origin.httpRequest && !this.definition.route && isObject(origin.request);
+    if (!isOneObject) return this.scopeSharing;
     return this.hasEnhancers ? 'writes' : 'reads';
   }
 
-  /** Gives the call's result, a promise or an observable. */
-  run(call: Call): unknown {
-    if (this.pipeline) return this.pipeline(call);
-    const scope = this.scopeOf(call);
-    const runInScope = (): unknown => this.pipelineIn(scope).then((pipeline) => pipeline(call));
-    const { origin } = call.batch;
-    if (!origin || this.hasScopePerCall || call.isSent) return runInScope();
-    return showing(origin, call.request as object, runInScope);
-  }
-
-  /** Whether the item of this result is its data in an envelope, and nothing more. */
-  isPlain(result: unknown): boolean {
-    return !this.addsToResults && !isReply(result);
-  }
-
-  toReply(result: unknown, call: Call): ReplyFields {
-    if (this.route) return this.route.toReply(result, call.messages?.statusCode);
-    if (isReply(result)) return result;
-    return this.entry ? fillEntry(this.entry, result) : { status: 'success', data: result };
-  }
-
-  scopeOf(call: Call): RequestScope {
-    const { batch } = call;
-    if (call.isSent) return RequestScope.ofRequest(call.request as object, this.moduleRef);
-    if (this.hasScopePerCall) return RequestScope.ofCall(call, call.request, this.moduleRef);
-    if (batch.origin) return RequestScope.ofSharedRequest(batch.origin, this.moduleRef);
-    return RequestScope.ofBatch(batch, batch.caller.request, this.moduleRef);
-  }
-
-  private pipelineIn(scope: RequestScope): Promise<Pipeline> {
-    const pipeline =
-      this.scopedPipelines.get(scope) ??
-      scope
-        .resolve(sourcesOf(this.parts))
-        .then((instanceOf) => buildPipeline(this.parts, instanceOf, this.context));
-    this.scopedPipelines.set(scope, pipeline);
-    return pipeline;
+  private stepsFor({ serviceUrl }: Origin): Next {
+    const isSent = this.definition.route !== undefined || serviceUrl !== undefined;
+    return (isSent && this.asRequest) || this.direct;
   }
 }

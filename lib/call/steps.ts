@@ -1,125 +1,48 @@
-import type { CanActivate, NestInterceptor, PipeTransform } from '@nestjs/common';
-import type { ApplicationConfig } from '@nestjs/core';
-import { carryingReplies } from '../http/carrier/reply-carrier.js';
-import type { Source } from '../nest/container.js';
-import type { HttpResponse } from '../nest/http-messages.js';
-import type { ParameterMetadata } from '../nest/metadata.js';
-import type { Settings } from '../options/settings.js';
-import { andThen } from '../support/maybe-promise.js';
-import type { ActionDefinition } from '../actions/discovery.js';
-import type { ArgumentCheck } from '../actions/arguments/argument-check.js';
-import { assertNoOtherEnhancers } from '../actions/subclass-check.js';
-import { argumentSteps, chain } from '../actions/arguments/argument-steps.js';
-import { checkTransaction } from '../batch/schedule/check-transaction.js';
-import type { CallStore } from '../integrations/call-store.js';
-import type { Call } from './call.js';
-import { type Next, runGuards, runInterceptors } from './steps/interceptors.js';
-import { runTracked } from './steps/method.js';
-import { parameterReader } from './steps/parameters.js';
+// A call's steps, in order. They stay synchronous for as long as the app's own code does.
+import type { Action } from '../actions/action.js';
+import type { AppServices } from './app-services.js';
+import type { Next, Step } from './call.js';
+import { checkArguments, prepareArguments } from './steps/arguments.js';
+import { runAroundCall } from './steps/around-call.js';
+import { runGuards } from './steps/guards.js';
+import { runInterceptors } from './steps/interceptors.js';
+import { callMethod, checkTransaction } from './steps/method.js';
+import { passMiddleware } from './steps/middleware.js';
+import { readParameters } from './steps/parameters.js';
+import { type Instances, resolveProviders } from './steps/providers.js';
+import { presetResponse, takeResult } from './steps/result.js';
+import { shareMiddleware } from './steps/shared-middleware.js';
 
-/** Everything an action needs, as sources that may be shared or made for each request. */
-export interface ActionParts {
-  readonly definition: ActionDefinition;
-  readonly check: ArgumentCheck;
-  readonly service: Source;
-  readonly guards: readonly Source[];
-  readonly pipes: readonly Source[];
-  readonly interceptors: readonly Source[];
-  readonly parameters: readonly ParameterMetadata<Source>[];
-}
+/** `isSent` says whether the call enters the app as a real request. */
+export function buildSteps(action: Action, app: AppServices, isSent: boolean): Next {
+  const { settings } = app.runtime;
 
-/** Runs one call, and gives its result, a promise or an observable. */
-export type Pipeline = Next;
-
-/** What every action of an app is built with. */
-export interface PipelineContext {
-  readonly settings: Settings;
-  readonly config: ApplicationConfig;
-  readonly stores: readonly CallStore[];
-}
-
-type Service = Record<string, (...parameters: unknown[]) => unknown>;
-
-export function sourcesOf({
-  service,
-  guards,
-  pipes,
-  interceptors,
-  parameters,
-}: ActionParts): Source[] {
-  return [service, ...guards, ...pipes, ...interceptors, ...parameters.flatMap((it) => it.pipes)];
-}
-
-/**
- * Guards, then interceptors around pipes and the method, as on a route. It stays synchronous for as
- * long as the app's own code does. Nest's ExternalContextCreator is not used: it cannot stop a
- * timed-out call before its method, checks a DTO a second time under a global pipe, and skips guards
- * that it cannot find.
- */
-export function buildPipeline(
-  parts: ActionParts,
-  instanceOf: (source: Source) => unknown,
-  { settings, config, stores }: PipelineContext,
-): Pipeline {
-  const { definition } = parts;
-  const instances = <Instance>(sources: readonly Source[]): Instance[] =>
-    sources.map(instanceOf).filter(Boolean) as Instance[];
-  const enhancers = <Instance>(sources: readonly Source[]): Instance[] =>
-    instances<Instance>(sources).map((enhancer) =>
-      stores.reduce((it, store) => store.adapt?.(it) ?? it, enhancer),
+  // Nest's ExternalContextCreator cannot stop a timed-out call before its method, checks a DTO a
+  // second time under a global pipe, and skips guards that it cannot find.
+  const asNestWould = (instances: Instances): Next =>
+    chain(
+      [
+        runGuards(instances.guards),
+        presetResponse(action.route),
+        runInterceptors(instances.interceptors, action.definition, settings),
+        checkArguments(action, instances.pipes, settings),
+        readParameters(action.definition, instances.parameters, app.config),
+        checkTransaction(settings.batch),
+      ],
+      callMethod(action.definition, instances),
     );
-  const service = instanceOf(parts.service) as Service;
-  assertNoOtherEnhancers(service, definition);
-  const guards = enhancers<CanActivate>(parts.guards);
-  const pipes = instances<PipeTransform>(parts.pipes);
-  const interceptors = carryingReplies(
-    enhancers<NestInterceptor>(parts.interceptors),
-    definition,
-    settings.serializers,
-  );
 
-  const checkArguments = chain(
-    argumentSteps(parts.check, definition.takesArguments ? pipes : [], settings),
+  return chain(
+    [
+      prepareArguments(settings),
+      isSent ? passMiddleware(action, app) : shareMiddleware(action, app),
+      runAroundCall(settings.batch),
+      takeResult(action, settings),
+    ],
+    resolveProviders(action, app, asNestWould),
   );
-  const readParameters = parameterReader(
-    definition,
-    parts.parameters.map((it) => ({
-      ...it,
-      pipes: [...pipes, ...instances<PipeTransform>(it.pipes)],
-    })),
-    config,
-  );
+}
 
-  const apply = (values: unknown[]): unknown =>
-    (service[definition.methodName] as Service[string]).apply(service, values);
-  const startMethod = (values: unknown[], call: Call): unknown => {
-    // A guard or pipe may have outlasted the timeout, and the client has been told so.
-    call.throwIfAborted();
-    const isTracked =
-      call.messages ?? call.ownRequest ?? call.round.methods ?? interceptors.length > 0;
-    return isTracked ? runTracked(call, apply, values) : apply(values);
-  };
-  const callMethod = (values: unknown[], call: Call): unknown => {
-    const { inTransaction } = settings.batch;
-    if (!inTransaction || !call.round.methods) return startMethod(values, call);
-    call.throwIfAborted();
-    return andThen(checkTransaction(inTransaction), (lost) => {
-      if (lost) call.loseTransaction(lost);
-      return startMethod(values, call);
-    });
-  };
-  const callWithArguments = (args: unknown, call: Call): unknown => {
-    call.beginParameters();
-    if (!readParameters) return callMethod(definition.takesArguments ? [args] : [], call);
-    return andThen(readParameters(call, args), callMethod, call);
-  };
-  const invoke: Next = (call) => andThen(checkArguments(call.currentArgs), callWithArguments, call);
-  const intercepted: Next =
-    interceptors.length > 0 ? (call) => runInterceptors(interceptors, call, invoke) : invoke;
-  const asRoute: Next = (call) => {
-    if (call.response) call.route?.presetResponse(call.response as HttpResponse);
-    return intercepted(call);
-  };
-  const admitted = definition.route ? asRoute : intercepted;
-  return guards.length > 0 ? (call) => runGuards(guards, call, admitted) : admitted;
+function chain(steps: readonly Step[], last: Next): Next {
+  return steps.reduceRight((next, step) => step(next), last);
 }

@@ -1,31 +1,70 @@
 import { types } from 'node:util';
+import type { ExecutionContext } from '@nestjs/common';
+import type { Holder } from '../support/objects.js';
 import { isObject } from '../support/values.js';
-import type { Call } from '../call/call.js';
-import type { Batch } from '../batch/batch.js';
-import type { Round } from '../batch/schedule/round.js';
 
 /** Runs `work`, and all that it starts, with a store. */
 export type Enter = (work: () => void) => void;
+
+/** Where a group of calls comes from. Each batch has one such object. */
+export interface StoreOrigin {
+  readonly request: unknown;
+  readonly response: unknown;
+  /** The nearest real HTTP request. A job has none. */
+  readonly httpRequest: object | undefined;
+}
+
+/** Repeats on `root`, for later calls, what a call's method sets on its own copy. */
+export interface StoreJournal {
+  readonly stage: 'enhancers' | 'parameters' | 'method';
+  add(copy: { root: object; path: readonly PropertyKey[]; value: Holder }): void;
+}
+
+/** What a store is told of a call. */
+export interface StoreCall {
+  readonly origin: StoreOrigin;
+  /** One object for all the calls of a transaction. */
+  readonly transaction: object | undefined;
+  readonly context: ExecutionContext;
+  readonly request: unknown;
+  readonly response: unknown;
+  /** Absent for a call with a real request, from which nothing in a store passes on. */
+  readonly journal: StoreJournal | undefined;
+  readonly isOver: boolean;
+  fail(exception: unknown): void;
+}
 
 /** A neighbour's store for each request, of which each call needs its own. */
 export interface CallStore {
   /** Is told of any HTTP request between its middleware and its guards. */
   beginGuards?(request: object): void;
-  /** Is told of a batch in the async context that it came in, before any transaction of its own. */
-  beginBatch?(batch: Batch): void;
-  /** Is told of a round in the async context that its calls start in, inside their transaction. */
-  beginRound?(round: Round): void;
+  /** Is called in the async context that a batch came in, before any transaction of its own. */
+  beginBatch?(origin: StoreOrigin, isAtomic: boolean): void;
+  /** Is called in the async context that the calls start in, once for each attempt. */
+  beginCalls?(origin: StoreOrigin): void;
+  /** The batch waits for what this gives. */
+  endBatch?(origin: StoreOrigin): Promise<void> | undefined;
   /** For a call that shares the batch's middleware: runs its hook, guards and method. */
-  isolate(call: Call, work: () => void): void;
+  isolate?(call: StoreCall, work: () => void): void;
   /** For a call with a real request: runs `send`, which hands that request to the adapter. */
-  send?(call: Call, send: () => void): void;
+  send?(call: StoreCall, send: () => void): void;
   /**
    * Is called in the middleware's async context, once a real request has passed it. Gives what runs
    * the hook, guards and method. An atomic batch may enter that from the context of `send`.
    */
-  admit?(call: Call): Enter;
+  admit?(call: StoreCall): Enter;
   /** Gives what is to run for calls in place of one of the app's guards or interceptors. */
-  adapt?<Enhancer>(enhancer: Enhancer): Enhancer;
+  adapt?<Enhancer>(enhancer: Enhancer, callOf: (context: ExecutionContext) => StoreCall): Enhancer;
+}
+
+/** Runs `work` inside each store, the first outermost. */
+export function enterEach<Store>(
+  stores: readonly Store[],
+  enter: (store: Store, work: () => void) => void,
+  work: () => void,
+): void {
+  const outermost = stores.reduceRight((inner, store) => () => enter(store, inner), work);
+  outermost();
 }
 
 /** Neighbours are known by shape: they are no dependency, and a bundler renames their classes. */

@@ -1,7 +1,6 @@
 // What we know of express-http-context. test/neighbours/stores.spec.ts fails when it changes.
 import type { AsyncLocalStorage } from 'node:async_hooks';
-import type { Call } from '../call/call.js';
-import { type CallStore, hasMethods } from './call-store.js';
+import { type CallStore, hasMethods, type StoreCall } from './call-store.js';
 
 type Storage = AsyncLocalStorage<Map<unknown, unknown>>;
 
@@ -17,16 +16,11 @@ export class HttpContextStore implements CallStore {
     return hasMethods(storage, 'run', 'getStore') ? [new HttpContextStore(storage as Storage)] : [];
   }
 
-  /** A call that shares the batch's middleware shares its store too. */
-  isolate(_call: Call, work: () => void): void {
-    work();
-  }
-
-  send(call: Call, send: () => void): void {
+  send(call: StoreCall, send: () => void): void {
     const ofBatch = this.storage.getStore();
     if (!ofBatch) return send();
     // The store may hold the transaction, or all that a job has set up.
-    const inherits = call.round.methods !== undefined || !call.batch.origin;
+    const inherits = call.transaction !== undefined || !call.origin.httpRequest;
     this.storage.run(new Map(inherits ? ofBatch : []), send);
   }
 }

@@ -5,18 +5,49 @@
 // saved over the other, so the call is given the batch's, if the same middleware made both.
 import { EventEmitter } from 'node:events';
 import { isObject } from '../support/values.js';
-import type { Holder } from '../isolation/changes.js';
+import type { Holder } from '../support/objects.js';
 
 const FORWARDED = ['session', 'sessionID'];
 
+/**
+ * Whether session middleware keeps this property of a request, and so must hear of a login or a
+ * logout. Elsewhere `session` may be a guard's verdict, which is its own call's.
+ */
+export function isSessionKey(request: object, key: PropertyKey): boolean {
+  if (key !== 'session' && key !== 'sessionID') return false;
+  return 'sessionStore' in request || 'sessionOptions' in request;
+}
+
+/** A text that changes when a request's session does. */
+export function sessionText(request: object): string | undefined {
+  const { session } = request as { session?: unknown };
+  try {
+    if (!isObject(session)) return undefined;
+    // @fastify/secure-session hides its values behind this method.
+    const hidden = typeof session.data === 'function' && (session.data as () => unknown)();
+    // The middleware itself renews the expiry of `cookie`.
+    return JSON.stringify([session.id, { ...session, cookie: undefined }, hidden]);
+  } catch {
+    // No store could keep this session either.
+    return undefined;
+  }
+}
+
 /** Call before the middleware of Express or the Node adapter, so that all of it sees one session. */
-export function shareSessionOnceLoaded(request: Holder, response: Holder, batch: Holder): void {
+export function shareSessionOnceLoaded(
+  request: Holder,
+  response: EventEmitter,
+  batch: Holder,
+): void {
+  if (batch.raw) return;
   if (batch.sessionStore) watchExpressSession(request, batch);
-  else if (batch.sessionOptions) watchCookieSession(request, response, batch);
+  else if (batch.sessionOptions)
+    watchCookieSession(request, response as EventEmitter & Holder, batch);
 }
 
 /** Call after Fastify's session plugins, which serve every route of an app alike. */
 export function shareFastifySession(request: Holder, response: EventEmitter, batch: Holder): void {
+  if (!request.raw) return;
   const { createSecureSession } = request.server as {
     createSecureSession?: (data: object) => Holder;
   };
@@ -81,7 +112,7 @@ function isSameSession(store: unknown, id: unknown, batch: Holder): boolean {
 }
 
 /** It defines `session` over any setter of ours, and then wraps `writeHead`. */
-function watchCookieSession(request: Holder, response: Holder, batch: Holder): void {
+function watchCookieSession(request: Holder, response: EventEmitter & Holder, batch: Holder): void {
   let writeHead = response.writeHead;
   const onWrap = (wrapper: unknown): void => {
     writeHead = wrapper;
@@ -94,7 +125,7 @@ function watchCookieSession(request: Holder, response: Holder, batch: Holder): v
     request.sessionOptions = batch.sessionOptions;
     if (batch.session) return forward(request, batch);
     request.session = {};
-    adoptOnFinish(response as unknown as EventEmitter, batch, () => {
+    adoptOnFinish(response, batch, () => {
       const { session } = request;
       return isObject(session) && session.isPopulated ? { ...session } : undefined;
     });

@@ -1,8 +1,6 @@
-import { types } from 'node:util';
 import { logError } from '../response/log.js';
+import type { Holder } from '../support/objects.js';
 import { isObject } from '../support/values.js';
-
-export type Holder = Record<PropertyKey, unknown>;
 
 /** One property that an action's method set or deleted, to be repeated on another object. */
 export interface Change {
@@ -41,22 +39,4 @@ export function changesBetween(
   }
   for (const key in before) if (!(key in after)) changes.push({ root, path, key, value: DELETED });
   return changes;
-}
-
-/** An object of no class, in any realm. A proxy may stand for anything, so it is not one. */
-export function isPlainObject(value: unknown): value is Holder {
-  if (!isObject(value) || types.isProxy(value)) return false;
-  const prototype: unknown = Object.getPrototypeOf(value);
-  return prototype === null || Object.getPrototypeOf(prototype) === null;
-}
-
-export function isPlainData(value: unknown): value is Holder {
-  return isPlainObject(value) || (Array.isArray(value) && !types.isProxy(value));
-}
-
-/** One level deep, with an object's getters and hidden properties. */
-export function copyOf(original: Holder): Holder {
-  if (Array.isArray(original)) return Object.assign(original.slice(), original);
-  const prototype = Object.getPrototypeOf(original) as object | null;
-  return Object.create(prototype, Object.getOwnPropertyDescriptors(original)) as Holder;
 }

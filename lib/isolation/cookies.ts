@@ -1,3 +1,7 @@
+import type { ReplyFields } from '../envelope/reply-fields.js';
+import { cookiesIn, type PendingCookie } from '../integrations/fastify-cookie.js';
+import type { CallHeaders } from './call-http.js';
+
 /** What one `Set-Cookie` line asks of a browser. */
 export interface Cookie {
   readonly name: string;
@@ -5,13 +9,6 @@ export interface Cookie {
   readonly value: string | undefined;
   readonly path: string;
   readonly domain: string;
-}
-
-/** An entry of the map in which @fastify/cookie collects cookies until the response is sent. */
-interface PendingCookie {
-  readonly name: string;
-  readonly value: string;
-  readonly opts?: { path?: string; domain?: string; maxAge?: number; expires?: Date | number };
 }
 
 export function parseSetCookie(line: string): Cookie {
@@ -27,12 +24,21 @@ export function parseSetCookie(line: string): Cookie {
   };
 }
 
-export function fromPendingCookie(entry: unknown): Cookie[] {
-  const { name, value, opts = {} } = Object(entry) as PendingCookie;
-  if (typeof name !== 'string' || typeof value !== 'string') return [];
+/** The cookies that a call has set on its response, and in its reply. */
+export function cookiesSetBy(
+  { own, jars }: Partial<CallHeaders> = {},
+  ofReply: ReplyFields['headers'] = {},
+): Cookie[] {
+  const inReply = Object.entries(ofReply).filter(([name]) => name.toLowerCase() === 'set-cookie');
+  const lines = [own?.get('set-cookie') ?? [], ...inReply.map(([, value]) => value)].flat();
+  const pending = [...(jars?.values() ?? [])].flatMap(cookiesIn);
+  return [...lines.map(String).map(parseSetCookie), ...pending.map(fromPendingCookie)];
+}
+
+function fromPendingCookie({ name, value, opts = {} }: PendingCookie): Cookie {
   const { path = '/', domain = '', maxAge, expires } = opts;
   const sent = hasExpired(maxAge, expires) ? undefined : encodeURIComponent(value);
-  return [{ name, value: sent, path, domain }];
+  return { name, value: sent, path, domain };
 }
 
 export function isSameCookie(a: Cookie, b: Cookie): boolean {

@@ -4,8 +4,8 @@ import { AsyncLocalStorage } from 'node:async_hooks';
 import { types } from 'node:util';
 import { isHttpRequest } from '../nest/request-response.js';
 import { isObject } from '../support/values.js';
-import { isPlatformKey } from '../nest/stream-keys.js';
-import { isSessionKey } from './views/session.js';
+import { isStreamKey } from '../nest/stream-keys.js';
+import { isSessionKey } from '../integrations/sessions.js';
 
 interface Shown {
   readonly request: object;
@@ -17,12 +17,12 @@ const running = new AsyncLocalStorage<Shown | undefined>();
 const realRequests = new WeakMap<object, object>();
 
 /** For the code that `work` runs, now and later, the injected `request` reads and writes as `view`. */
-export function showing<Result>(request: object, view: object, work: () => Result): Result {
+export function runAsRequestOf<Result>(request: object, view: object, work: () => Result): Result {
   return running.run({ request, view }, work);
 }
 
 /** What a request, or the proxy for one, stands for in the running code. */
-export function asShown(value: unknown): unknown {
+export function currentRequest(value: unknown): unknown {
   const request = (isObject(value) && realRequests.get(value)) || value;
   const shown = running.getStore();
   return shown && shown.request === request ? shown.view : request;
@@ -39,7 +39,7 @@ export function plainProperty(request: object, key: PropertyKey): unknown {
  * real request already, for middleware or for the route.
  */
 export function injectableRequest(request: object, built: readonly unknown[]): object {
-  const proxy = createProxy(() => asShown(request) as object);
+  const proxy = createProxy(() => currentRequest(request) as object);
   realRequests.set(proxy, request);
   if (built.length === 0) return proxy;
 
@@ -134,5 +134,5 @@ function redirectProperties(request: object): void {
 }
 
 function isShared(request: object, key: PropertyKey): boolean {
-  return isPlatformKey(key) || isSessionKey(request, key);
+  return isStreamKey(key) || isSessionKey(request, key);
 }

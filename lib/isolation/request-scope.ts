@@ -57,9 +57,9 @@ export class RequestScope {
     return scope;
   }
 
-  /** The scope of one batch. Its context may be a constant that jobs share, and so cannot keep it. */
-  static ofBatch(batch: object, context: unknown, moduleRef: ModuleRef): RequestScope {
-    return RequestScope.kept(batch, () => {
+  /** The scope of one job. Its context may be a constant that jobs share, so `owner` keeps it. */
+  static ofContext(owner: object, context: unknown, moduleRef: ModuleRef): RequestScope {
+    return RequestScope.kept(owner, () => {
       const contextId = isObject(context)
         ? ContextIdFactory.getByRequest(context)
         : ContextIdFactory.create();

@@ -6,6 +6,6 @@ const KEYS = new Set<PropertyKey>(
 );
 
 /** Whether Node keeps a stream's state under this key. An app's own `_role` is no such key. */
-export function isPlatformKey(key: PropertyKey): boolean {
+export function isStreamKey(key: PropertyKey): boolean {
   return KEYS.has(key);
 }

@@ -32,7 +32,8 @@ export class CallableRoute {
 
   /** Throws if the route cannot be an action. */
   constructor(action: ActionDefinition, config: ApplicationConfig, runtime: Runtime) {
-    const route = (this.route = action.route as Route);
+    const route = action.route as Route;
+    this.route = route;
     assertCallable(action, route, config);
     const method = requestMethodOf(route.handler) as RequestMethod;
     this.method = method === RequestMethod.ALL ? 'POST' : RequestMethod[method];
@@ -58,14 +59,14 @@ export class CallableRoute {
     return { method: this.method, url, originalUrl: url, params, query: parse(search), body };
   }
 
-  /** The refusal for a request that the router has given to another route, if it has. */
-  misrouted(reached: Route | undefined, { names }: RouteArguments): Error | undefined {
+  /** Throws a refusal if the router has given the request to another route. */
+  assertReached(reached: Route | undefined, { names }: RouteArguments): void {
     const { controller, methodName } = this.route;
     const isSame = reached?.controller === controller && reached.methodName === methodName;
-    if (isSame) return undefined;
+    if (isSame) return;
     const paths = names.length > 0 ? names.map((name) => ['params', name]) : [[]];
     const issues = paths.map((path) => ({ path, message: 'would make the URL of another route' }));
-    return argumentsRefusal(issues, this.settings);
+    throw argumentsRefusal(issues, this.settings);
   }
 
   /** Nest sets the status and the headers of `@Header` once the guards have passed. */

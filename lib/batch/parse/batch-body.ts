@@ -4,7 +4,7 @@ import { JsendFailException } from '../../exceptions/jsend.exception.js';
 import type { BatchSettings } from '../../options/settings.js';
 import { type Dictionary, isRecord, quote } from '../../support/values.js';
 import { parseReferences, type Reference } from '../refs/references.js';
-import { nearMissIn } from './near-miss.js';
+import { misnamedKey } from '../refusals.js';
 
 /** A call as it was sent. What is wrong with it alone is for its own item to say. */
 export interface ReceivedCall {
@@ -23,6 +23,8 @@ export interface BatchBody extends BatchMode {
 }
 
 const MODES = ['parallel', 'stopOnFailure', 'atomic'];
+const LIKE_ARGS = /^(args?|arguments?|params?|parameters?)$/i;
+const LIKE_REFS = /^(refs?|references?)$/i;
 
 export function batchRefusal(statusCode: number, message: string): JsendFailException<string> {
   return new JsendFailException(message, { message, statusCode });
@@ -99,4 +101,15 @@ function registerId(id: unknown, index: number, ids: Map<string, number>): strin
     throw batchRefusal(400, `The id ${quote(name)} is used by more than one call.`);
   ids.set(name, index);
   return id;
+}
+
+/** A call that says `params` for `args` would run without them. Other unknown keys are ignored. */
+function nearMissIn(call: Dictionary): ReplyFields | undefined {
+  for (const key in call) {
+    if (key === 'service' || key === 'action' || key === 'args' || key === 'id') continue;
+    if (call[key] === undefined || key === 'refs') continue;
+    if (call.args === undefined && LIKE_ARGS.test(key)) return misnamedKey(key, 'args');
+    if (call.refs === undefined && LIKE_REFS.test(key)) return misnamedKey(key, 'refs');
+  }
+  return undefined;
 }

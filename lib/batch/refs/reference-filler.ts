@@ -20,11 +20,16 @@ export class ReferenceFiller {
   private readonly copies = new Map<string, Copy>();
 
   constructor(
-    references: readonly Reference[],
+    calls: readonly { readonly refs: readonly Reference[] | undefined }[],
     private readonly limits: BatchSettings,
   ) {
-    for (const { sourceIndex, source } of references) {
-      this.wanted.set(sourceIndex, (this.wanted.get(sourceIndex) ?? new Set<string>()).add(source));
+    for (const { refs = [] } of calls) {
+      for (const { sourceIndex, source } of refs) {
+        this.wanted.set(
+          sourceIndex,
+          (this.wanted.get(sourceIndex) ?? new Set<string>()).add(source),
+        );
+      }
     }
   }
 

@@ -1,7 +1,7 @@
+import type { Origin } from '../../call/origin.js';
+import { IDEMPOTENCY_KEY } from '../../isolation/idempotency-key.js';
 import type { HttpRequest } from '../../nest/http-messages.js';
 import type { BatchBody } from '../parse/batch-body.js';
-
-export const IDEMPOTENCY_KEY = 'idempotency-key';
 
 // An id is the client's text, and the key may be echoed in a header.
 const UNFIT = /[^\x20-\x24\x26-\x7e]/g;
@@ -10,23 +10,26 @@ const batchesSoFar = new WeakMap<object, number>();
 
 /** Gives each call a key of its own, so that an interceptor replays it by itself. */
 export class IdempotencyKeys {
-  private prefix = '';
   private ids?: ReadonlySet<string>;
 
-  constructor(
+  private constructor(
     private readonly body: BatchBody,
-    request: HttpRequest | undefined,
-  ) {
-    if (!request?.headers[IDEMPOTENCY_KEY] || body.atomic) return;
-    // One request may dispatch several batches, whose calls must not replay one another.
-    const count = (batchesSoFar.get(request) ?? 0) + 1;
-    batchesSoFar.set(request, count);
-    if (count > 1) this.prefix = `%${count}:`;
-  }
+    private readonly prefix: string,
+  ) {}
 
   /** The calls of an atomic batch get none, since a recorded call may be rolled back. */
-  keyOf(index: number, ofBatch: string): string | undefined {
-    return this.body.atomic ? undefined : `${ofBatch}:${this.prefix}${this.nameOf(index)}`;
+  static of(body: BatchBody, origin: Origin): IdempotencyKeys | undefined {
+    const request = origin.httpRequest && (origin.request as HttpRequest);
+    const key = (request ?? origin.client).headers[IDEMPOTENCY_KEY];
+    if (typeof key !== 'string' || key === '' || body.atomic) return undefined;
+    // One request may dispatch several batches, whose calls must not replay one another.
+    const count = request ? (batchesSoFar.get(request) ?? 0) + 1 : 1;
+    if (request) batchesSoFar.set(request, count);
+    return new IdempotencyKeys(body, count > 1 ? `${key}:%${count}:` : `${key}:`);
+  }
+
+  keyOf(index: number): string {
+    return this.prefix + this.nameOf(index);
   }
 
   private nameOf(index: number): string {

@@ -1,25 +1,23 @@
+import { AsyncResource } from 'node:async_hooks';
 import { performance } from 'node:perf_hooks';
+import type { AbortCause } from '../../call/call-abort.js';
+import { timeoutError } from '../../call/errors.js';
 import type { ReplyFields } from '../../envelope/reply-fields.js';
-import { skipped, timeoutError } from '../refusals.js';
 import type { Caller } from '../caller.js';
+import { skipped } from '../refusals.js';
 
 /** Why a batch ends before its calls do. */
-export interface EarlyEnd {
-  /** The answer of the calls that have not started. */
+export interface EarlyEnd extends AbortCause {
   readonly skip: ReplyFields;
-  /** What the signals of the running calls fire with. */
-  readonly reason: Error;
-  /** Whether those calls are answered at once, and not waited for. */
-  readonly isTimeout: boolean;
 }
 
 /** Watches for the two things that end a batch early: its caller leaving, and its deadline. */
 export class Lifetime {
-  private end?: EarlyEnd;
+  private end: EarlyEnd | undefined = undefined;
   private readonly endsAt: number;
   private readonly listeners: ((end: EarlyEnd) => void)[] = [];
-  private timer?: NodeJS.Timeout;
-  private stopListening?: () => void;
+  private timer: NodeJS.Timeout | undefined = undefined;
+  private stopWatching: (() => void) | undefined = undefined;
 
   constructor(
     private readonly caller: Caller,
@@ -28,8 +26,19 @@ export class Lifetime {
     this.endsAt = deadlineMs === undefined ? Infinity : performance.now() + deadlineMs;
   }
 
-  /** Asks the clock too, since no timer fires while synchronous calls run. */
-  earlyEnd(now: number): EarlyEnd | undefined {
+  /** Whether something else has answered the batch. */
+  get isAnswered(): boolean {
+    return this.caller.isAnswered();
+  }
+
+  /** A listener that comes after the end is told at once. */
+  listen(listener: (end: EarlyEnd) => void): void {
+    this.listeners.push(listener);
+    if (this.end) listener(this.end);
+  }
+
+  /** Asks the clock and the caller, since no event comes while synchronous calls run. */
+  check(now: number): EarlyEnd | undefined {
     if (this.end) return this.end;
     if (now >= this.endsAt) this.passDeadline();
     else if (this.caller.isGone()) this.loseCaller();
@@ -37,10 +46,10 @@ export class Lifetime {
   }
 
   /** Call before waiting for anything. A batch that never waits needs no timer and no listener. */
-  watch(listener: (end: EarlyEnd) => void): void {
-    this.listeners.push(listener);
-    if (this.stopListening) return;
-    this.stopListening = this.caller.onGone(() => this.loseCaller());
+  watch(): void {
+    if (this.stopWatching) return;
+    const scope = new AsyncResource('nestjs-jsend');
+    this.stopWatching = this.caller.onGone(() => scope.runInAsyncScope(() => this.loseCaller()));
     if (this.endsAt === Infinity) return;
     const remainingMs = Math.max(1, this.endsAt - performance.now());
     this.timer = setTimeout(() => this.passDeadline(), remainingMs);
@@ -48,7 +57,7 @@ export class Lifetime {
 
   close(): void {
     clearTimeout(this.timer);
-    this.stopListening?.();
+    this.stopWatching?.();
     // V8 may put this list straight among the old objects, where it would keep every call alive.
     this.listeners.length = 0;
   }
@@ -57,13 +66,13 @@ export class Lifetime {
     if (this.end) return;
     const { leaving } = this.caller;
     const reason = new DOMException(`The call was aborted, because ${leaving}.`, 'AbortError');
-    this.announce({ skip: skipped(leaving), reason, isTimeout: false });
+    this.announce({ skip: skipped(leaving), reason });
   }
 
   private passDeadline(): void {
     const limit = `deadlineMs, ${this.deadlineMs} ms`;
     const reason = timeoutError(`The batch took longer than ${limit}.`);
-    this.announce({ skip: skipped(`the batch passed ${limit}`), reason, isTimeout: true });
+    this.announce({ skip: skipped(`the batch passed ${limit}`), reason, kind: 'timeout' });
   }
 
   private announce(end: EarlyEnd): void {

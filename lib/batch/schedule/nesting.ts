@@ -2,12 +2,12 @@
 // how deep it is, and inside which transaction.
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { batchRefusal } from '../parse/batch-body.js';
-import type { RunningMethods } from '../../call/open-transaction.js';
+import type { OpenTransaction } from '../../call/open-transaction.js';
 
 interface Level {
   outer: Level | undefined;
   /** Set on a transaction's level. Every other level is a dispatched batch. */
-  readonly methods?: RunningMethods;
+  readonly transaction?: OpenTransaction;
   isOver: boolean;
 }
 
@@ -18,20 +18,23 @@ let openLevels = 0;
 
 /** Runs a batch of `handleRequests`, unless it lies inside too many others. */
 export function asNestedBatch<Result>(work: () => Promise<Result>): Promise<Result> {
-  if (openLevelsAround().filter(({ methods }) => !methods).length >= MAX_LEVELS) {
+  if (openLevelsAround().filter(({ transaction }) => !transaction).length >= MAX_LEVELS) {
     throw batchRefusal(400, `Batches may nest ${MAX_LEVELS} levels deep at most.`);
   }
   return enter(undefined, work);
 }
 
-/** Makes `methods` known to the batches that `work` dispatches. */
-export function asTransaction(methods: RunningMethods, work: () => Promise<void>): Promise<void> {
-  return enter(methods, work);
+/** Makes `transaction` known to the batches that `work` dispatches. */
+export function asTransaction(
+  transaction: OpenTransaction,
+  work: () => Promise<void>,
+): Promise<void> {
+  return enter(transaction, work);
 }
 
-/** What runs in the nearest transaction around the running code, if that is still open. */
-export function enclosingTransaction(): RunningMethods | undefined {
-  return openLevelsAround().find(({ methods }) => methods?.isOpen)?.methods;
+/** The nearest transaction around the running code, if that is still open. */
+export function enclosingTransaction(): OpenTransaction | undefined {
+  return openLevelsAround().find(({ transaction }) => transaction?.isOpen)?.transaction;
 }
 
 /** A job that schedules its own next run inherits the levels of batches that have long ended. */
@@ -44,10 +47,10 @@ function openLevelsAround(): Level[] {
 }
 
 async function enter<Result>(
-  methods: RunningMethods | undefined,
+  transaction: OpenTransaction | undefined,
   work: () => Promise<Result>,
 ): Promise<Result> {
-  const level: Level = { outer: openLevelsAround()[0], methods, isOver: false };
+  const level: Level = { outer: openLevelsAround()[0], transaction, isOver: false };
   openLevels++;
   try {
     return await levels.run(level, work);

@@ -1,53 +1,62 @@
 import { performance } from 'node:perf_hooks';
-import { logError } from '../../response/log.js';
+import { OpenTransaction } from '../../call/open-transaction.js';
 import type { ReplyFields } from '../../envelope/reply-fields.js';
+import { logError } from '../../response/log.js';
 import { isCausedBy } from '../../support/values.js';
-import type { Call } from '../../call/call.js';
 import { forgetFailedWork } from '../once-per-batch.js';
 import { rolledBack, skippedAfterFailure } from '../refusals.js';
-import type { Batch } from '../batch.js';
-import { checkTransaction } from './check-transaction.js';
+import type { Batch, EndedCall } from './batch.js';
+import type { Handover } from './handover.js';
 import type { EarlyEnd } from './lifetime.js';
 import { asTransaction } from './nesting.js';
-import { Round } from './round.js';
-import { RunningMethods } from '../../call/open-transaction.js';
-
-/** One call of `run()`. A hook that retries its transaction makes several. */
-interface Attempt {
-  readonly round: Round;
-  phase: 'calls' | 'methods' | 'ended';
-  /** What `run()` rejects with. Without it, an attempt that has ended may be committed. */
-  rollback?: Error;
-  /** Set if every call has succeeded, but not inside the transaction. */
-  lost?: Error;
-}
+import { Scheduler } from './scheduler.js';
 
 const LEAST_WAIT_MS = 30_000;
+
+/** One call of `run()`. A hook that retries its transaction makes several. */
+class Attempt {
+  readonly transaction = new OpenTransaction();
+  readonly ended: EndedCall[] = [];
+  readonly scheduler: Scheduler;
+  /** In `methods` the calls have their items, but work that they began may still run. */
+  phase: 'calls' | 'methods' | 'ended' = 'calls';
+  handover?: Handover;
+  /** What `run()` rejects with. Without it, an attempt that has ended may be committed. */
+  rollback?: Error;
+
+  constructor(batch: Batch) {
+    this.scheduler = new Scheduler(batch, this.transaction, (call) => this.ended.push(call));
+  }
+}
 
 /** Runs an atomic batch inside the app's hook, and reports a success only if that has committed. */
 export class Transaction {
   private latest?: Attempt;
   private isAnswered = false;
-  private resolve?: () => void;
+  private resolve?: (committed: Handover | undefined) => void;
 
+  /** `hold` is called as the hook begins, and what it gives once the hook has ended. */
   constructor(
     private readonly batch: Batch,
-    private readonly enclosing: RunningMethods | undefined,
+    private readonly send: (ended: EndedCall) => void,
+    private readonly hold: () => () => void,
   ) {}
 
-  /** Resolves once the items are delivered. A rollback that waits for a method may still be to come. */
-  run(): Promise<void> {
+  /** Resolves once the items are sent. A rollback that waits for a method may still be to come. */
+  run(): Promise<Handover | undefined> {
+    const { body, lifetime } = this.batch;
     return new Promise((resolve, reject) => {
       this.resolve = resolve;
-      if (this.batch.body.calls.length === 0) return resolve();
-      this.batch.lifetime.watch((end) => this.onEarlyEnd(end));
-      const ended = this.batch.running.add();
-      this.callHook().catch(reject).finally(this.enclosing?.hold()).finally(ended);
+      if (body.calls.length === 0) return resolve(undefined);
+      lifetime.listen((end) => this.onEarlyEnd(end));
+      lifetime.watch();
+      const release = this.hold();
+      this.callHook().catch(reject).finally(release);
     });
   }
 
   private async callHook(): Promise<void> {
-    const { limits, caller } = this.batch;
+    const { settings, origin } = this.batch;
     const run = (): Promise<void> => {
       const done = this.attempt();
       // A hook that forgets to await must not end the process.
@@ -55,58 +64,48 @@ export class Transaction {
       return done;
     };
     try {
-      await limits.transaction?.(run, caller.request);
-      if (this.latest?.phase !== 'ended')
+      await settings.batch.transaction?.(run, origin.request);
+      if (this.latest?.phase !== 'ended') {
         throw new Error('The batch.transaction hook must call run() and wait for it.');
+      }
     } catch (exception) {
       return this.onHookFault(exception);
     }
-    this.answer(this.latest.rollback && this.undone());
+    if (this.latest.rollback) this.answerRolledBack();
+    else this.answerCommitted(this.latest);
   }
 
   private async attempt(): Promise<void> {
     // The client has been told of a rollback, so no retry may commit.
     if (this.isAnswered) throw this.latest?.rollback ?? new BatchOver();
     this.abandonCalls();
-    if (this.latest) forgetFailedWork(this.batch);
-    const methods = new RunningMethods();
-    const attempt: Attempt = { round: new Round(this.batch, methods), phase: 'calls' };
+    if (this.latest) forgetFailedWork(this.batch.origin);
+    const attempt = new Attempt(this.batch);
     this.latest = attempt;
-    await asTransaction(methods, () => this.runRound(attempt, methods));
+    await asTransaction(attempt.transaction, async () => {
+      await this.runCalls(attempt);
+      await this.awaitMethods(attempt);
+      if (!attempt.rollback) await this.checkBeforeCommit(attempt);
+    });
     attempt.phase = 'ended';
     if (attempt.rollback) throw attempt.rollback;
   }
 
-  private async runRound(attempt: Attempt, methods: RunningMethods): Promise<void> {
-    await attempt.round.run();
+  private async runCalls(attempt: Attempt): Promise<void> {
+    attempt.handover = await attempt.scheduler.run();
     attempt.phase = 'methods';
-    const failed = attempt.round.calls.find(({ hasFailed }) => hasFailed);
-    if (failed) {
-      attempt.rollback ??= new Error('A call of the atomic batch failed.', { cause: failed.cause });
-      const isLate = this.batch.lifetime.earlyEnd(performance.now())?.isTimeout;
-      if (attempt === this.latest && (isLate || !methods.isIdle)) this.answer(rolledBack);
-    }
-    await this.awaitMethods(attempt, methods);
-    if (!attempt.rollback) await this.checkBeforeCommit(attempt, methods);
-  }
-
-  private async checkBeforeCommit(attempt: Attempt, methods: RunningMethods): Promise<void> {
-    const { inTransaction } = this.batch.limits;
-    attempt.lost = methods.lost ?? (inTransaction && (await checkTransaction(inTransaction)));
-    attempt.rollback ??= attempt.lost;
-    // The client has been told that the batch has failed.
-    if (this.batch.caller.isAnswered()) attempt.rollback ??= new BatchOver();
-  }
-
-  /** What stands in place of each success of an attempt that is rolled back. */
-  private undone(): ReplyFields {
-    const lost = this.isAnswered ? undefined : this.latest?.lost;
-    return lost ? (this.calls()[0] as Call).report(lost, 'Batch transaction') : rolledBack;
+    const failed = attempt.ended.find(({ outcome }) => outcome.item.hasFailed);
+    if (!failed) return;
+    const { cause } = failed.outcome.item;
+    attempt.rollback ??= new Error('A call of the atomic batch failed.', { cause });
+    const isLate = this.batch.lifetime.check(performance.now())?.kind === 'timeout';
+    if (attempt === this.latest && (isLate || !attempt.transaction.isIdle)) this.answerRolledBack();
   }
 
   /** Outside a live transaction most drivers write straight to the pool. */
-  private async awaitMethods(attempt: Attempt, methods: RunningMethods): Promise<void> {
-    const { timeoutMs } = this.batch.limits;
+  private async awaitMethods(attempt: Attempt): Promise<void> {
+    const { transaction } = attempt;
+    const { timeoutMs } = this.batch.settings.batch;
     const limitMs = Math.max(LEAST_WAIT_MS, timeoutMs);
     // A call may have succeeded without waiting for its method, or for a batch that it dispatched.
     const giveUp = (): void => {
@@ -114,10 +113,10 @@ export class Transaction {
       const summary = `An atomic batch is rolled back, because work that one of its calls began took longer than ${timeoutMs} ms.`;
       logError(summary);
       attempt.rollback = new Error(summary);
-      this.answer(rolledBack);
+      this.answerRolledBack();
     };
-    const timer = methods.isIdle ? undefined : setTimeout(giveUp, timeoutMs);
-    const hasEnded = await methods.close(limitMs);
+    const timer = transaction.isIdle ? undefined : setTimeout(giveUp, timeoutMs);
+    const hasEnded = await transaction.close(limitMs);
     clearTimeout(timer);
     if (hasEnded) return;
     giveUp();
@@ -126,13 +125,22 @@ export class Transaction {
     );
   }
 
+  private async checkBeforeCommit(attempt: Attempt): Promise<void> {
+    const { settings, lifetime } = this.batch;
+    const { inTransaction } = settings.batch;
+    const lost = inTransaction && (await attempt.transaction.check(inTransaction));
+    attempt.rollback ??= lost;
+    // The client has been told that the batch has failed.
+    if (lifetime.isAnswered) attempt.rollback ??= new BatchOver();
+  }
+
   /** Running calls end by themselves, and a commit is waited for, since it decides the items. */
   private onEarlyEnd(end: EarlyEnd): void {
     const { latest } = this;
-    if (!latest) return this.answer(end.skip);
-    if (!end.isTimeout || latest.phase === 'calls') return;
+    if (!latest) return this.answerUndone(end.skip);
+    if (end.kind !== 'timeout' || latest.phase === 'calls') return;
     if (latest.phase === 'methods') latest.rollback ??= end.reason;
-    if (latest.rollback) this.answer(rolledBack);
+    if (latest.rollback) this.answerRolledBack();
   }
 
   private onHookFault(exception: unknown): void {
@@ -140,40 +148,62 @@ export class Transaction {
     if (rollback || this.isAnswered) {
       const isOurs = isCausedBy(exception, rollback) || exception instanceof BatchOver;
       if (!isOurs) logError('A batch could not be rolled back', exception);
-      return this.answer(this.undone());
+      return this.answerRolledBack();
     }
-    // The transaction did not begin or commit. That is reported once, and is every call's answer.
-    const calls = this.calls();
-    const reply = (calls[0] as Call).report(exception, 'Batch transaction');
+    // The transaction did not begin or commit.
     this.abandonCalls();
-    this.deliver(calls, () => (reply.status === 'success' ? rolledBack : reply));
+    this.answerFailed(exception);
   }
 
   /** If the hook has moved on without waiting, further calls would run outside its transaction. */
   private abandonCalls(): void {
-    if (!this.latest || this.latest.phase === 'ended') return;
-    const reason = (this.latest.rollback ??= new BatchOver());
-    this.latest.round.stop({ skip: skippedAfterFailure, reason, isTimeout: false });
+    const { latest } = this;
+    if (!latest || latest.phase === 'ended') return;
+    latest.rollback ??= new BatchOver();
+    latest.scheduler.stop({ skip: skippedAfterFailure, reason: latest.rollback });
   }
 
-  /** `undone` replaces every item that is not a failure already. Without it, the batch is kept. */
-  private answer(undone: ReplyFields | undefined): void {
+  private answerCommitted({ ended, handover }: Attempt): void {
     if (this.isAnswered) return;
-    if (!undone && this.latest) this.batch.keepChanges(this.latest.round);
-    this.deliver(this.calls(), undone && ((call) => (call.hasFailed ? undefined : undone)));
-  }
-
-  private deliver(calls: readonly Call[], undo?: (call: Call) => ReplyFields | undefined): void {
     this.isAnswered = true;
-    for (const call of calls) {
-      if (undo) call.undo(undo(call));
-      this.batch.deliver(call);
-    }
-    this.resolve?.();
+    ended.forEach(this.send);
+    this.resolve?.(handover);
   }
 
-  private calls(): readonly Call[] {
-    return (this.latest?.round ?? new Round(this.batch, undefined)).calls;
+  private answerRolledBack(): void {
+    if (this.isAnswered) return;
+    const { rollback, transaction } = this.latest as Attempt;
+    // No call has failed, so no item would name the cause.
+    if (rollback === transaction.lost) this.answerFailed(rollback);
+    else this.answerUndone(rolledBack);
+  }
+
+  /** The exception is reported once, and is every call's item. */
+  private answerFailed(exception: unknown): void {
+    const [{ call }] = this.calls() as [EndedCall];
+    const reply = call.items.report(call, exception, 'Batch transaction', call.origin.request);
+    this.answerUndone(reply.status === 'success' ? rolledBack : reply, false);
+  }
+
+  /** `reply` replaces each item. No call's headers are sent. */
+  private answerUndone(reply: ReplyFields, keepsFailures = true): void {
+    if (this.isAnswered) return;
+    this.isAnswered = true;
+    for (const ended of this.calls()) {
+      const item = ended.outcome?.item;
+      const isKept = keepsFailures && item?.hasFailed;
+      const outcome = isKept ? { item, keepsHeaders: false } : ended.call.refuse(reply);
+      this.send({ durationMs: 0, ...ended, outcome });
+    }
+    this.resolve?.(undefined);
+  }
+
+  /** Every call of the batch, whether or not it has ended. */
+  private calls(): (Pick<EndedCall, 'index' | 'call'> & Partial<EndedCall>)[] {
+    const { ended, scheduler } = this.latest ?? new Attempt(this.batch);
+    return this.batch.body.calls.map(
+      (_received, index) => ended[index] ?? { index, call: scheduler.createCall(index) },
+    );
   }
 }
 

@@ -7,10 +7,10 @@ import {
   setJsonType,
 } from '../../nest/http-messages.js';
 import type { Settings } from '../../options/settings.js';
-import { ItemList, type Outlet } from './item-writer.js';
+import { ItemList, type ItemWriter } from './item-writer.js';
 
 /** The response of the batch route. */
-export interface BatchAnswer extends Outlet {
+export interface BatchResponse extends ItemWriter {
   /** Called once the last item has been put. */
   end(): void;
   readonly hasEnded: boolean;
@@ -21,7 +21,7 @@ export interface BatchAnswer extends Outlet {
 }
 
 /** The usual answer: one envelope, whose `data` is the list of items. */
-export class EnvelopeAnswer extends ItemList implements BatchAnswer {
+export class BufferedResponse extends ItemList implements BatchResponse {
   hasEnded = false;
 
   constructor(

@@ -1,13 +1,14 @@
-import { types } from 'node:util';
 import { logError, logWarning } from '../../response/log.js';
 import { checkHeader } from '../../envelope/reply-options.js';
 import { type HttpResponse, rawResponse, setHeaders } from '../../nest/http-messages.js';
 import { truncate } from '../../support/values.js';
 import type { Call } from '../../call/call.js';
 import { isRetryAfter } from '../../call/retry-after.js';
-import type { HeaderValue } from '../../isolation/views/pending-headers.js';
+import type { HeaderValue } from '../../isolation/call-http.js';
+import { type Item, labelOf } from '../../call/item.js';
+import { addToJar } from '../../integrations/fastify-cookie.js';
 import { isSameCookie, parseSetCookie } from '../../isolation/cookies.js';
-import type { Outlet } from './item-writer.js';
+import type { ItemWriter } from './item-writer.js';
 
 // They describe one call's body, and the response has another.
 const OF_A_BODY = /^(content-(type|length|encoding|disposition|range)|transfer-encoding)$/;
@@ -20,20 +21,23 @@ export class HeaderSender {
 
   constructor(
     private readonly response: HttpResponse,
-    private readonly outlet: Outlet,
+    private readonly writer: ItemWriter,
   ) {}
 
-  send(call: Call): void {
-    const { pendingHeaders, replyHeaders } = call;
-    const ofReply = this.outlet.takesReplyHeaders ? Object.entries(replyHeaders ?? {}) : [];
-    for (const [name, value] of [...(pendingHeaders?.own ?? []), ...ofReply]) {
-      if (!belongsToCall(name.toLowerCase(), call)) this.set(name, value, call);
+  send(call: Call, { headers = {}, hasFailed }: Item): void {
+    const { own = [], jars = [] } = call.responseHeaders ?? {};
+    const hasOwnUrl = call.isSent || call.action?.route !== undefined;
+    const belongsToCall = (name: string): boolean =>
+      OF_A_BODY.test(name) ||
+      (hasFailed && isRetryAfter(name)) ||
+      (hasOwnUrl && OF_A_URL.test(name));
+    const ofReply = this.writer.takesReplyHeaders ? Object.entries(headers) : [];
+    for (const [name, value] of [...own, ...ofReply]) {
+      if (!belongsToCall(name.toLowerCase())) this.set(name, value, call);
     }
-    for (const [key, cookies] of pendingHeaders?.jars ?? []) {
-      if (cookies.size === 0 || this.isTooLate('set-cookie', call)) continue;
-      const jar: unknown = Reflect.get(this.response, key);
-      if (types.isMap(jar)) cookies.forEach((cookie, name) => jar.set(name, cookie));
-      else Reflect.set(this.response, key, cookies);
+    for (const [key, cookies] of jars) {
+      if (cookies.size > 0 && !this.isTooLate('set-cookie', call))
+        addToJar(this.response, key, cookies);
     }
   }
 
@@ -56,7 +60,7 @@ export class HeaderSender {
       setHeaders(this.response, { [name]: value });
     } catch (error) {
       // Those of a changed copy of a reply have passed no check. The other calls must not pay.
-      logError(`${call.label()} has a header that cannot be sent`, error);
+      logError(`${labelOf(call.input)} has a header that cannot be sent`, error);
     }
   }
 
@@ -76,17 +80,9 @@ export class HeaderSender {
     setHeaders(this.response, { 'set-cookie': [...kept, ...lines] });
   }
 
-  private isTooLate(name: string, { call }: Call): boolean {
-    if (!this.outlet.hasBegun && !rawResponse(this.response).headersSent) return false;
-    this.late.add(`${name.toLowerCase()} of ${call.service}.${call.action}`);
+  private isTooLate(name: string, { input }: Call): boolean {
+    if (!this.writer.hasBegun && !rawResponse(this.response).headersSent) return false;
+    this.late.add(`${name.toLowerCase()} of ${input.service}.${input.action}`);
     return true;
   }
-}
-
-function belongsToCall(name: string, { hasFailed, route, isSent }: Call): boolean {
-  return (
-    OF_A_BODY.test(name) ||
-    (hasFailed && isRetryAfter(name)) ||
-    ((isSent || !!route) && OF_A_URL.test(name))
-  );
 }

@@ -1,7 +1,7 @@
 import type { BatchItem } from '../../envelope/wire.js';
 
 /** Where the items of a batch go. */
-export interface Outlet {
+export interface ItemWriter {
   /** Whether it keeps every item until the batch ends, so that their size must have a limit. */
   readonly holdsItems: boolean;
   /** Whether the `headers` of a call's reply belong on the response. */
@@ -15,7 +15,7 @@ export interface Outlet {
 }
 
 /** Collects the items in the order of their calls. */
-export class ItemList implements Outlet {
+export class ItemList implements ItemWriter {
   readonly holdsItems = true;
   readonly hasBegun = false;
   readonly isFull = false;

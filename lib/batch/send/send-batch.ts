@@ -6,14 +6,14 @@ import { mapLast } from '../../http/last-value.js';
 import type { PreparedRun } from '../../http/prepared-route.js';
 import { type HttpRequest, type HttpResponse, rawResponse } from '../../nest/http-messages.js';
 import { isRecord } from '../../support/values.js';
-import { asksForLines } from './accept.js';
-import { type BatchAnswer, EnvelopeAnswer } from './buffered-response.js';
-import { StreamedAnswer } from './streamed-response.js';
+import { asksForLines } from '../../http/accept.js';
+import { type BatchResponse, BufferedResponse } from './buffered-response.js';
+import { StreamedResponse } from './streamed-response.js';
 
 const MAX_WRAPPERS = 4;
 
 interface Sending {
-  readonly answer: BatchAnswer;
+  readonly writer: BatchResponse;
   readonly isObserved: boolean;
   /** Whether the interceptors around the route have given their result or their error. */
   isOver: boolean;
@@ -42,8 +42,8 @@ export function sendBatch(context: ExecutionContext, run: PreparedRun): Observab
   // An outer JsendInterceptor is doing this already.
   if (response[SENDING]) return run.results;
   return new Observable((subscriber) => {
-    const answer = answerFor(request, response, run, subscriber);
-    const sending: Sending = { answer, isObserved: run.isObserved, isOver: false };
+    const writer = responseFor(request, response, run, subscriber);
+    const sending: Sending = { writer, isObserved: run.isObserved, isOver: false };
     response[SENDING] = sending;
     const end = (): void => {
       sending.isOver = true;
@@ -51,15 +51,15 @@ export function sendBatch(context: ExecutionContext, run: PreparedRun): Observab
     };
     const value = (result: unknown): unknown => {
       end();
-      if (answer.hasBegun || rawResponse(response).headersSent) return undefined;
-      if (!answer.hasEnded && !replay(result, request, answer)) return run.wrap(result);
-      const body = answer.body();
+      if (writer.hasBegun || rawResponse(response).headersSent) return undefined;
+      if (!writer.hasEnded && !replay(result, request, writer)) return run.wrap(result);
+      const body = writer.body();
       response[SENDING] = undefined;
-      return run.isOutermost || answer instanceof StreamedAnswer ? body : JSON.parse(body);
+      return run.isOutermost || writer instanceof StreamedResponse ? body : JSON.parse(body);
     };
     const error = (exception: unknown): void => {
       end();
-      if (!answer.hasBegun) throw exception;
+      if (!writer.hasBegun) throw exception;
       logError('The batch route failed after its response had begun', exception);
     };
     // Not `subscriber` itself: a streamed answer completes that while the calls go on.
@@ -71,29 +71,30 @@ export function sendBatch(context: ExecutionContext, run: PreparedRun): Observab
   });
 }
 
-function answerFor(
+function responseFor(
   request: HttpRequest,
   response: HttpResponse,
   { settings, isObserved }: PreparedRun,
   subscriber: Subscriber<unknown>,
-): BatchAnswer {
-  if (!asksForLines(request.headers.accept)) return new EnvelopeAnswer(request, response, settings);
+): BatchResponse {
+  if (!asksForLines(request.headers.accept))
+    return new BufferedResponse(request, response, settings);
   const begin = (body: () => unknown): boolean => {
     if (subscriber.closed || rawResponse(response).headersSent) return false;
     subscriber.next(body());
     subscriber.complete();
     return true;
   };
-  return new StreamedAnswer({ request, response, settings, isObserved, begin });
+  return new StreamedResponse({ request, response, settings, isObserved, begin });
 }
 
 /** An interceptor that answers by itself, as an idempotency replay does, gives the list that it saw. */
-function replay(result: unknown, { body }: HttpRequest, answer: BatchAnswer): boolean {
+function replay(result: unknown, { body }: HttpRequest, writer: BatchResponse): boolean {
   const calls: unknown = isRecord(body) ? body.requests : body;
   const items = Array.isArray(calls) ? findItems(result, calls.length, MAX_WRAPPERS) : undefined;
   if (!items) return false;
-  items.forEach((item, index) => answer.put(index, JSON.stringify(item)));
-  answer.end();
+  items.forEach((item, index) => writer.put(index, JSON.stringify(item)));
+  writer.end();
   return true;
 }
 

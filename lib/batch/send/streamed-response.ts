@@ -2,7 +2,7 @@ import { Socket } from 'node:net';
 import { performance } from 'node:perf_hooks';
 import { Readable } from 'node:stream';
 import { StreamableFile } from '@nestjs/common';
-import { logError } from '../../response/log.js';
+import { logError, logWarning } from '../../response/log.js';
 import { render } from '../../envelope/render.js';
 import type { BatchItem } from '../../envelope/wire.js';
 import {
@@ -13,17 +13,17 @@ import {
   setHeaders,
 } from '../../nest/http-messages.js';
 import { LONGEST_TIMER, type Settings } from '../../options/settings.js';
-import { responseTooLarge } from '../refusals.js';
+import { responseTooLarge } from '../../call/errors.js';
+import { sessionText } from '../../integrations/sessions.js';
 import { ByteBudget } from '../byte-budget.js';
-import { LINES_TYPE } from './accept.js';
-import type { BatchAnswer } from './buffered-response.js';
-import { watchSession } from './late-session.js';
+import { LINES_TYPE } from '../../http/accept.js';
+import type { BatchResponse } from './buffered-response.js';
 
 const HIGH_WATER_MARK = 64 * 1024;
 // The last lines of a batch come at its deadline, and a reader needs a moment to take them.
 const GRACE_MS = 1000;
 
-interface Surroundings {
+interface StreamTarget {
   readonly request: HttpRequest;
   readonly response: HttpResponse;
   readonly settings: Settings;
@@ -37,7 +37,7 @@ interface Surroundings {
  * One item on each line. Lines wait until the event loop's next turn, so quick calls share a write,
  * and a batch that never waits is sent in one piece.
  */
-export class StreamedAnswer implements BatchAnswer {
+export class StreamedResponse implements BatchResponse {
   readonly takesReplyHeaders = true;
   /** Behind a Lambda adapter there is no connection to stream to. */
   readonly holdsItems: boolean;
@@ -47,14 +47,14 @@ export class StreamedAnswer implements BatchAnswer {
   private stream?: Readable;
   private flushing?: NodeJS.Immediate;
   private drainListener?: () => void;
-  private checkSession?: () => void;
+  private sessionAtStart?: string;
   private readonly startedAt = performance.now();
   private readonly observed: string[] = [];
   private readonly observedBudget: ByteBudget;
 
-  constructor(private readonly around: Surroundings) {
-    this.holdsItems = !(around.request.socket instanceof Socket);
-    this.observedBudget = new ByteBudget(around.settings.batch.maxResponseBytes);
+  constructor(private readonly target: StreamTarget) {
+    this.holdsItems = !(target.request.socket instanceof Socket);
+    this.observedBudget = new ByteBudget(target.settings.batch.maxResponseBytes);
   }
 
   get hasBegun(): boolean {
@@ -62,7 +62,7 @@ export class StreamedAnswer implements BatchAnswer {
   }
 
   put(index: number, json: string): void {
-    if (this.around.isObserved) this.observed[index] = this.observable(json);
+    if (this.target.isObserved) this.observed[index] = this.observable(json);
     // Last, so that it outranks an optional key of the same name.
     this.lines += `${json.slice(0, -1)},"index":${index}}\n`;
     if (this.holdsItems) return;
@@ -82,7 +82,11 @@ export class StreamedAnswer implements BatchAnswer {
     if (!this.stream) return;
     if (this.lines) this.stream.push(this.takeLines());
     this.stream.push(null);
-    this.checkSession?.();
+    // Session middleware sets its cookie as the headers leave, and never hears of a later login.
+    if (sessionText(this.target.request) === this.sessionAtStart) return;
+    logWarning(
+      'A call changed the session after the response had begun, so no new session cookie was sent. Send such a call in a batch that is not streamed.',
+    );
   }
 
   list(): BatchItem[] {
@@ -96,7 +100,7 @@ export class StreamedAnswer implements BatchAnswer {
 
   /** A reader that has stalled would keep the connection, and with it the process. */
   private closeAtDeadline(): void {
-    const { request, response, settings } = this.around;
+    const { request, response, settings } = this.target;
     const { deadlineMs } = settings.batch;
     if (deadlineMs === undefined || this.holdsItems || request.socket.destroyed) return;
     const raw = rawResponse(response);
@@ -109,19 +113,19 @@ export class StreamedAnswer implements BatchAnswer {
   private flush(): void {
     this.flushing = undefined;
     const lines = this.takeLines();
-    if (!this.stream && !this.around.begin(() => this.open())) return this.drain();
+    if (!this.stream && !this.target.begin(() => this.open())) return this.drain();
     this.isFull = this.stream?.push(lines) === false || this.stream?.isPaused() === true;
     if (!this.isFull) this.drain();
   }
 
   private open(): StreamableFile {
-    const { request, response } = this.around;
+    const { request, response } = this.target;
     this.setHead();
     // Compression and proxies hold lines back until they have enough of them.
     const cacheControl = [response.getHeader('cache-control') ?? [], 'no-transform'].flat();
     setHeaders(response, { 'cache-control': cacheControl.join(', '), 'x-accel-buffering': 'no' });
     request.headers['x-no-compression'] = 'true';
-    this.checkSession = watchSession(request);
+    this.sessionAtStart = sessionText(request);
     this.stream = new Readable({ highWaterMark: HIGH_WATER_MARK, read: () => this.drain() });
     // The stream asks for more once it has passed its lines on, even if the socket is full of them.
     this.stream.on('pause', () => (this.isFull = true)).on('resume', () => this.drain());
@@ -129,7 +133,7 @@ export class StreamedAnswer implements BatchAnswer {
   }
 
   private setHead(): void {
-    const { response } = this.around;
+    const { response } = this.target;
     forgetBody(response);
     setHeaders(response, { 'content-type': `${LINES_TYPE}; charset=utf-8` });
     response.statusCode = 200;
@@ -152,7 +156,7 @@ export class StreamedAnswer implements BatchAnswer {
   /** The list is held in memory, so past the limit it has the error that a buffered batch would. */
   private observable(json: string): string {
     if (this.observedBudget.admit(json)) return json;
-    const { settings } = this.around;
+    const { settings } = this.target;
     const item = render(responseTooLarge(this.observedBudget.maxBytes), 500, settings);
     return JSON.stringify(settings.strict ? item : { ...item, statusCode: 500 });
   }

@@ -1,48 +1,42 @@
-import { AsyncResource } from 'node:async_hooks';
 import type { BatchItem } from '../../envelope/wire.js';
-import type { Call } from '../call.js';
+import type { BatchSettings } from '../../options/settings.js';
+import { logError } from '../../response/log.js';
+import type { Call, Next, Step } from '../call.js';
+import { labelOf } from '../item.js';
 
-/**
- * Runs a call in an async context of its own, with its own stores, inside the `aroundCall` hook.
- * So a store that a guard enters is gone with its call.
- */
-export function surround(call: Call): void {
-  new AsyncResource('nestjs-jsend').runInAsyncScope(enterStores, undefined, call, 0);
+/** The app's `aroundCall` hook. The call ends when that does. */
+export function runAroundCall(settings: BatchSettings): Step {
+  return (next) => (settings.aroundCall ? (call) => void runInHook(call, next, settings) : next);
 }
 
-function enterStores(call: Call, index: number): void {
-  const { actions, limits } = call.batch;
-  const store = actions.stores[index];
-  if (store) store.isolate(call, () => enterStores(call, index + 1));
-  else if (limits.aroundCall) void runInHook(call);
-  else call.run();
-}
-
-/** Gives the `aroundCall` hook `work`, which leads to the call's item. */
-export async function runInHook(call: Call, work = (): void => call.run()): Promise<void> {
+async function runInHook(call: Call, next: Next, settings: BatchSettings): Promise<void> {
+  const item = call.holdEnd().then(({ json }) => JSON.parse(json) as BatchItem);
   let isStarted = false;
-  const item = new Promise<BatchItem>((resolve) => {
-    call.onOutcome = () => {
-      call.onOutcome = () => undefined;
-      resolve(JSON.parse(call.json) as BatchItem);
-    };
-  });
   const run = (): Promise<BatchItem> => {
     if (!isStarted && !call.isOver) {
       isStarted = true;
-      work();
+      next(call);
     }
     return item;
   };
-  const letTransactionEnd = call.round.methods?.hold();
-  let fault: { exception: unknown } | undefined;
+  const letTransactionEnd = call.transaction?.hold();
   try {
-    await call.batch.limits.aroundCall?.(run, { call: call.call, request: call.request });
+    await settings.aroundCall?.(run, { call: call.input, request: call.request });
     if (!isStarted && !call.isOver) throw new Error('The batch.aroundCall hook must call run().');
     await item;
   } catch (exception) {
-    fault = { exception };
+    onHookFault(call, exception);
   }
   letTransactionEnd?.();
-  call.release(fault);
+  call.end();
+}
+
+/** A fault of the hook outranks a success. */
+function onHookFault(call: Call, exception: unknown): void {
+  if (call.isOver || call.item?.hasFailed) {
+    return logError(`${labelOf(call.input)}: the batch.aroundCall hook failed`, exception);
+  }
+  const isRunning = call.item === undefined;
+  call.endWith(exception);
+  if (isRunning) call.abort.fire({ reason: new Error('The aroundCall hook has ended.') });
 }

@@ -1,17 +1,46 @@
 import { isObservable, Observable } from 'rxjs';
+import type { ActionDefinition } from '../../actions/discovery.js';
 import { unsubscribeSafely } from '../../http/last-value.js';
+import type { BatchSettings } from '../../options/settings.js';
 import { isThenable } from '../../support/maybe-promise.js';
-import type { Call } from '../call.js';
+import type { Call, Next, Step } from '../call.js';
+import type { Instances } from './providers.js';
+
+type Service = Record<string, (...parameters: unknown[]) => unknown>;
+
+/** Asks the app's `inTransaction`. No interceptor or filter can make a success of a no. */
+export function checkTransaction(settings: BatchSettings): Step {
+  const check = async (call: Call, values: unknown, next: Next): Promise<unknown> => {
+    call.throwIfStopped();
+    const lost = await call.transaction?.check(() => settings.inTransaction?.());
+    if (lost && !call.item) call.settleEarly(call.items.ofException(call, lost));
+    return next(call, values);
+  };
+  return (next) => {
+    if (!settings.inTransaction) return next;
+    return (call, values) => (call.transaction ? check(call, values, next) : next(call, values));
+  };
+}
+
+/** The last step. It is given the method's parameters. */
+export function callMethod({ methodName }: ActionDefinition, instances: Instances): Next {
+  const service = instances.service as Service;
+  const isIntercepted = instances.interceptors.length > 0;
+  const apply = (values: unknown): unknown =>
+    (service[methodName] as Service[string]).apply(service, values as unknown[]);
+  return (call, values) => {
+    // A guard or pipe may have outlasted the timeout, and the client has been told so.
+    call.throwIfStopped();
+    const isTracked = isIntercepted || call.openedHttp || call.transaction;
+    return isTracked ? runTracked(call, () => apply(values)) : apply(values);
+  };
+}
 
 /**
- * Runs an action's method and notes when it really ends, which may be long after its call has. That
- * tells its writes on the request from an interceptor's, and keeps a transaction open for it.
+ * Runs a method and notes when it really ends, which may be long after its call has. That tells its
+ * writes on the request from an interceptor's, and keeps a transaction open for it.
  */
-export function runTracked(
-  call: Call,
-  method: (values: unknown[]) => unknown,
-  values: unknown[],
-): unknown {
+function runTracked(call: Call, method: () => unknown): unknown {
   const end = begin(call);
   const fail = (exception: unknown): never => {
     end(false);
@@ -28,26 +57,22 @@ export function runTracked(
     }
   };
   try {
-    return follow(method(values));
+    return follow(method());
   } catch (exception) {
     return fail(exception);
   }
 }
 
 /** Gives the function to call when the method's work has ended. Only its first call counts. */
-function begin(call: Call): (hasReturned: boolean) => void {
-  const { methods } = call.round;
-  if (methods?.isOpen === false) throw new Error('The transaction of this call has ended.');
-  const release = methods?.hold();
-  const journal = call.messages?.journal;
-  journal?.beginMethod();
-  const endOnOwnRequest = call.beginOnOwnRequest();
+function begin({ transaction, openedHttp: http }: Call): (hasReturned: boolean) => void {
+  if (transaction?.isOpen === false) throw new Error('The transaction of this call has ended.');
+  const release = transaction?.hold();
+  http?.beginMethod();
   let hasEnded = false;
   return (hasReturned) => {
     if (hasEnded) return;
     hasEnded = true;
-    journal?.endMethod(hasReturned);
-    endOnOwnRequest?.(hasReturned);
+    http?.endMethod(hasReturned);
     release?.();
   };
 }
@@ -55,20 +80,26 @@ function begin(call: Call): (hasReturned: boolean) => void {
 /** An observable does its work once it is subscribed to. An abort ends it with the reason. */
 function trackEmissions(source: Observable<unknown>, call: Call): Observable<unknown> {
   return new Observable((subscriber) => {
-    call.throwIfAborted();
+    call.throwIfStopped();
     const end = begin(call);
-    call.aborting.listen((reason) => subscriber.error(reason));
+    call.abort.listen(({ reason }) => subscriber.error(reason));
     const subscription = source.subscribe({
       next: (value) => subscriber.next(value),
-      error: (error: unknown) => (end(false), subscriber.error(error)),
-      complete: () => (end(true), subscriber.complete()),
+      error: (error: unknown) => {
+        end(false);
+        subscriber.error(error);
+      },
+      complete: () => {
+        end(true);
+        subscriber.complete();
+      },
     });
     const stop = (): void => {
       unsubscribeSafely(subscription);
       end(false);
     };
     // Unsubscribing would not stop a query that is under way, only hide its end.
-    const { methods } = call.round;
-    return methods ? void methods.onClose(stop) : stop;
+    if (call.transaction) call.transaction.onClose(stop);
+    else subscriber.add(stop);
   });
 }

@@ -1,8 +1,5 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
-import { logError } from '../../response/log.js';
-import type { Call } from '../../call/call.js';
-import type { Batch } from '../../batch/batch.js';
-import type { CallStore, Enter } from '../call-store.js';
+import type { CallStore, Enter, StoreCall, StoreOrigin } from '../call-store.js';
 import { CallUnit } from './call-unit.js';
 import {
   checkVersion,
@@ -30,7 +27,7 @@ interface BatchState {
   readonly unrestored: CallUnit[];
   /** What the calls that start now wait for. */
   restoring?: Promise<void>;
-  latest?: Call;
+  latest?: StoreCall;
 }
 
 const FORK = { keepTransactionContext: true, disableContextResolution: true };
@@ -39,7 +36,7 @@ const FORK = { keepTransactionContext: true, disableContextResolution: true };
 export class MikroOrmStore implements CallStore {
   private readonly scopes = new AsyncLocalStorage<Scope | undefined>();
   private readonly findContext: FindContext;
-  private readonly batches = new WeakMap<Batch, BatchState>();
+  private readonly batches = new WeakMap<StoreOrigin, BatchState>();
   /** A transaction flushes and ends after its last call, outside that call's async context. */
   private readonly lastUnits = new WeakMap<EntityManager, CallUnit>();
 
@@ -68,30 +65,28 @@ export class MikroOrmStore implements CallStore {
     return [...new Set(providers.filter(isOrm))].map((orm) => new MikroOrmStore(orm));
   }
 
-  beginBatch(batch: Batch): void {
+  beginBatch(batch: StoreOrigin): void {
     this.stateOf(batch);
   }
 
   /** The code around the batch may flush too, and must not store what the last calls have left. */
-  endBatch(batch: Batch): Promise<void> | undefined {
+  endBatch(batch: StoreOrigin): Promise<void> | undefined {
     const state = this.stateOf(batch);
-    if (!state.latest || state.latest.round.methods || !isIdle(state)) return undefined;
-    return this.restore(state, state.shared.source, false)?.catch((exception: unknown) =>
-      logError('The entities that a batch has changed could not be read again', exception),
-    );
+    if (!state.latest || state.latest.transaction || !isIdle(state)) return undefined;
+    return this.restore(state, state.shared.source, false);
   }
 
-  isolate(call: Call, work: () => void): void {
+  isolate(call: StoreCall, work: () => void): void {
     const em = this.current();
     // Calls that stand or fall together share the unit of work that their transaction flushes.
-    const open = call.round.methods ? () => em : () => this.fork(em);
+    const open = call.transaction ? () => em : () => this.fork(em);
     this.enter(call, open, true, work);
   }
 
-  send(call: Call, send: () => void): void {
+  send(call: StoreCall, send: () => void): void {
     const em = this.current();
     const ofBatch = this.findContext(em.name);
-    const isShared = call.round.methods !== undefined && !em.global;
+    const isShared = call.transaction !== undefined && !em.global;
     // The context that middleware begins is a fork of the running one. It would lose a transaction
     // that `em.begin()` opened, and would have the batch's filter parameters.
     const resolve: Scope['resolve'] = isShared
@@ -100,22 +95,23 @@ export class MikroOrmStore implements CallStore {
     this.scopes.run({ resolve }, send);
   }
 
-  admit(call: Call): Enter {
+  admit(call: StoreCall): Enter {
     const em = this.current();
-    const open = em.global && !call.round.methods ? () => this.fork(em) : () => em;
+    const open = em.global && !call.transaction ? () => this.fork(em) : () => em;
     return (work) => this.enter(call, open, false, work);
   }
 
   private enter(
-    call: Call,
+    call: StoreCall,
     open: () => EntityManager,
     inheritsEntities: boolean,
     work: () => void,
   ): void {
-    const state = this.stateOf(call.batch);
+    const state = this.stateOf(call.origin);
     const { shared, outer, units, latest } = state;
-    const isAtomic = call.round.methods !== undefined;
-    const continued = isAtomic && latest?.round === call.round ? units.at(-1) : undefined;
+    const isAtomic = call.transaction !== undefined;
+    const continued =
+      isAtomic && latest?.transaction === call.transaction ? units.at(-1) : undefined;
     // The changes of a call that still runs cannot be told from those that another has left.
     if (latest && isIdle(state)) {
       state.restoring = this.restore(state, isAtomic ? open() : shared.source, !!continued);
@@ -160,7 +156,7 @@ export class MikroOrmStore implements CallStore {
     return this.scopes.run({ resolve: () => scratch }, restore);
   }
 
-  private stateOf(batch: Batch): BatchState {
+  private stateOf(batch: StoreOrigin): BatchState {
     let state = this.batches.get(batch);
     if (state) return state;
     const shared = new SharedEntities(this.current());

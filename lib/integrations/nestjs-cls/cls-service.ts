@@ -1,4 +1,4 @@
-import type { Holder } from '../../isolation/changes.js';
+import type { Holder } from '../../support/objects.js';
 
 /** The part of nestjs-cls's `ClsService` that we use. */
 export interface ClsService {

@@ -1,11 +1,13 @@
 import type { ExecutionContext, NestInterceptor } from '@nestjs/common';
 import { isObject } from '../../support/values.js';
-import { callOf } from '../../call/call-context.js';
-import type { Call } from '../../call/call.js';
-import { copyOf, type Holder, isPlainObject } from '../../isolation/changes.js';
-import type { Batch } from '../../batch/batch.js';
-import type { Round } from '../../batch/schedule/round.js';
-import { type CallStore, type Enter, hasMethods } from '../call-store.js';
+import { shallowCopy, type Holder, isClassless } from '../../support/objects.js';
+import {
+  type CallStore,
+  type Enter,
+  hasMethods,
+  type StoreCall,
+  type StoreOrigin,
+} from '../call-store.js';
 import { type ClsService, keysReadBy } from './cls-service.js';
 import {
   createInterceptor,
@@ -36,10 +38,10 @@ export class ClsStore implements CallStore {
   private readonly idKeys: readonly PropertyKey[];
   private readonly proxies: ProxyProviders;
   private readonly keptStore: KeptStore | undefined;
-  private readonly beforeHook = new WeakMap<Batch, Snapshot>();
-  private readonly addedByHook = new WeakMap<Batch, readonly Path[]>();
+  private readonly beforeHook = new WeakMap<StoreOrigin, Snapshot>();
+  private readonly addedByHook = new WeakMap<StoreOrigin, readonly Path[]>();
   /** The store that a call's request was sent with. */
-  private readonly sentWith = new WeakMap<Call, Holder>();
+  private readonly sentWith = new WeakMap<StoreCall, Holder>();
 
   private constructor(
     private readonly cls: ClsService,
@@ -64,12 +66,12 @@ export class ClsStore implements CallStore {
     this.proxies.noteEarly(request);
   }
 
-  beginBatch(batch: Batch): void {
-    if (!batch.body.atomic) return;
+  beginBatch(batch: StoreOrigin, isAtomic: boolean): void {
+    if (!isAtomic) return;
     this.beforeHook.set(batch, snapshotOf(this.cls.get() ?? {}, this.proxies.keys));
   }
 
-  beginRound({ batch }: Round): void {
+  beginCalls(batch: StoreOrigin): void {
     const snapshot = this.beforeHook.get(batch);
     if (!snapshot) return;
     // By a second attempt, methods may have written to the store too.
@@ -77,12 +79,12 @@ export class ClsStore implements CallStore {
     this.addedByHook.set(batch, pathsChangedSince(snapshot, this.cls.get() ?? {}));
   }
 
-  isolate(call: Call, work: () => void): void {
+  isolate(call: StoreCall, work: () => void): void {
     const ofBatch = this.cls.get();
     if (!ofBatch) return work();
     const kept = this.keptStore?.(call.context);
     // A job's context is one object for all its calls, and so is the store that is kept for it.
-    const own = kept && call.batch.origin ? kept : {};
+    const own = kept && call.origin.httpRequest ? kept : {};
     Object.assign(own, ofBatch, { [SOURCE]: ofBatch });
     pointAtCall(own, call);
     this.enterCopy(own, ofBatch, call, () => {
@@ -91,19 +93,19 @@ export class ClsStore implements CallStore {
     });
   }
 
-  send(call: Call, send: () => void): void {
+  send(call: StoreCall, send: () => void): void {
     const ofBatch = this.cls.get();
     if (!ofBatch) return send();
-    const own: Holder = call.batch.origin ? {} : { ...ofBatch, [SOURCE]: undefined };
+    const own: Holder = call.origin.httpRequest ? {} : { ...ofBatch, [SOURCE]: undefined };
     this.sentWith.set(call, own);
-    if (!call.batch.origin) return this.enterCopy(own, ofBatch, call, send);
+    if (!call.origin.httpRequest) return this.enterCopy(own, ofBatch, call, send);
     // ClsMiddleware inherits, and a route must not see what was set for the batch's URL.
     for (const key of this.idKeys) if (key in ofBatch) own[key] = ofBatch[key];
-    copyPaths(this.transactionIn(ofBatch, call.batch), ofBatch, own);
+    copyPaths(this.transactionIn(ofBatch, call.origin), ofBatch, own);
     this.cls.runWith(own, send);
   }
 
-  admit(call: Call): Enter {
+  admit(call: StoreCall): Enter {
     const sentWith = this.sentWith.get(call);
     const own = this.cls.get() ?? sentWith;
     if (!own) return (work) => work();
@@ -115,37 +117,36 @@ export class ClsStore implements CallStore {
   }
 
   /** ClsInterceptor returns to the request's store, from any that `aroundCall` or a guard began. */
-  adapt<Enhancer>(enhancer: Enhancer): Enhancer {
+  adapt<Enhancer>(enhancer: Enhancer, callOf: (context: ExecutionContext) => StoreCall): Enhancer {
     if (!isClsInterceptor(enhancer)) return enhancer;
     const keptStore = keptStoreOf(enhancer, this.cls);
     const adapted: NestInterceptor = {
       intercept: (context, next) => {
-        this.keepPresentStore(keptStore(context), context);
+        this.keepPresentStore(keptStore(context), callOf(context));
         return enhancer.intercept(context, next);
       },
     };
     return adapted as Enhancer;
   }
 
-  private keepPresentStore(kept: Holder | undefined, context: ExecutionContext): void {
+  private keepPresentStore(kept: Holder | undefined, call: StoreCall): void {
     const present = this.cls.get();
-    const call = callOf(context) as Call;
     if (!kept || !present || kept === present) return;
     replaceContents(kept, present);
-    if (!call.isSent) this.watch(kept, call);
+    this.watch(kept, call);
   }
 
   /** Runs `work` with `own`, once that shares no plain object and no proxy provider with `ofBatch`. */
-  private enterCopy(own: Holder, ofBatch: Holder, call: Call, work: () => void): void {
-    const transaction = this.transactionIn(ofBatch, call.batch);
+  private enterCopy(own: Holder, ofBatch: Holder, call: StoreCall, work: () => void): void {
+    const transaction = this.transactionIn(ofBatch, call.origin);
     copyPaths(transaction, ofBatch, own);
     for (const [key, value] of Object.entries(ofBatch)) {
-      if (own[key] === value && isPlainObject(value)) own[key] = copyOf(value);
+      if (own[key] === value && isClassless(value)) own[key] = shallowCopy(value);
     }
     const classes = this.proxies.separate(own, {
-      origin: call.batch.origin,
+      origin: call.origin.httpRequest,
       except: transaction.map(([key]) => key),
-      isPastEnhancers: () => call.ownMessages().journal.stage !== 'enhancers',
+      isPastEnhancers: () => call.journal?.stage !== 'enhancers',
     });
     this.cls.runWith(own, () => {
       if (Reflect.ownKeys(classes).length === 0) return work();
@@ -156,17 +157,17 @@ export class ClsStore implements CallStore {
     });
   }
 
-  private transactionIn(store: Holder, batch: Batch): Path[] {
+  private transactionIn(store: Holder, batch: StoreOrigin): Path[] {
     return [...enclosingPaths(store), ...(this.addedByHook.get(batch) ?? [])];
   }
 
   /** What a method sets in its store reaches later calls, as what it sets on its request does. */
-  private watch(own: Holder, call: Call): void {
+  private watch(own: Holder, call: StoreCall): void {
     const root = own[SOURCE] as Holder | undefined;
-    if (!root) return;
-    const { journal } = call.ownMessages();
+    const { journal } = call;
+    if (!root || !journal) return;
     journal.add({ root, path: [], value: own });
-    const objects = Object.keys(own).filter((key) => isPlainObject(own[key]));
+    const objects = Object.keys(own).filter((key) => isClassless(own[key]));
     for (const key of [...objects, ...this.proxies.keys]) {
       const value = own[key];
       if (value !== root[key] && isObject(value)) journal.add({ root, path: [key], value });
@@ -175,8 +176,8 @@ export class ClsStore implements CallStore {
 }
 
 /** `CLS_REQ` and `CLS_RES` become the call's. */
-function pointAtCall(store: Holder, call: Call): void {
-  const { request, response }: { request: unknown; response: unknown } = call.batch.caller;
+function pointAtCall(store: Holder, call: StoreCall): void {
+  const { request, response }: { request: unknown; response: unknown } = call.origin;
   const rawOf = (message: unknown): unknown => (isObject(message) ? message.raw : undefined);
   for (const key of Reflect.ownKeys(store)) {
     const value = store[key];

@@ -3,7 +3,7 @@ import { types } from 'node:util';
 import type { ExecutionContext, NestInterceptor } from '@nestjs/common';
 import { EMPTY, type Observable } from 'rxjs';
 import { isObject } from '../../support/values.js';
-import type { Holder } from '../../isolation/changes.js';
+import type { Holder } from '../../support/objects.js';
 import type { ClsService } from './cls-service.js';
 
 /** Gives the store that nestjs-cls keeps for a context's request, and begins one if it has none. */

@@ -1,6 +1,6 @@
 import { types } from 'node:util';
 import { isObject } from '../../support/values.js';
-import { copyOf, type Holder, isPlainData, isPlainObject } from '../../isolation/changes.js';
+import { shallowCopy, type Holder, isCopyable, isClassless } from '../../support/objects.js';
 import { type ClsService, keysReadBy } from './cls-service.js';
 import { isBuiltInKey, isInjectableProxy, unresolve } from './internals.js';
 
@@ -41,7 +41,7 @@ export class ProxyProviders {
       fallBack(store, key, () => (isPastEnhancers() ? ofBatch[key] : undefined));
     for (const key of resolved) {
       const instance = ofBatch[key];
-      if (early.includes(key) && isPlainObject(instance)) store[key] = copyOf(instance);
+      if (early.includes(key) && isClassless(instance)) store[key] = shallowCopy(instance);
     }
     return Object.fromEntries(classes.map((key) => [key, ofBatch[key]]));
   }
@@ -56,7 +56,7 @@ export class ProxyProviders {
       for (const [name, value] of Object.entries(originals[key] as Holder)) {
         // A field that the constructor has set to the same object is a dependency, not state.
         if (instance[name] !== value)
-          Reflect.set(instance, name, isPlainData(value) ? copyOf(value) : value);
+          Reflect.set(instance, name, isCopyable(value) ? shallowCopy(value) : value);
       }
     }
   }

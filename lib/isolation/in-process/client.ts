@@ -1,45 +1,51 @@
 import type { EventEmitter } from 'node:events';
 import type { IncomingHttpHeaders } from 'node:http';
-import { type HttpRequest, rawRequest } from '../../nest/http-messages.js';
+import { eventPropertiesOf } from '../../integrations/serverless-http.js';
+import { type HttpResponse, rawRequest } from '../../nest/http-messages.js';
+import type { Holder } from '../../support/objects.js';
 import { isObject } from '../../support/values.js';
-import type { Holder } from '../changes.js';
 import { clientHeadersOf, contextHeadersOf } from './client-headers.js';
 import type { Connection } from './memory-socket.js';
 
-/** Who a batch's requests are sent for, and where they enter. */
+/** Who real requests are sent for, and where they enter. */
 export interface Client {
   readonly headers: IncomingHttpHeaders;
   readonly connection: Connection;
+  /** What the app's code gave in place of an HTTP request. The requests show its properties. */
+  readonly context: unknown;
+  /** The names of the headers that the client's own response has already. */
+  readonly responseHeaders: ReadonlySet<string>;
   /** Where the app is mounted inside another, the path that it has there. */
   readonly baseUrl: string;
   /** That other app's server, whose middleware a request passes too. */
   readonly outerServer?: EventEmitter;
-  /** What serverless-http says of the event, such as an authorizer's claims. */
   readonly platformProperties?: object;
+  /** The client's own request, whose session the requests share. */
+  readonly sessionHolder?: Holder;
 }
 
-export function clientOfRequest(request: HttpRequest): Client {
+export function describeClient(
+  request: object | undefined,
+  response: HttpResponse | undefined,
+  context: unknown,
+): Client {
+  const shared = { context, responseHeaders: new Set(Object.keys(response?.getHeaders() ?? {})) };
+  if (!request) {
+    // A context has no address unless it names one: middleware may trust the loopback address.
+    const ip = isObject(context) ? context.ip : undefined;
+    const connection = { remoteAddress: typeof ip === 'string' ? ip : undefined };
+    return { ...shared, headers: contextHeadersOf(context), connection, baseUrl: '' };
+  }
   const raw = rawRequest(request);
-  const { baseUrl = '', apiGateway } = raw as { baseUrl?: string; apiGateway?: { event?: Holder } };
+  const { baseUrl = '' } = raw as { baseUrl?: string };
   const connection = raw.socket as Connection & { server?: EventEmitter };
   return {
+    ...shared,
     headers: clientHeadersOf(raw),
     connection,
     baseUrl,
     outerServer: baseUrl === '' ? undefined : connection.server,
-    platformProperties: apiGateway && {
-      apiGateway,
-      requestContext: apiGateway.event?.requestContext,
-    },
-  };
-}
-
-/** It has no address unless it names one: middleware may trust the loopback address. */
-export function clientOfContext(context: unknown): Client {
-  const ip = isObject(context) ? context.ip : undefined;
-  return {
-    headers: contextHeadersOf(context),
-    connection: { remoteAddress: typeof ip === 'string' ? ip : undefined },
-    baseUrl: '',
+    platformProperties: eventPropertiesOf(raw),
+    sessionHolder: request as Holder,
   };
 }

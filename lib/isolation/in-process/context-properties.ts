@@ -1,5 +1,5 @@
 import { IncomingMessage } from 'node:http';
-import type { Holder } from '../changes.js';
+import type { Holder } from '../../support/objects.js';
 
 // What the request says of itself is not for a context to replace.
 const OF_THE_REQUEST = new Set<PropertyKey>([

@@ -1,14 +1,12 @@
 import type { EventEmitter } from 'node:events';
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { type CanActivate, type ExecutionContext, Inject, Injectable } from '@nestjs/common';
-import { type AbstractHttpAdapter, ModulesContainer } from '@nestjs/core';
+import type { AbstractHttpAdapter } from '@nestjs/core';
 import { GlobalEnhancers } from '../../http/global-enhancers.js';
 import { RUNTIME, type Runtime } from '../../http/runtime.js';
-import { controllersOf } from '../../nest/container.js';
 import type { MaybePromise } from '../../support/maybe-promise.js';
 import { isObject } from '../../support/values.js';
-import { hasActions } from '../../actions/action.decorator.js';
-import type { Holder } from '../changes.js';
+import type { Holder } from '../../support/objects.js';
 import { noteHeadersAtEntry } from './client-headers.js';
 
 /** Leads from Node's request to whoever sent it in process. */
@@ -33,21 +31,20 @@ interface Fastify {
 /** Where a call's request enters the app, and where it is met again: at the first global guard. */
 @Injectable()
 export class HttpEntry {
-  private readonly isUsed: boolean;
+  private isOpen = false;
   private isWatchingHeaders = false;
   private stage: 'building' | 'routed' | 'started' | 'ready' = 'building';
 
   constructor(
     @Inject(RUNTIME) private readonly runtime: Runtime,
-    modules: ModulesContainer,
-    enhancers: GlobalEnhancers,
-  ) {
-    this.isUsed =
-      runtime.settings.batch.middleware === 'call' ||
-      controllersOf(modules).some(({ controller }) => hasActions(controller));
-    if (!this.isUsed) return;
+    private readonly enhancers: GlobalEnhancers,
+  ) {}
+
+  /** Call while providers are built, in an app whose calls may be real requests. */
+  open(): void {
+    this.isOpen = true;
     const guard: CanActivate = { canActivate: (context) => this.meet(context) };
-    enhancers.addFirstGuard(guard);
+    this.enhancers.addFirstGuard(guard);
     // Express fixes its routing settings at the first middleware, which newer adapters add anyway.
     const { adapter } = this;
     if (adapter && (adapter.getType() !== 'express' || 'setOnRequestHook' in adapter)) {
@@ -67,7 +64,7 @@ export class HttpEntry {
   /** Call just before Nest builds its routes. */
   configure(): void {
     this.stage = 'routed';
-    if (!this.isUsed || !this.adapter) return;
+    if (!this.isOpen || !this.adapter) return;
     this.watchHeaders(this.adapter);
     this.fastify?.addHook('onRequest', (request, _reply, done) => {
       senderOf(request)?.onFastifyRequest(request);

@@ -1,5 +1,6 @@
 import type { IncomingHttpHeaders } from 'node:http';
-import { type Change, changesBetween, DELETED, type Holder } from '../changes.js';
+import type { Holder } from '../../support/objects.js';
+import { type Change, changesBetween, DELETED } from '../changes.js';
 import { setHeader } from './client-headers.js';
 import { type Cookie, cookieHeaderAfter, isSameCookie } from '../cookies.js';
 

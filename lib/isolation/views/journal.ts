@@ -1,4 +1,5 @@
-import { applyChanges, type Change, changesBetween, type Holder } from '../changes.js';
+import type { Holder } from '../../support/objects.js';
+import { applyChanges, type Change, changesBetween } from '../changes.js';
 
 /** A call's own copy of an object on the request, such as `headers`. */
 export interface Copy {
@@ -50,6 +51,7 @@ export class Journal {
   }
 
   beginMethod(): void {
+    if (this.stage === 'enhancers') this.beginParameters();
     this.stage = 'method';
     for (const copy of this.copies) copy.before = { ...copy.value };
   }

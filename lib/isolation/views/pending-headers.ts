@@ -1,23 +1,15 @@
 import type { OutgoingHttpHeaders } from 'node:http';
 import { checkHeader } from '../../envelope/reply-options.js';
+import type { CookieJar } from '../../integrations/fastify-cookie.js';
 import type { HttpResponse } from '../../nest/http-messages.js';
-
-export type HeaderValue = string | number | readonly string[];
+import type { CallHeaders, HeaderValue } from '../call-http.js';
 
 const SET_COOKIE = 'set-cookie';
 
-/** The headers that one call has set, which reach the response only if the call is kept. */
-export interface CallHeaders {
-  /** By lower-case name. `undefined` stands for a header that was removed. */
-  readonly own: ReadonlyMap<string, HeaderValue | undefined>;
-  /** Where a plugin collects cookies until the response is sent, as @fastify/cookie does. */
-  readonly jars?: ReadonlyMap<symbol, Map<unknown, unknown>>;
-}
-
-/** Collects them from a view of the batch's response. */
+/** The headers that a call sets on its view. They reach the response only if the call is kept. */
 export class PendingHeaders implements CallHeaders {
   readonly own = new Map<string, HeaderValue | undefined>();
-  readonly jars = new Map<symbol, Map<unknown, unknown>>();
+  readonly jars = new Map<symbol, CookieJar>();
 
   constructor(private readonly shared: HttpResponse) {}
 

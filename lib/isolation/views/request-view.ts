@@ -1,6 +1,7 @@
 import { isObject } from '../../support/values.js';
-import type { Change, Holder } from '../changes.js';
-import { IDEMPOTENCY_KEY } from '../../batch/schedule/idempotency-keys.js';
+import type { Holder } from '../../support/objects.js';
+import type { Change } from '../changes.js';
+import { setIdempotencyKey } from '../idempotency-key.js';
 import type { Journal } from './journal.js';
 import { plainProperty } from '../injected-request.js';
 import { INHERITED, View } from './view.js';
@@ -10,10 +11,11 @@ export interface RequestOwner {
   readonly journal: Journal;
   readonly request: unknown;
   readonly response: unknown;
-  /** Stands in for the batch's `Idempotency-Key`. */
-  idempotencyKey(ofBatch: string): string | undefined;
-  /** The call's own `method`, `url` and the like, or `INHERITED`. */
-  requestProperty(key: PropertyKey): unknown;
+  readonly source: {
+    readonly method: string;
+    readonly idempotencyKey: string | undefined;
+    requestProperty(key: PropertyKey): unknown;
+  };
 }
 
 const HEADERS = ['headers'];
@@ -36,8 +38,10 @@ export class RequestView extends View {
         return this.place.length > 0 ? (this.owner.request as Holder).headers : this.headers();
       case 'res':
         return this.inherited(key) ? this.response() : INHERITED;
+      case 'method':
+        return this.owner.source.method;
       default:
-        return this.owner.requestProperty(key);
+        return this.owner.source.requestProperty(key);
     }
   }
 
@@ -54,12 +58,7 @@ export class RequestView extends View {
 
   private headers(): Holder {
     const headers = { ...(plainProperty(this.source, 'headers') as Holder) };
-    const ofBatch = headers[IDEMPOTENCY_KEY];
-    if (typeof ofBatch === 'string' && ofBatch !== '') {
-      const own = this.owner.idempotencyKey(ofBatch);
-      if (own === undefined) delete headers[IDEMPOTENCY_KEY];
-      else headers[IDEMPOTENCY_KEY] = own;
-    }
+    setIdempotencyKey(headers, this.owner.source.idempotencyKey);
     this.journal.add({ path: HEADERS, value: headers });
     return headers;
   }

@@ -1,25 +1,29 @@
-import { types } from 'node:util';
+import { isCookieJar } from '../../integrations/fastify-cookie.js';
 import { headerTable, isHeaderTableKey, SENT_HEAD } from '../../nest/header-table.js';
 import { isObject } from '../../support/values.js';
-import type { Holder } from '../changes.js';
+import type { Holder } from '../../support/objects.js';
 import type { Journal } from './journal.js';
-import type { HeaderValue, PendingHeaders } from './pending-headers.js';
+import type { HeaderValue } from '../call-http.js';
+import type { PendingHeaders } from './pending-headers.js';
 import { INHERITED, View } from './view.js';
 
 export interface ResponseOwner {
   readonly journal: Journal;
   readonly request: unknown;
-  /** The status before the call sets any. */
-  readonly presetStatus: number;
-  /** The call tried to write a response of its own, with this status. */
-  onWrite(statusCode: number): void;
+  readonly source: {
+    readonly presetStatus: number;
+    onWrite(statusCode: number, isInMethod: boolean): void;
+  };
 }
 
 type Method = (view: ResponseView, name: string, value: HeaderValue) => unknown;
 
 const chained =
   (work: Method): Method =>
-  (view, name, value) => (work(view, name, value), view.proxy);
+  (view, name, value) => {
+    work(view, name, value);
+    return view.proxy;
+  };
 const write = chained((view) => view.write());
 
 // Everything else that sets a header or a cookie, on any adapter, is built on these.
@@ -57,12 +61,12 @@ export class ResponseView extends View {
   }
 
   write(statusCode = this.proxy.statusCode as number): void {
-    this.owner.onWrite(statusCode);
+    this.owner.source.onWrite(statusCode, this.journal.stage === 'method');
   }
 
   override set(own: Holder, key: PropertyKey, value: unknown): boolean {
     if (key === 'statusCode' && this.rawSource) return Reflect.set(this.raw(), key, value);
-    if (typeof key === 'symbol' && types.isMap(value)) this.headers.jars.set(key, value);
+    if (isCookieJar(key, value)) this.headers.jars.set(key as symbol, value);
     return super.set(own, key, value);
   }
 
@@ -78,7 +82,7 @@ export class ResponseView extends View {
         if (!isObject(this.rawSource)) return INHERITED;
         return new ResponseView(this.rawSource, this.owner, this.headers).proxy;
       case 'statusCode':
-        return this.rawSource ? INHERITED : this.owner.presetStatus;
+        return this.rawSource ? INHERITED : this.owner.source.presetStatus;
       case 'headersSent':
       case SENT_HEAD:
         // A streamed batch has sent them. A header that comes too late must be seen to be logged.
@@ -101,7 +105,7 @@ export class ResponseView extends View {
   }
 
   private jar(key: symbol): unknown {
-    if (!types.isMap(this.inherited(key))) return INHERITED;
+    if (!isCookieJar(key, this.inherited(key))) return INHERITED;
     const jar = new Map();
     this.headers.jars.set(key, jar);
     return jar;

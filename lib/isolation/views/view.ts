@@ -1,9 +1,10 @@
 import { EventEmitter } from 'node:events';
 import { Readable } from 'node:stream';
-import { type Change, copyOf, DELETED, type Holder, isPlainData } from '../changes.js';
+import { shallowCopy, type Holder, isCopyable } from '../../support/objects.js';
+import { type Change, DELETED } from '../changes.js';
 import type { Journal } from './journal.js';
-import { isPlatformKey } from '../../nest/stream-keys.js';
-import { isSessionKey } from './session.js';
+import { isStreamKey } from '../../nest/stream-keys.js';
+import { isSessionKey } from '../../integrations/sessions.js';
 
 // They keep their state on `this`, and there is only one connection.
 const STREAM_METHODS = new Set<PropertyKey>();
@@ -119,12 +120,12 @@ export abstract class View implements ProxyHandler<Holder> {
   /** A session is meant to be shared. */
   private mustCopy(key: PropertyKey, value: unknown): value is Holder {
     if (this.journal.stage !== 'enhancers' || typeof key !== 'string') return false;
-    return key !== 'session' && !isPlatformKey(key) && isPlainData(value);
+    return key !== 'session' && !isStreamKey(key) && isCopyable(value);
   }
 
   /** `request.state.tenant = …` in a guard must stay with the call, as `request.tenant = …` does. */
   private copy(key: PropertyKey, original: Holder, isReplayed = false): Holder {
-    const value = copyOf(original);
+    const value = shallowCopy(original);
     const release = (): void => {
       const keys = [...Reflect.ownKeys(original), ...Reflect.ownKeys(value)];
       const isUnchanged = keys.every((it) => Object.is(original[it], value[it]));

@@ -1,81 +1,70 @@
-import { CONTEXT_ID } from '../../nest/context-id.js';
-import { isObject } from '../../support/values.js';
-import { applyChanges, type Change } from '../changes.js';
+import type { HttpResponse } from '../../nest/http-messages.js';
+import type { CallHttp } from '../call-http.js';
+import type { Change } from '../changes.js';
 import { Journal } from './journal.js';
 import { PendingHeaders } from './pending-headers.js';
 import { type RequestOwner, RequestView } from './request-view.js';
 import { type ResponseOwner, ResponseView } from './response-view.js';
-import { INHERITED } from './view.js';
-import { ownResponseReply } from '../../batch/refusals.js';
-import { CALL } from '../../call/call-context.js';
-import type { Call } from '../../call/call.js';
 
-/** The call whose request this is, if it is a call's. */
-export function callBehind(request: unknown): Call | undefined {
-  return isObject(request) ? (request[CALL] as Call | undefined) : undefined;
+/** What the views stand for, and how they differ from it. */
+export interface ViewSource {
+  readonly request: unknown;
+  /** False for a context that the app's code must get as it is. */
+  readonly isViewed: boolean;
+  readonly response: HttpResponse | undefined;
+  /** What earlier methods set on their requests. */
+  readonly changes: readonly Change[];
+  readonly method: string;
+  readonly idempotencyKey: string | undefined;
+  /** The status before the call sets any. */
+  readonly presetStatus: number;
+  /** The call's own value for a property of the request, or `INHERITED`. */
+  requestProperty(key: PropertyKey): unknown;
+  /** The call tried to write a response of its own, with this status. */
+  onWrite(statusCode: number, isInMethod: boolean): void;
 }
 
-/** A call's own request and response. Each is made when something first looks at it. */
-export class CallMessages implements RequestOwner, ResponseOwner {
+/** Views of a request and a response that calls share. Each is made when something first looks. */
+export class ViewedHttp implements CallHttp, RequestOwner, ResponseOwner {
   readonly journal = new Journal();
-  headers?: PendingHeaders;
-  private ownRequest?: object;
-  private ownResponse?: object;
+  headers: PendingHeaders | undefined = undefined;
+  private ownRequest: object | undefined = undefined;
+  private ownResponse: object | undefined = undefined;
 
-  /** `changeCount` is how many of the round's changes were made before the call started. */
-  constructor(
-    private readonly call: Call,
-    private readonly changeCount: number,
-  ) {}
+  constructor(readonly source: ViewSource) {}
 
   get request(): unknown {
-    if (this.ownRequest) return this.ownRequest;
-    const { batch, round } = this.call;
-    const { request } = batch.caller;
-    if (!batch.origin) return request;
-    const view = (this.ownRequest = new RequestView(request as object, this).proxy);
-    if (this.changeCount > 0) this.journal.replay(view, round.changes.slice(0, this.changeCount));
-    return view;
+    const { request, isViewed, changes } = this.source;
+    if (!isViewed) return request;
+    if (!this.ownRequest) {
+      this.ownRequest = new RequestView(request as object, this).proxy;
+      this.journal.replay(this.ownRequest, changes);
+    }
+    return this.ownRequest;
   }
 
   get response(): unknown {
-    const { response } = this.call.batch.caller;
-    if (this.ownResponse || !response) return this.ownResponse;
-    this.headers = new PendingHeaders(response);
-    return (this.ownResponse = new ResponseView(response, this, this.headers).proxy);
-  }
-
-  get presetStatus(): number {
-    return this.call.route?.plan.presetStatus ?? 200;
-  }
-
-  /** The status that the call has set on its response, or else the preset one. */
-  get statusCode(): number {
-    return (
-      (this.ownResponse as { statusCode?: number } | undefined)?.statusCode ?? this.presetStatus
-    );
-  }
-
-  /** Adds what the method set on its request to `changes`, for the calls to come. */
-  passOnChanges(changes: Change[]): void {
-    for (const change of this.journal.changes) {
-      if (change.root) applyChanges(change.root, [change]);
-      else changes.push(change);
+    const { response } = this.source;
+    if (response && !this.ownResponse) {
+      this.headers = new PendingHeaders(response);
+      this.ownResponse = new ResponseView(response, this, this.headers).proxy;
     }
+    return this.ownResponse;
   }
 
-  idempotencyKey(ofBatch: string): string | undefined {
-    return this.call.batch.keys.keyOf(this.call.index, ofBatch);
+  beginParameters(): void {
+    this.journal.beginParameters();
   }
 
-  requestProperty(key: PropertyKey): unknown {
-    const { call } = this;
-    if (key === CALL) return call;
-    if (key === CONTEXT_ID && call.hasOwnScope) return call.action?.scopeOf(call).contextId;
-    return key === 'method' ? 'POST' : INHERITED;
+  beginMethod(): void {
+    this.journal.beginMethod();
   }
 
-  onWrite(statusCode: number): void {
-    this.call.refuseOwnResponse(ownResponseReply(statusCode, this.journal.stage === 'method'));
+  endMethod(hasReturned: boolean): void {
+    this.journal.endMethod(hasReturned);
+  }
+
+  changes(): readonly Change[] {
+    return this.journal.changes;
   }
 }

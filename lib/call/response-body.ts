@@ -3,6 +3,7 @@ import type { Body } from '../envelope/render.js';
 import { fieldsForStatus, type ReplyFields } from '../envelope/reply-fields.js';
 import { isJsend } from '../envelope/wire.js';
 import type { ParsedResponse } from '../isolation/in-process/parse-response.js';
+import { isObject } from '../support/values.js';
 
 /** The body as JSON where it is that, and otherwise as text. A cache often loses the type. */
 export function dataIn({ headers, body }: ParsedResponse): unknown {
@@ -28,4 +29,10 @@ export function isRedirect(statusCode: number): boolean {
 export function replyAround(data: unknown, statusCode: number): ReplyFields {
   if (isRedirect(statusCode)) return fieldsForStatus(403, statusText(403));
   return fieldsForStatus(statusCode, statusCode < 400 ? data : (data ?? statusText(statusCode)));
+}
+
+/** Whether `body` is this result, unchanged by any middleware. Express sends a number as text. */
+export function isBodyOf(result: unknown, body: string): boolean {
+  if (body === JSON.stringify(result)) return true;
+  return !isObject(result) && body === String((result as string | undefined) ?? '');
 }

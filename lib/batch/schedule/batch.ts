@@ -1,0 +1,31 @@
+import type { Call, Outcome } from '../../call/call.js';
+import type { Origin } from '../../call/origin.js';
+import type { Settings } from '../../options/settings.js';
+import type { Responder } from '../../response/responder.js';
+import type { ActionTable } from '../action-table.js';
+import type { BatchBody } from '../parse/batch-body.js';
+import type { ItemWriter } from '../send/item-writer.js';
+import type { Handover } from './handover.js';
+import type { IdempotencyKeys } from './idempotency-keys.js';
+import type { Lifetime } from './lifetime.js';
+
+/** One batch, as the code that starts its calls needs to know it. */
+export interface Batch {
+  readonly body: BatchBody;
+  readonly origin: Origin;
+  readonly actions: ActionTable;
+  readonly settings: Settings;
+  readonly responder: Responder;
+  readonly writer: Pick<ItemWriter, 'holdsItems' | 'isFull' | 'onDrain'>;
+  readonly lifetime: Lifetime;
+  readonly keys: IdempotencyKeys | undefined;
+  /** What its first call starts with. */
+  readonly handover: Handover;
+}
+
+export interface EndedCall {
+  readonly index: number;
+  readonly call: Call;
+  readonly outcome: Outcome;
+  readonly durationMs: number;
+}

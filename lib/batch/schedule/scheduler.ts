@@ -1,0 +1,190 @@
+// The global is a getter, and the clock is read for every call.
+import { performance } from 'node:perf_hooks';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import type { AbortCause } from '../../call/call-abort.js';
+import { Call, type CallSetup, type Outcome } from '../../call/call.js';
+import { ItemFactory } from '../../call/item.js';
+import type { OpenTransaction } from '../../call/open-transaction.js';
+import type { RunnableAction, Sharing } from '../../call/runnable-action.js';
+import type { ReplyFields } from '../../envelope/reply-fields.js';
+import type { BatchCall } from '../../envelope/wire.js';
+import { cookiesSetBy } from '../../isolation/cookies.js';
+import { andThen, isThenable, type MaybePromise } from '../../support/maybe-promise.js';
+import { ByteBudget } from '../byte-budget.js';
+import type { ReceivedCall } from '../parse/batch-body.js';
+import { ReferenceFiller } from '../refs/reference-filler.js';
+import { skipped, skippedAfterFailure } from '../refusals.js';
+import type { Batch, EndedCall } from './batch.js';
+import { CallQueue } from './call-queue.js';
+import type { Handover } from './handover.js';
+
+const TURN_MS = 10;
+
+/** Starts each call of a batch, once. A transaction that is tried again makes another scheduler. */
+export class Scheduler {
+  private readonly references: ReferenceFiller;
+  private readonly budget: ByteBudget | undefined;
+  private readonly running = new Set<Call>();
+  private handover: Handover;
+  private setup: CallSetup;
+  /** The item of each call that has not started, once the batch is to go no further. */
+  private skip: ReplyFields | undefined = undefined;
+  private now = performance.now();
+  private lastTurnAt = this.now;
+  /** Ends the wait for a slow reader, or for a parallel call. */
+  private wake: (() => void) | undefined = undefined;
+
+  constructor(
+    private readonly batch: Batch,
+    transaction: OpenTransaction | undefined,
+    private readonly onEnded: (ended: EndedCall) => void,
+  ) {
+    const { body, origin, settings, responder, writer, handover } = batch;
+    const { maxResponseBytes, timeoutMs } = settings.batch;
+    const items = new ItemFactory(settings, responder, (json) => this.admits(json));
+    const { changes, signIn } = handover;
+    this.references = new ReferenceFiller(body.calls, settings.batch);
+    this.budget = body.atomic || writer.holdsItems ? new ByteBudget(maxResponseBytes) : undefined;
+    this.handover = handover;
+    this.setup = { origin, transaction, items, timeoutMs, changes, signIn };
+  }
+
+  /** Resolves once every call has ended, with what they leave behind. */
+  async run(): Promise<Handover> {
+    const { actions, origin, body, lifetime } = this.batch;
+    for (const store of actions.stores) store.beginCalls?.(origin);
+    lifetime.listen((end) => this.stop(end));
+    await (body.parallel ? this.runInParallel() : this.runInOrder());
+    return this.handover;
+  }
+
+  /** Skips the calls that have not started, and stops those that run. */
+  stop(cause: AbortCause): void {
+    this.skip ??= cause.skip;
+    for (const call of this.running) call.stop(cause);
+    this.wake?.();
+  }
+
+  /** The call at `index`, which has not run. */
+  createCall(index: number, action?: RunnableAction): Call {
+    const { service = '', action: name = '', args, id } = this.received(index);
+    const input: BatchCall = { service, action: name, args };
+    if (id !== undefined) input.id = id;
+    return new Call(input, action?.definition, this.batch.keys?.keyOf(index), this.setup);
+  }
+
+  private async runInOrder(): Promise<void> {
+    for (let index = 0; index < this.batch.body.calls.length; index++) {
+      while (this.mustPause()) await this.pause();
+      const ending = this.runCall(index);
+      if (ending) await ending;
+    }
+  }
+
+  private async runInParallel(): Promise<void> {
+    const { body, settings } = this.batch;
+    const sharingOf = (index: number): Sharing => {
+      const found = this.find(index);
+      return 'status' in found ? 'none' : found.sharingFor(this.batch.origin);
+    };
+    const queue = new CallQueue(body.calls, sharingOf, settings.batch.maxConcurrency);
+    while (!queue.isDone) {
+      const index = queue.take();
+      if (index === undefined) {
+        await new Promise<void>((resolve) => (this.wake = resolve));
+        continue;
+      }
+      while (this.mustPause()) await this.pause();
+      void andThen(this.runCall(index), () => {
+        queue.end(index);
+        this.wake?.();
+      });
+    }
+  }
+
+  /** Gives a promise only if the call has to wait. */
+  private runCall(index: number): Promise<void> | undefined {
+    const startedAt = this.now;
+    const found = this.find(index);
+    const call = this.createCall(index, 'status' in found ? undefined : found);
+    const outcome = this.start(call, found, this.received(index));
+    if (!isThenable(outcome)) return void this.finish(index, call, outcome, startedAt);
+    this.running.add(call);
+    this.batch.lifetime.watch();
+    return outcome.then((settled) => {
+      this.running.delete(call);
+      this.finish(index, call, settled, startedAt);
+    });
+  }
+
+  private start(
+    call: Call,
+    found: RunnableAction | ReplyFields,
+    { refusal, refs, args }: ReceivedCall,
+  ): MaybePromise<Outcome> {
+    if (this.skip) return call.refuse(this.skip);
+    if ('status' in found) return call.refuse(found);
+    if (refusal) return call.refuse(refusal);
+    if (refs) {
+      const filled = this.references.fill(args, refs);
+      if ('status' in filled) return call.refuse(filled);
+      call.input.args = filled.args;
+    }
+    return found.run(call);
+  }
+
+  private finish(index: number, call: Call, outcome: Outcome, startedAt: number): void {
+    const { body, settings } = this.batch;
+    const { item, keepsHeaders } = outcome;
+    if (!item.hasFailed) this.references.keep(index, item.json);
+    else if (body.atomic || body.stopOnFailure) this.skip ??= skippedAfterFailure;
+    if (call.openedHttp || item.headers) {
+      const cookies = keepsHeaders ? cookiesSetBy(call.responseHeaders, item.headers) : [];
+      this.handOver(this.handover.after(item.hasFailed ? [] : call.http.changes(), cookies));
+    }
+    const durationMs = settings.batch.onItem ? performance.now() - startedAt : 0;
+    this.onEnded({ index, call, outcome, durationMs });
+  }
+
+  private handOver(handover: Handover): void {
+    if (handover === this.handover) return;
+    this.handover = handover;
+    this.setup = { ...this.setup, changes: handover.changes, signIn: handover.signIn };
+  }
+
+  /** Whether the next call must wait for a slow reader, or give the event loop a turn. */
+  private mustPause(): boolean {
+    this.now = performance.now();
+    this.batch.lifetime.check(this.now);
+    return !this.skip && (this.batch.writer.isFull || this.now - this.lastTurnAt >= TURN_MS);
+  }
+
+  private async pause(): Promise<void> {
+    const { writer, lifetime } = this.batch;
+    lifetime.watch();
+    if (writer.isFull) {
+      await new Promise<void>((resolve) => {
+        this.wake = resolve;
+        writer.onDrain(resolve);
+      });
+    }
+    await nextTurn();
+    this.lastTurnAt = performance.now();
+  }
+
+  /** Whether the batch has room for an item. Once it has not, the calls to come are skipped. */
+  private admits(json: string): boolean {
+    if (!this.budget || this.budget.admit(json)) return true;
+    this.skip ??= skipped(`the answer reached maxResponseBytes, ${this.budget.maxBytes} bytes`);
+    return false;
+  }
+
+  private find(index: number): RunnableAction | ReplyFields {
+    const { service, action } = this.received(index);
+    return this.batch.actions.find(service, action);
+  }
+
+  private received(index: number): ReceivedCall {
+    return this.batch.body.calls[index] as ReceivedCall;
+  }
+}

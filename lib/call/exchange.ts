@@ -1,0 +1,148 @@
+import type { ExecutionContext } from '@nestjs/common';
+import type { Action } from '../actions/action.js';
+import { statusOf } from '../envelope/reply-fields.js';
+import { isReply } from '../envelope/reply.js';
+import type { BatchCall } from '../envelope/wire.js';
+import type { RouteCall } from '../http/route-target.js';
+import type { Runtime } from '../http/runtime.js';
+import { wrapResult } from '../http/wrap-result.js';
+import type { ParsedResponse } from '../isolation/in-process/parse-response.js';
+import type { SentHttp } from '../isolation/in-process/sent-http.js';
+import { type HttpResponse, setJsonType } from '../nest/http-messages.js';
+import { isRawBody, toJsonData } from '../nest/raw-body.js';
+import type { PreparedResponse } from '../response/responder.js';
+import type { Call, ResponseSender } from './call.js';
+import { ownResponseReply } from './errors.js';
+import { type Item, labelOf } from './item.js';
+import { dataIn, isBodyOf, isEnvelope, isRedirect, replyAround } from './response-body.js';
+import { itemOfResult } from './result-item.js';
+
+/** Where a request has come to rest: at the first guard of its route. */
+export interface Arrival {
+  readonly context: ExecutionContext;
+  readonly toFilters: (exception: unknown) => void;
+}
+
+/** The way back of a call with a real request: from its result to a response, and on to its item. */
+export class Exchange implements ResponseSender, RouteCall {
+  private arrival: Arrival | undefined = undefined;
+  /** From the arrival until the steps end. A response that begins then is not theirs. */
+  private isInSteps = false;
+  /** What a route sent with no envelope around it. */
+  private bare: { result: unknown } | undefined = undefined;
+  /** What the response does not show of a route's failure. */
+  private failure: Partial<PreparedResponse> | undefined = undefined;
+  private serviceItem: Item | undefined = undefined;
+
+  constructor(
+    private readonly owner: Call,
+    private readonly http: SentHttp,
+    private readonly action: Action,
+    private readonly runtime: Runtime,
+  ) {}
+
+  get call(): BatchCall {
+    return this.owner.input;
+  }
+
+  get hasArrived(): boolean {
+    return this.arrival !== undefined;
+  }
+
+  label(): string {
+    return labelOf(this.call);
+  }
+
+  onPrepared(response: PreparedResponse): void {
+    this.failure = response;
+  }
+
+  arrive(arrival: Arrival): void {
+    this.arrival = arrival;
+    this.isInSteps = true;
+    this.owner.sender = this;
+    this.http.admit(arrival.context);
+  }
+
+  sendResult(result: unknown): void {
+    const { owner, action, runtime } = this;
+    if (!this.beginResponse()) return;
+    if (!action.route) return this.sendItem(itemOfResult(owner, result, action, runtime.settings));
+    // It throws, since no item could carry bytes.
+    if (isRawBody(result)) toJsonData(result);
+    const { context } = this.arrival as Arrival;
+    const plan = action.route.hasEnvelope ? runtime.routes.enter(context)?.plan : undefined;
+    const body = plan ? wrapResult(result, context, plan, runtime) : result;
+    this.bare = body === result ? { result } : undefined;
+    runtime.adapterHost.httpAdapter.reply(this.http.response, body);
+  }
+
+  sendException(exception: unknown): void {
+    const { owner } = this;
+    const mayRespond = this.beginResponse();
+    if (!this.action.route) {
+      if (mayRespond) this.sendItem(owner.items.ofException(owner, exception));
+      return;
+    }
+    const { context, toFilters } = this.arrival as Arrival;
+    this.bare = undefined;
+    this.failure = { exception };
+    // A filter is not told which route threw, or whether that opts out.
+    this.runtime.routes.enter(context);
+    toFilters(exception);
+  }
+
+  /** Gives the call the item that its response stands for. */
+  settle(response: ParsedResponse): void {
+    const { owner, http, isInSteps } = this;
+    const { statusCode } = response;
+    http.takeHeaders(response);
+    if (this.serviceItem) return owner.settle(this.serviceItem);
+    if (isInSteps && statusCode < 400) {
+      const reply = ownResponseReply(statusCode, http.hasMethodBegun);
+      return owner.settleEarly(owner.items.ofReply(owner, reply), false);
+    }
+    const item = this.itemOf(response);
+    const cause = item.hasFailed && (this.failure?.exception ?? this.failure?.reply);
+    if (item.hasFailed && isRedirect(statusCode)) http.dropHeaders();
+    if (isInSteps) owner.settleEarly(item);
+    else owner.settle(cause ? { ...item, cause } : item);
+  }
+
+  /** False if a guard, an interceptor or the method has answered by itself. */
+  private beginResponse(): boolean {
+    if (!this.http.hasResponseBegun) this.isInSteps = false;
+    return !this.isInSteps;
+  }
+
+  /** Middleware saves a session and sets its cookies only as the response ends. */
+  private sendItem(item: Item): void {
+    const response = this.http.response as HttpResponse;
+    this.serviceItem = item;
+    try {
+      setJsonType(response);
+      this.runtime.adapterHost.httpAdapter.reply(response, item.json, item.statusCode);
+    } catch (exception) {
+      this.owner.settle(this.owner.items.ofException(this.owner, exception));
+    }
+  }
+
+  private itemOf(response: ParsedResponse): Item {
+    const { owner, bare } = this;
+    const { statusCode, body } = response;
+    const { route } = this.action;
+    if (route && bare && isBodyOf(bare.result, body)) {
+      return owner.items.ofReply(owner, route.toReply(bare.result, statusCode));
+    }
+    const data = dataIn(response);
+    // A route's own data may look like an envelope.
+    if ((bare && !isReply(bare.result)) || !isEnvelope(data, statusCode)) {
+      return owner.items.ofReply(owner, replyAround(data, statusCode));
+    }
+    // Under `alwaysOk`, a failure's own status is not on the response.
+    const isHidden = statusCode < 400 && data.status !== 'success';
+    const hidden = (): number =>
+      this.failure?.statusCode ?? statusOf(data, this.runtime.settings.failStatus);
+    return owner.items.ofEnvelope(owner, data, body, isHidden ? hidden() : statusCode);
+  }
+}

@@ -1,0 +1,63 @@
+import { isObservable } from 'rxjs';
+import type { Action } from '../../actions/action.js';
+import type { CallableRoute } from '../../actions/routes/callable-route.js';
+import type { HttpResponse } from '../../nest/http-messages.js';
+import type { Settings } from '../../options/settings.js';
+import { isThenable } from '../../support/maybe-promise.js';
+import type { Call, Step } from '../call.js';
+import { lastValue } from '../last-value.js';
+import { itemOfResult } from '../result-item.js';
+
+/** Waits for what the later steps end in, and makes that the call's item or its response. */
+export function takeResult(action: Action, settings: Settings): Step {
+  const take = (call: Call, result: unknown): void => {
+    if (isThenable(result)) return wait(call, Promise.resolve(result));
+    if (typeof result === 'object' && isObservable(result))
+      return wait(call, lastValue(result, call));
+    if (call.item) return;
+    if (call.sender) call.sender.sendResult(result);
+    else call.settle(itemOfResult(call, result, action, settings));
+  };
+  const attempt = (
+    call: Call,
+    work: (call: Call, value: unknown) => void,
+    value?: unknown,
+  ): void => {
+    try {
+      work(call, value);
+    } catch (exception) {
+      call.fail(exception);
+    }
+  };
+  const wait = (call: Call, promise: Promise<unknown>): void => {
+    holdTransaction(call, promise);
+    promise.then(
+      (value) => attempt(call, take, value),
+      (exception: unknown) => call.fail(exception),
+    );
+  };
+  return (next) => {
+    const run = (call: Call): void => take(call, next(call));
+    return (call) => attempt(call, run);
+  };
+}
+
+/** A guard, pipe or interceptor may write after the call's timeout, as a method may. */
+function holdTransaction({ transaction, abort }: Call, steps: Promise<unknown>): void {
+  if (!transaction) return;
+  const release = transaction.hold();
+  steps.then(release, release);
+  // A guard that has answered by itself may never give a verdict.
+  abort.listen(({ kind }) => kind === 'answered' && release());
+}
+
+/** Nest sets a route's status and the headers of `@Header` once the guards have passed. */
+export function presetResponse(route: CallableRoute | undefined): Step {
+  return (next) => {
+    if (!route) return next;
+    return (call) => {
+      if (call.response) route.presetResponse(call.response as HttpResponse);
+      return next(call);
+    };
+  };
+}
