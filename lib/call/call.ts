@@ -136,7 +136,9 @@ export class Call implements StoreCall, ItemSubject {
 
   /** The outcome of a call that does not run, or that is undone. */
   refuse(reply: ReplyFields): Outcome {
-    return { item: this.items.ofRefusal(this, reply), keepsHeaders: false };
+    const item = this.items.ofRefusal(this, reply);
+    this.settle(item);
+    return { item, keepsHeaders: false };
   }
 
   settle(item: Item): void {

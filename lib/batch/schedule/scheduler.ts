@@ -24,7 +24,7 @@ const TURN_MS = 10;
 export class Scheduler {
   private readonly references: ReferenceFiller;
   private readonly budget: ByteBudget | undefined;
-  private readonly running = new Set<Call>();
+  private readonly running = new Map<number, Call>();
   private handover: Handover;
   private setup: CallSetup;
   /** The item of each call that has not started, once the batch is to go no further. */
@@ -61,12 +61,16 @@ export class Scheduler {
   /** Skips the calls that have not started, and stops those that run. */
   stop(cause: AbortCause): void {
     this.skip ??= cause.skip;
-    for (const call of this.running) call.stop(cause);
+    for (const call of this.running.values()) call.stop(cause);
     this.wake?.();
   }
 
-  /** The call at `index`, which has not run. */
-  createCall(index: number, action?: RunnableAction): Call {
+  /** The call at `index`, which has not ended. */
+  pendingCall(index: number): Call {
+    return this.running.get(index) ?? this.createCall(index);
+  }
+
+  private createCall(index: number, action?: RunnableAction): Call {
     const { service = '', action: name = '', args, id } = this.received(index);
     const input: BatchCall = { service, action: name, args };
     if (id !== undefined) input.id = id;
@@ -109,10 +113,10 @@ export class Scheduler {
     const call = this.createCall(index, 'status' in found ? undefined : found);
     const outcome = this.start(call, found, this.received(index));
     if (!isThenable(outcome)) return void this.finish(index, call, outcome, startedAt);
-    this.running.add(call);
+    this.running.set(index, call);
     this.batch.lifetime.watch();
     return outcome.then((settled) => {
-      this.running.delete(call);
+      this.running.delete(index);
       this.finish(index, call, settled, startedAt);
     });
   }

@@ -202,7 +202,7 @@ export class Transaction {
   private calls(): (Pick<EndedCall, 'index' | 'call'> & Partial<EndedCall>)[] {
     const { ended, scheduler } = this.latest ?? new Attempt(this.batch);
     return this.batch.body.calls.map(
-      (_received, index) => ended[index] ?? { index, call: scheduler.createCall(index) },
+      (_received, index) => ended[index] ?? { index, call: scheduler.pendingCall(index) },
     );
   }
 }
