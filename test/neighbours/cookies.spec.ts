@@ -1,12 +1,12 @@
 import fastifyCookie from '@fastify/cookie';
-import { Req, Res } from '@nestjs/common';
+import { Controller, Delete, Get, Param, Put, Req, Res } from '@nestjs/common';
 import cookieParser from 'cookie-parser';
 import Cookies from 'cookies';
 import { Action, ActionService } from 'nestjs-jsend';
 import supertest from 'supertest';
 import { call, codes, success, useApp } from '../support/app.js';
 import { gate } from '../support/async.js';
-import { postStreamed } from '../support/batch.js';
+import { dataOf, postStreamed } from '../support/batch.js';
 
 const secret = 'A secret that is long enough for all of them.';
 const namesIn = (headers) => (headers['set-cookie'] ?? []).map((line) => line.split('=')[0]);
@@ -29,8 +29,9 @@ describe.each([
     name: '@fastify/cookie',
     adapter: 'fastify',
     setup: (app) => app.register(fastifyCookie, { secret }),
-    write: (_request, reply, key) => reply.setCookie(key, 'yes', { signed: true }),
-    read: (request, key) => request.unsignCookie(request.cookies[key]).value,
+    write: (_request, reply, key) => reply.setCookie(key, 'yes', { signed: true, path: '/' }),
+    read: (request, key) =>
+      request.cookies[key] && request.unsignCookie(request.cookies[key]).value,
   },
 ])('$name', ({ adapter, setup, write, read }) => {
   const held = gate();
@@ -48,8 +49,22 @@ describe.each([
     }
   }
 
+  @ActionService('R')
+  @Controller('cookies/:key')
+  class Routes {
+    @Action() @Put() set(@Param('key') key, @Req() request, @Res({ passthrough: true }) response) {
+      write(request, response, key);
+    }
+    @Action() @Get() get(@Param('key') key, @Req() request) {
+      return read(request, key);
+    }
+    @Action() @Delete() clear(@Param('key') key, @Res({ passthrough: true }) response) {
+      response.clearCookie(key);
+    }
+  }
+
   const jsend = { batch: { transaction: (run) => run() } };
-  const app = useApp(adapter, { jsend, setup, providers: [Service] });
+  const app = useApp(adapter, { jsend, setup, providers: [Service], controllers: [Routes] });
   const [a, b] = [call('S.set', 'a'), call('S.set', 'b')];
 
   it.each([false, true])("sends each call's cookie (atomic: %s)", async (atomic) => {
@@ -62,6 +77,38 @@ describe.each([
 
   it('drops the cookie of a call that is rolled back', async () => {
     const requests = [a, call('S.missing')];
+    const { headers, body } = await app.http.post('/batch').send({ atomic: true, requests });
+    expect(codes(body.data)).toEqual(['call_rolled_back_error', 'action_not_found_error']);
+    expect(namesIn(headers)).toEqual([]);
+  });
+
+  const onRoute = (name, key) => call(`R.${name}`, { params: { key } });
+
+  it.each([false, true])(
+    'shows a route the cookies of earlier calls (atomic: %s)',
+    async (atomic) => {
+      const browser = supertest.agent(app.url);
+      await browser.put('/cookies/old');
+      const reads = ['old', 'a', 'b'].map((key) => onRoute('get', key));
+      const requests = [onRoute('get', 'a'), a, onRoute('set', 'b'), ...reads];
+      const { headers, body } = await browser.post('/batch').send({ atomic, requests });
+      expect(dataOf(body.data)).toEqual([null, null, null, 'yes', 'yes', 'yes']);
+      expect(namesIn(headers).toSorted()).toEqual(['a', 'b']);
+      await browser.get('/cookies/b').expect(200, success('yes'));
+    },
+  );
+
+  it('hides a cookie that an earlier call has cleared', async () => {
+    const browser = supertest.agent(app.url);
+    await browser.put('/cookies/a');
+    const requests = ['get', 'clear', 'get'].map((name) => onRoute(name, 'a'));
+    const { body } = await browser.post('/batch').send(requests);
+    expect(body.data).toEqual([success('yes'), success(null), success(null)]);
+    await browser.get('/cookies/a').expect(200, success(null));
+  });
+
+  it("drops a route's cookie when its call is rolled back", async () => {
+    const requests = [onRoute('set', 'a'), call('S.missing')];
     const { headers, body } = await app.http.post('/batch').send({ atomic: true, requests });
     expect(codes(body.data)).toEqual(['call_rolled_back_error', 'action_not_found_error']);
     expect(namesIn(headers)).toEqual([]);

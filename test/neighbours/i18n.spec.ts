@@ -1,9 +1,11 @@
 import { join } from 'node:path';
-import { NotFoundException } from '@nestjs/common';
+import { Controller, Get, NotFoundException } from '@nestjs/common';
 import { Type } from 'class-transformer';
 import { IsEmail, ValidateNested } from 'class-validator';
-import { AcceptLanguageResolver, I18nContext, I18nModule } from 'nestjs-i18n';
-import { useApp, withApp } from '../support/app.js';
+import { AcceptLanguageResolver, I18nContext, I18nModule, QueryResolver } from 'nestjs-i18n';
+import { Action, ActionService } from 'nestjs-jsend';
+import { adapters, call, useApp, withApp } from '../support/app.js';
+import { dataOf } from '../support/batch.js';
 import { endpoints, throwing } from './support/endpoints.js';
 import { loadRecipe } from './support/recipes.js';
 import { everyWay, succeeded } from './support/ways.js';
@@ -79,4 +81,39 @@ describe.each(everyWay)('nestjs-i18n on $way, on $adapter', ({ adapter, ask }) =
       expect(answer.data).toEqual({ password: ['validation.short'] });
       expect(JSON.stringify(answer)).not.toContain('hunter2');
     }));
+});
+
+@ActionService('Greetings')
+@Controller('greetings')
+class GreetingsController {
+  @Action() @Get() async hello() {
+    await new Promise(setImmediate);
+    return t('users.hello');
+  }
+}
+
+describe.each(adapters)("nestjs-i18n with `lang` in a call's query, on %s", (adapter) => {
+  const app = useApp(adapter, {
+    jsend: { batch: { transaction: (run) => run(), inTransaction: () => true } },
+    imports: [
+      I18nModule.forRoot({
+        fallbackLanguage: 'en',
+        loaderOptions: { path: join(__dirname, 'i18n') },
+        resolvers: [new QueryResolver(['lang'])],
+      }),
+    ],
+    controllers: [GreetingsController],
+  });
+
+  it.each([{}, { parallel: true }, { atomic: true }])(
+    "gives each call its own language, and none the batch's (%j)",
+    async (mode) => {
+      await app.http.get('/greetings?lang=de').expect(200, { status: 'success', data: 'Hallo' });
+      const requests = ['en', 'de', undefined].map((lang) =>
+        call('Greetings.hello', { query: { lang } }),
+      );
+      const { body } = await app.http.post('/batch?lang=de').send({ ...mode, requests });
+      expect(dataOf(body.data)).toEqual(['Hello', 'Hallo', 'Hello']);
+    },
+  );
 });

@@ -1,6 +1,7 @@
 import { Body, Controller, Get, Param, Patch, Query, Req, UseGuards } from '@nestjs/common';
 import { APP_INTERCEPTOR, APP_PIPE } from '@nestjs/core';
 import { AuthGuard, PassportStrategy } from '@nestjs/passport';
+import { rateLimit } from 'express-rate-limit';
 import jwt from 'jsonwebtoken';
 import { CLS_REQ, ClsModule, ClsServiceManager } from 'nestjs-cls';
 import { Action, ActionService } from 'nestjs-jsend';
@@ -10,10 +11,11 @@ import {
   ZodSerializerInterceptor,
   ZodValidationPipe,
 } from 'nestjs-zod';
+import onHeaders from 'on-headers';
 import { ExtractJwt, Strategy } from 'passport-jwt';
 import { z } from 'zod';
-import { adapters, call, useApp } from '../support/app.js';
-import { guard, requestOf, statuses } from '../support/batch.js';
+import { adapters, call, success, useApp, withApp } from '../support/app.js';
+import { guard, requestOf, responseOf, statuses } from '../support/batch.js';
 
 const cls = ClsServiceManager.getClsService();
 const secretOrKey = 'secret';
@@ -91,5 +93,84 @@ describe.each(cases)('a route that is an action, on $adapter', ({ adapter, mode 
         ...answer.body,
       });
     }
+  });
+});
+
+it.each([false, true])(
+  "counts calls in express-rate-limit on the route's path (parallel: %s)",
+  (parallel) => {
+    let runs = 0;
+
+    @ActionService('Codes')
+    @Controller('codes')
+    class CodesController {
+      @Action() @Get() guess() {
+        runs++;
+      }
+    }
+
+    const setup = (app) => app.use('/codes', rateLimit({ limit: 2, message: 'Slow down' }));
+    return withApp(
+      'express',
+      { controllers: [CodesController], setup },
+      async ({ batch, http }) => {
+        const items = await batch({ parallel, requests: Array(10).fill(call('Codes.guess')) });
+        expect(statuses(items)).toEqual([200, 200, ...Array(8).fill(429)]);
+        expect(items[9]).toMatchObject({
+          status: 'fail',
+          data: 'Slow down',
+          retryAfter: expect.any(Number),
+        });
+        // The request shares the calls' count only if they had the client's address.
+        await http.get('/codes').expect(429, 'Slow down');
+        expect(runs).toBe(2);
+      },
+    );
+  },
+);
+
+describe.each(adapters)('on-headers on %s', (adapter) => {
+  const fired = [];
+  const watch = (place, response) =>
+    onHeaders(response, () => {
+      fired.push(`${place} ${response.statusCode}`);
+      response.setHeader(`x-${place}`, 'fired');
+    });
+  const watching = guard((context) => {
+    const response = responseOf(context);
+    watch('guard', response.raw ?? response);
+    return requestOf(context).params.verdict === 'open';
+  });
+
+  @ActionService('Doors')
+  @Controller('doors')
+  class DoorsController {
+    @Action() @Get(':verdict') @UseGuards(watching) enter() {
+      return 'inside';
+    }
+  }
+
+  const app = useApp(adapter, {
+    controllers: [DoorsController],
+    setup: (nest) =>
+      nest.use('/doors', (_request, response, next) => {
+        watch('middleware', response);
+        next();
+      }),
+  });
+
+  it.each([
+    ['open', 200, success('inside')],
+    ['shut', 403, { status: 'fail', statusCode: 403 }],
+  ])('fires for a call as for a request, at the %s door', async (verdict, status, item) => {
+    const expected = [`guard ${status}`, `middleware ${status}`];
+    await app.http.get(`/doors/${verdict}`).expect(status);
+    expect(fired.splice(0)).toEqual(expected);
+    const { body, headers } = await app.http
+      .post('/batch')
+      .send([call('Doors.enter', { params: { verdict } })]);
+    expect(body.data).toMatchObject([item]);
+    expect(fired.splice(0)).toEqual(expected);
+    expect(headers).toMatchObject({ 'x-guard': 'fired', 'x-middleware': 'fired' });
   });
 });

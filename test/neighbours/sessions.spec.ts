@@ -1,75 +1,10 @@
-import { promisify } from 'node:util';
-import fastifyCookie from '@fastify/cookie';
-import secureSession from '@fastify/secure-session';
-import fastifySession from '@fastify/session';
 import { Req, Scope, UseGuards } from '@nestjs/common';
-import cookieSession from 'cookie-session';
-import expressSession from 'express-session';
 import { Action, ActionService } from 'nestjs-jsend';
-import { Passport } from 'passport';
 import supertest from 'supertest';
 import { call, success, useApp } from '../support/app.js';
 import { gate } from '../support/async.js';
 import { dataOf, guard, postStreamed, requestOf } from '../support/batch.js';
-
-const secret = 'A secret that is long enough for all of them.';
-
-function withPassport(app, ...middleware) {
-  const passport = new Passport();
-  passport.serializeUser((user, done) => done(null, user.name));
-  passport.deserializeUser((name, done) => done(null, { name }));
-  app.use(...middleware, passport.initialize(), passport.session());
-}
-
-const byPassport = {
-  adapter: 'express',
-  logIn: (request) => promisify(request.logIn).call(request, { name: 'Ada' }, {}),
-  logOut: (request) => promisify(request.logOut).call(request, {}),
-  nameOn: (request) => request.user?.name,
-};
-
-/** Passport needs these two, which cookie-session lacks. */
-function addSessionMethods({ session }, _response, next) {
-  const value = (done) => done();
-  Object.defineProperties(session, { regenerate: { value }, save: { value } });
-  next();
-}
-
-const stacks = {
-  'express-session and Passport': {
-    ...byPassport,
-    setup: (app) =>
-      withPassport(app, expressSession({ secret, resave: false, saveUninitialized: false })),
-  },
-  'cookie-session and Passport': {
-    ...byPassport,
-    setup: (app) => withPassport(app, cookieSession({ secret }), addSessionMethods),
-  },
-  'cookie-session': {
-    adapter: 'express',
-    setup: (app) => app.use(cookieSession({ secret })),
-    logIn: (request) => void (request.session = { name: 'Ada' }),
-    logOut: (request) => void (request.session = null),
-    nameOn: (request) => request.session?.name,
-  },
-  '@fastify/session': {
-    adapter: 'fastify',
-    setup: async (app) => {
-      await app.register(fastifyCookie);
-      await app.register(fastifySession, { secret, cookie: { secure: false } });
-    },
-    logIn: (request) => request.session.regenerate().then(() => request.session.set('name', 'Ada')),
-    logOut: (request) => request.session.destroy(),
-    nameOn: (request) => request.session?.get('name'),
-  },
-  '@fastify/secure-session': {
-    adapter: 'fastify',
-    setup: (app) => app.register(secureSession, { key: Buffer.alloc(32, 1) }),
-    logIn: (request) => request.session.set('name', 'Ada'),
-    logOut: (request) => request.session.delete(),
-    nameOn: (request) => (request.session.deleted ? undefined : request.session.get('name')),
-  },
-};
+import { stacks } from './support/session-stacks.js';
 
 const cases = Object.entries(stacks).flatMap(([name, stack]) =>
   ['DEFAULT', 'REQUEST'].map((scope) => ({ name, scope, ...stack })),
