@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { compile } from '../support/compile.mjs';
 import { startServer } from '../support/server-process.mjs';
 
-const [server] = ['server.ts', 'ledger.ts', 'costly.ts'].map((name) =>
+const [server] = ['server.ts', 'ledger.ts', 'costly.ts', 'routes.ts'].map((name) =>
   compile(join(import.meta.dirname, name), 'build/load'),
 );
 

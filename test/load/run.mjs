@@ -1,15 +1,24 @@
 // npm run test:load -- [adapter...] [--requests 2000] [--only streams]
-// Mixed load with faults, and batches past every limit, on loopback. It stops by itself.
+// Mixed load with faults, route calls through faulty middleware, and batches past every limit.
+// It runs on loopback, and stops by itself.
 import assert from 'node:assert/strict';
 import { parseArgs } from 'node:util';
 import { eventLoop, largeAnswers } from './costly-batches.mjs';
 import { mixedLoad } from './mixed-load.mjs';
 import { refusals } from './refusals.mjs';
+import { routeLoad } from './route-load.mjs';
 import { streams } from './streams.mjs';
 
 const ADAPTERS = ['fastify', 'express', 'node'];
-const PARTS = { mixed: mixedLoad, refusals, large: largeAnswers, loop: eventLoop, streams };
-const DEADLINE_MS = 20 * 60_000;
+const PARTS = {
+  mixed: mixedLoad,
+  routes: routeLoad,
+  refusals,
+  large: largeAnswers,
+  loop: eventLoop,
+  streams,
+};
+const DEADLINE_MS = 30 * 60_000;
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,

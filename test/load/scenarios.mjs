@@ -1,14 +1,36 @@
 // Each scenario carries its request's own tag, and says what must come back with that tag in it.
-const call = (action, args, rest) => ({ service: 'S', action, args, ...rest });
-const batch = (body, expected) => ({ path: '/batch', body, status: 200, expected });
+export const call = (action, args, rest) => ({ service: 'S', action, args, ...rest });
+export const batch = (body, expected) => ({ path: '/batch', body, status: 200, expected });
 
 export const TIMEOUT_MS = 250;
-export const HANG_UP_MS = 30;
+const HANG_UP_MS = 30;
 
-/** A debit and a credit, which writes after its `delay`. The server counts what it stores by `kind`. */
-function transfer(tag, kind, delay, expected) {
-  const write = (args) => ({ service: 'Ledger', action: 'write', args: { tag, kind, ...args } });
-  return { ...batch({ atomic: true, requests: [write(), write(delay)] }, expected), kind };
+/** The atomic batches of a mix. `write` makes the call that writes an entry. */
+export function transfers(write, hangUpMs) {
+  /** A debit and a credit, which writes after its `delay`. The server counts what it stores by `kind`. */
+  function transfer(tag, kind, delay, expected) {
+    const requests = [write({ tag, kind }), write({ tag, kind, ...delay })];
+    return { ...batch({ atomic: true, requests }, expected), kind };
+  }
+  return [
+    [20, (tag) => transfer(tag, 'answered', {}, [tag, tag])],
+    [
+      10,
+      (tag) =>
+        transfer(tag, 'timedOut', { afterAbort: true, afterMs: 10 }, [
+          'call_rolled_back_error',
+          'call_timeout_error',
+        ]),
+    ],
+    // The hang-up falls before, near or after the commit.
+    [
+      20,
+      (tag) => ({
+        ...transfer(tag, 'hungUp', { afterMs: Number(tag.slice(1)) % (3 * hangUpMs) }),
+        hangUpMs,
+      }),
+    ],
+  ];
 }
 
 /** Pairs of a weight and a function from a tag to a request. */
@@ -68,24 +90,14 @@ export const mix = [
         tag,
       ]),
   ],
-  [20, (tag) => ({ ...batch([call('echo', { tag }), call('wait'), call('wait')]), hangsUp: true })],
-  [20, (tag) => transfer(tag, 'answered', {}, [tag, tag])],
-  [
-    10,
-    (tag) =>
-      transfer(tag, 'timedOut', { afterAbort: true, afterMs: 10 }, [
-        'call_rolled_back_error',
-        'call_timeout_error',
-      ]),
-  ],
-  // The hang-up falls before, near or after the commit.
   [
     20,
     (tag) => ({
-      ...transfer(tag, 'hungUp', { afterMs: Number(tag.slice(1)) % (3 * HANG_UP_MS) }),
-      hangsUp: true,
+      ...batch([call('echo', { tag }), call('wait'), call('wait')]),
+      hangUpMs: HANG_UP_MS,
     }),
   ],
+  ...transfers((args) => ({ service: 'Ledger', action: 'write', args }), HANG_UP_MS),
 ];
 
 const nested = (levels) => `${'['.repeat(levels)}${']'.repeat(levels)}`;

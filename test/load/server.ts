@@ -30,6 +30,7 @@ import {
 } from 'nestjs-jsend';
 import { CostlyService, CostsController } from './costly.js';
 import { ledger, LedgerService } from './ledger.js';
+import { LeftoversController, misbehave, RoutesController } from './routes.js';
 
 const [adapterName, batchOptions] = process.argv.slice(2);
 const LATE_ACTIONS_MS = 750;
@@ -130,10 +131,14 @@ const jsend = JsendModule.forRoot({
 
 @Module({
   imports: [jsend],
-  controllers: [LoadController, CostsController],
+  controllers: [LoadController, CostsController, RoutesController, LeftoversController],
   providers: [LoadService, ScopedService, LedgerService, CostlyService],
 })
-class AppModule {}
+class AppModule {
+  configure(consumer) {
+    consumer.apply(misbehave).forRoutes(RoutesController);
+  }
+}
 
 async function start(name) {
   const Adapter = { express: ExpressAdapter, fastify: FastifyAdapter, node: NodeAdapter }[name];
