@@ -1,109 +1,191 @@
-// What we know of MikroORM. test/postgres fails when it changes.
 import { AsyncLocalStorage } from 'node:async_hooks';
+import { logError } from '../../answer/log.js';
 import type { Call } from '../call/call.js';
-import { type CallStore, hasMethods } from './call-store.js';
+import type { Batch } from '../schedule/batch.js';
+import type { CallStore, Enter } from './call-store.js';
+import { CallUnit, type UnitParts } from './mikro-orm/call-unit.js';
+import {
+  checkVersion,
+  type EntityManager,
+  type FindContext,
+  isOrm,
+  isSavepoint,
+  type Orm,
+  type OrmEvent,
+} from './mikro-orm/orm.js';
+import { SharedEntities } from './mikro-orm/shared-entities.js';
+import { Writes } from './mikro-orm/writes.js';
 
-interface UnitOfWork {
-  getIdentityMap(): Iterable<object>;
-  register(entity: object): unknown;
+interface Scope {
+  /** Gives the running code's entity manager, from the one that the app's own context has. */
+  readonly resolve: (context: EntityManager | undefined) => EntityManager | undefined;
+  readonly unit?: CallUnit;
 }
 
-interface EntityManager {
-  readonly name: string;
-  fork(options: object): EntityManager;
-  getContext(validate: false): EntityManager;
-  getUnitOfWork(useContext: false): UnitOfWork;
-  getEventManager(): { registerSubscriber(subscriber: object): void };
+interface BatchState {
+  readonly shared: SharedEntities;
+  readonly outer: CallUnit | undefined;
+  readonly units: CallUnit[];
+  /** The calls whose requests may hold entities that have not been restored since. */
+  readonly unrestored: CallUnit[];
+  /** What the calls that start now wait for. */
+  restoring?: Promise<void>;
+  latest?: Call;
 }
 
-type FindContext = (name: string) => EntityManager | undefined;
+type OwnParts = Pick<UnitParts, 'open' | 'request' | 'inheritsEntities'>;
 
-interface Orm {
-  readonly em: EntityManager;
-  readonly config: {
-    get(key: 'context'): FindContext;
-    set(key: 'context', value: FindContext): void;
-  };
-}
-
-interface Fork {
-  readonly call: Call;
-  /** What the ORM's own context gave when the call began. */
-  readonly context: EntityManager | undefined;
-  readonly outer: Fork | undefined;
-  em?: EntityManager;
-}
-
-const FORK_OPTIONS = {
-  useContext: true,
-  keepTransactionContext: true,
-  disableContextResolution: true,
-  cloneEventManager: true,
-};
+const FORK = { keepTransactionContext: true, disableContextResolution: true };
 
 /** Gives each call a unit of work of its own, so that no call flushes another's changes. */
 export class MikroOrmStore implements CallStore {
-  private readonly forks = new AsyncLocalStorage<Fork | undefined>();
+  private readonly scopes = new AsyncLocalStorage<Scope | undefined>();
   private readonly findContext: FindContext;
-  private readonly ofRound = new WeakMap<object, EntityManager[]>();
+  private readonly batches = new WeakMap<Batch, BatchState>();
+  /** A transaction flushes and ends after its last call, outside that call's async context. */
+  private readonly lastUnits = new WeakMap<EntityManager, CallUnit>();
 
   /** The `context` option is where the ORM asks for the running code's entity manager. */
   private constructor(private readonly orm: Orm) {
+    checkVersion(orm);
     this.findContext = orm.config.get('context');
     orm.config.set('context', (name) => {
       const context = this.findContext(name);
-      const fork = name === orm.em.name ? this.forks.getStore() : undefined;
-      // A context that was begun inside the call, as by @CreateRequestContext, is its own already.
-      return fork && fork.context === context ? this.entityManagerOf(fork) : context;
+      const scope = name === orm.em.name ? this.scopes.getStore() : undefined;
+      return scope ? scope.resolve(context) : context;
+    });
+    const afterTransaction = (isCommitted: boolean) => (event: OrmEvent) => {
+      if (!isSavepoint(event)) this.unitOf(event)?.afterTransaction(isCommitted);
+    };
+    orm.em.getEventManager().registerSubscriber({
+      beforeFlush: (event: OrmEvent) => this.unitOf(event)?.beforeFlush(event.uow),
+      onFlush: (event: OrmEvent) => this.unitOf(event)?.onFlush(event.uow),
+      afterFlush: (event: OrmEvent) => this.unitOf(event)?.afterFlush(event.uow),
+      afterTransactionCommit: afterTransaction(true),
+      afterTransactionRollback: afterTransaction(false),
     });
   }
 
   static find(providers: readonly unknown[]): MikroOrmStore[] {
-    const orms = providers.filter(
-      (it) => hasMethods(it, 'getMetadata', 'connect') && hasMethods((it as Orm).em, 'fork'),
+    return [...new Set(providers.filter(isOrm))].map((orm) => new MikroOrmStore(orm));
+  }
+
+  beginBatch(batch: Batch): void {
+    this.stateOf(batch);
+  }
+
+  /** The code around the batch may flush too, and must not store what the last calls have left. */
+  endBatch(batch: Batch): Promise<void> | undefined {
+    const state = this.stateOf(batch);
+    if (!state.latest || state.latest.round.methods || !isIdle(state)) return undefined;
+    return this.restore(state, state.shared.source, false)?.catch((exception: unknown) =>
+      logError('The entities that a batch has changed could not be read again', exception),
     );
-    return [...new Set(orms as Orm[])].map((orm) => new MikroOrmStore(orm));
   }
 
   isolate(call: Call, work: () => void): void {
+    const em = this.current();
     // Calls that stand or fall together share the unit of work that their transaction flushes.
-    if (call.round.methods) return work();
-    const context = this.findContext(this.orm.em.name);
-    const outer = this.forks.getStore();
-    this.forks.run({ call, context, outer: outer?.context === context ? outer : undefined }, work);
+    const open = call.round.methods ? () => em : () => this.fork(em);
+    this.enter(call, { open, request: () => call.request, inheritsEntities: true }, work);
   }
 
-  private entityManagerOf(fork: Fork): EntityManager {
-    if (fork.em) return fork.em;
-    const source = fork.outer?.em ?? fork.context ?? this.orm.em;
+  send(call: Call, send: () => void): void {
+    const em = this.current();
+    const ofBatch = this.findContext(em.name);
+    const isShared = call.round.methods !== undefined && !em.global;
+    // The context that middleware begins is a fork of the running one. It would lose a transaction
+    // that `em.begin()` opened, and would have the batch's filter parameters.
+    const resolve: Scope['resolve'] = isShared
+      ? () => em
+      : (context) => (context === ofBatch ? undefined : context);
+    this.scopes.run({ resolve }, send);
+  }
+
+  admit(call: Call): Enter {
+    const em = this.current();
+    const open = em.global && !call.round.methods ? () => this.fork(em) : () => em;
+    // The call lets go of its request when it ends, which is before we restore what is on it.
+    const { request } = call;
+    const own = { open, request: () => request, inheritsEntities: false };
+    return (work) => this.enter(call, own, work);
+  }
+
+  private enter(call: Call, parts: OwnParts, work: () => void): void {
+    const state = this.stateOf(call.batch);
+    const { shared, outer, units, latest } = state;
+    const isAtomic = call.round.methods !== undefined;
+    const continued = isAtomic && latest?.round === call.round ? units.at(-1) : undefined;
+    // The changes of a call that still runs cannot be told from those that another has left.
+    if (latest && isIdle(state)) {
+      state.restoring = this.restore(state, isAtomic ? parts.open() : shared.source, !!continued);
+    }
+    const uncommitted = continued?.parts.uncommitted ?? new Writes();
+    const unit = new CallUnit({ ...parts, call, shared, units, uncommitted, outer });
+    units.push(unit);
+    state.unrestored.push(unit);
+    state.latest = call;
+    if (isAtomic && !unit.open().global) this.lastUnits.set(unit.open(), unit);
+
+    const own = this.findContext(this.orm.em.name);
+    const resolve: Scope['resolve'] = (context) => {
+      // A context that was begun inside the call, as by @CreateRequestContext, is its own already.
+      if (context !== own) return context;
+      return isAtomic ? unit.open() : unit.entityManager();
+    };
+    const run = (): void => this.scopes.run({ resolve, unit }, work);
+    if (!state.restoring) return run();
+    state.restoring
+      .then(() => {
+        if (!call.isOver) run();
+      })
+      .catch((exception: unknown) => call.fail(exception));
+  }
+
+  /** Gives nothing if the shared entities are as the database has them. */
+  private restore(
+    state: BatchState,
+    em: EntityManager,
+    keepsChanges: boolean,
+  ): Promise<void> | undefined {
+    const { shared, unrestored } = state;
+    const options = { handedOn: unrestored.flatMap((it) => it.entitiesOnRequest()), keepsChanges };
+    const count = keepsChanges ? 0 : unrestored.length;
+    const forget = (): void => void unrestored.splice(0, count);
+    if (!shared.needsRestore(options)) return void forget();
+    const loaded = unrestored.flatMap((unit) => unit.entities());
+    // Setting a relation may schedule the removal of an orphan, which nothing must flush.
+    const scratch = this.scopes.run(undefined, () => em.fork({ ...FORK }));
+    const restore = (): Promise<void> => shared.restore(options, scratch, loaded).then(forget);
+    return this.scopes.run({ resolve: () => scratch }, restore);
+  }
+
+  private stateOf(batch: Batch): BatchState {
+    let state = this.batches.get(batch);
+    if (state) return state;
+    const shared = new SharedEntities(this.current());
+    state = { shared, outer: this.scopes.getStore()?.unit, units: [], unrestored: [] };
+    this.batches.set(batch, state);
+    return state;
+  }
+
+  /** A fork that the app made for itself belongs to no unit. */
+  private unitOf({ em }: OrmEvent): CallUnit | undefined {
+    const running = this.scopes.getStore()?.unit;
+    if (running?.isFor(em)) return running;
+    return this.lastUnits.get(em) ?? (running && em === this.current() ? running : undefined);
+  }
+
+  private current(): EntityManager {
+    return this.orm.em.getContext(false);
+  }
+
+  private fork(source: EntityManager): EntityManager {
     // Forking asks for the context again, which must not lead back here.
-    const em = (fork.em = this.forks.run(undefined, () => source.fork(FORK_OPTIONS)));
-    const { round } = fork.call;
-    this.ofRound.set(round, [...(this.ofRound.get(round) ?? []), em]);
-    em.getEventManager().registerSubscriber({
-      beforeFlush: (flush: { em: EntityManager; uow: UnitOfWork }) => {
-        // A fork that the app made for itself has this subscriber too.
-        if (flush.em === em.getContext(false)) adopt(this.sharedEntities(fork, source), flush.uow);
-      },
-    });
-    return em;
-  }
-
-  /** Entities that a call is handed, such as the user: those of the request, and any that are on it. */
-  private sharedEntities({ call }: Fork, source: EntityManager): object[] {
-    const onRequest = new Set(Object.values(call.request ?? {}));
-    const ofCalls = (this.ofRound.get(call.round) ?? []).flatMap(entitiesOf);
-    return [...entitiesOf(source), ...ofCalls.filter((entity) => onRequest.has(entity))];
+    return this.scopes.run(undefined, () => source.fork({ ...FORK, useContext: true }));
   }
 }
 
-function entitiesOf(em: EntityManager): object[] {
-  return [...em.getUnitOfWork(false).getIdentityMap()];
-}
-
-/** A fork begins empty, so a change to a shared entity would not be flushed, and no error say so. */
-function adopt(entities: readonly object[], uow: UnitOfWork): void {
-  const own = [...uow.getIdentityMap()];
-  // Of two objects for one row, the later registration counts, and that must be the call's own.
-  if (entities.length > 0) for (const entity of [...entities, ...own]) uow.register(entity);
+function isIdle({ units }: BatchState): boolean {
+  return units.every(({ parts }) => parts.call.isOver);
 }
