@@ -103,6 +103,10 @@ export class Batch {
       const round = new Round(this, enclosing);
       await round.run();
       this.keepChanges(round);
+      for (const store of this.actions.stores) {
+        const ending = store.endBatch?.(this);
+        if (ending) await ending;
+      }
     } finally {
       release?.();
       ended();

@@ -11,6 +11,8 @@ export type Enter = (work: () => void) => void;
 export interface CallStore {
   /** Is told of a batch in the async context that it came in, before any transaction of its own. */
   beginBatch?(batch: Batch): void;
+  /** Is told that the calls of a batch that is not atomic have ended. The batch waits for it. */
+  endBatch?(batch: Batch): Promise<void> | undefined;
   /** Is told of a round in the async context that its calls start in, inside their transaction. */
   beginRound?(round: Round): void;
   /** For a call that shares the batch's middleware: runs its hook, guards and method. */

@@ -255,18 +255,15 @@ describe.each(adapters)('%s', (adapter) => {
     const dispatch = (index, request) =>
       app.app.get(ActionDispatcher).handleRequests(request, [call('Service.step', { index })]);
 
-    it.failing(
-      "the code around a batch flushes its own change, and not the last call's",
-      async () => {
-        const around = async (tools) => {
-          await dispatch(1, tools.request);
-          await rename(tools);
-        };
-        const failOnce = jest.fn().mockImplementationOnce(failing(withdraw(500)));
-        await run([around, failOnce], loaders.middleware(loadUser));
-        expect(await database.ada()).toMatchObject({ name: 'Countess', balance: 100 });
-      },
-    );
+    it("the code around a batch flushes its own change, and not the last call's", async () => {
+      const around = async (tools) => {
+        await dispatch(1, tools.request);
+        await rename(tools);
+      };
+      const failOnce = jest.fn().mockImplementationOnce(failing(withdraw(500)));
+      await run([around, failOnce], loaders.middleware(loadUser));
+      expect(await database.ada()).toMatchObject({ name: 'Countess', balance: 100 });
+    });
 
     it('a deletion in a batch that a call dispatches holds for the calls after it', async () => {
       const removeOnce = jest.fn().mockImplementationOnce(removeUser);
