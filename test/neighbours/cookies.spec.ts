@@ -107,6 +107,15 @@ describe.each([
     await browser.get('/cookies/a').expect(200, success(null));
   });
 
+  it.each([
+    ['a route clears what a service set', [a, onRoute('clear', 'a')], null],
+    ['a service sets what a route cleared', [onRoute('clear', 'a'), a], 'yes'],
+  ])('lets the later call decide when %s', async (_title, requests, value) => {
+    const browser = supertest.agent(app.url);
+    await browser.post('/batch').send(requests).expect(200);
+    await browser.get('/cookies/a').expect(200, success(value));
+  });
+
   it("drops a route's cookie when its call is rolled back", async () => {
     const requests = [onRoute('set', 'a'), call('S.missing')];
     const { headers, body } = await app.http.post('/batch').send({ atomic: true, requests });
