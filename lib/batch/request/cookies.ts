@@ -1,3 +1,5 @@
+import { types } from 'node:util';
+
 /** What one `Set-Cookie` line asks of a browser. */
 export interface Cookie {
   readonly name: string;
@@ -33,6 +35,18 @@ export function fromPendingCookie(entry: unknown): Cookie[] {
   const { path = '/', domain = '', maxAge, expires } = opts;
   const sent = hasExpired(maxAge, expires) ? undefined : encodeURIComponent(value);
   return [{ name, value: sent, path, domain }];
+}
+
+/** Takes these cookies out of the map in which a response has collected earlier values. */
+export function removePendingCookies(response: object, cookies: readonly Cookie[]): void {
+  for (const key of Object.getOwnPropertySymbols(response)) {
+    const jar: unknown = Reflect.get(response, key);
+    if (!types.isMap(jar)) continue;
+    for (const [id, entry] of jar) {
+      const [pending] = fromPendingCookie(entry);
+      if (pending && cookies.some((it) => isSameCookie(it, pending))) jar.delete(id);
+    }
+  }
 }
 
 export function isSameCookie(a: Cookie, b: Cookie): boolean {

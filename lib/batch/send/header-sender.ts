@@ -6,7 +6,7 @@ import { truncate } from '../../support/values.js';
 import type { Call } from '../call/call.js';
 import { isRetryAfter } from '../call/retry-after.js';
 import type { HeaderValue } from '../isolation/pending-headers.js';
-import { isSameCookie, parseSetCookie } from '../request/cookies.js';
+import { isSameCookie, parseSetCookie, removePendingCookies } from '../request/cookies.js';
 import type { Outlet } from './outlet.js';
 
 // They describe one call's body, and the response has another.
@@ -66,9 +66,11 @@ export class HeaderSender {
       [header ?? []].flat().map(String);
     const earlier = linesOf(this.response.getHeader('set-cookie'));
     const lines = linesOf(value);
+    const cookies = lines.map(parseSetCookie);
+    // A plugin writes its pending cookies last, where they would outrank these.
+    removePendingCookies(this.response, cookies);
     const isNew = lines.some((line) => !earlier.includes(line));
     if (!isNew || this.isTooLate('set-cookie', call)) return;
-    const cookies = lines.map(parseSetCookie);
     const kept = earlier.filter(
       (line) => !cookies.some((it) => isSameCookie(it, parseSetCookie(line))),
     );
