@@ -1,9 +1,15 @@
-import { type DynamicModule, Module } from '@nestjs/common';
+import {
+  type DynamicModule,
+  type MiddlewareConsumer,
+  Module,
+  type NestModule,
+} from '@nestjs/common';
 import { JsendModule, type JsendOptions } from 'nestjs-jsend';
 import { CommentsService } from './comments/comments.service.js';
 import { CommentsController } from './comments/comments.controller.js';
 import { Database } from './database/database.js';
 import { DatabaseModule } from './database/database.module.js';
+import { EditorMiddleware } from './editor.middleware.js';
 import { EditorController } from './posts/editor.controller.js';
 import { PostsController } from './posts/posts.controller.js';
 import { PostsService } from './posts/posts.service.js';
@@ -13,7 +19,7 @@ import { PostsService } from './posts/posts.service.js';
   controllers: [PostsController, EditorController, CommentsController],
   providers: [PostsService, CommentsService],
 })
-export class AppModule {
+export class AppModule implements NestModule {
   /** Pass options such as `{ strict: true }` to see what they do. */
   static register(options: JsendOptions = {}): DynamicModule {
     const jsend = JsendModule.forRootAsync({
@@ -22,9 +28,17 @@ export class AppModule {
       useFactory: (database: Database) => ({
         validation: true,
         ...options,
-        batch: { transaction: (run) => database.transaction(run), ...options.batch },
+        batch: {
+          transaction: (run) => database.transaction(run),
+          inTransaction: () => database.inTransaction(),
+          ...options.batch,
+        },
       }),
     });
     return { module: AppModule, imports: [jsend] };
+  }
+
+  configure(consumer: MiddlewareConsumer): void {
+    consumer.apply(EditorMiddleware).forRoutes(EditorController);
   }
 }

@@ -1,4 +1,4 @@
-import { EDITOR_TOKEN } from './editor.guard.js';
+import { EDITOR_TOKEN } from './editor-token.js';
 
 export function curlExamples(url: string): string {
   const asEditor = ` -H 'authorization: Bearer ${EDITOR_TOKEN}'`;
@@ -15,6 +15,11 @@ export function curlExamples(url: string): string {
     action: 'add',
     args: { text: 'First!' },
     refs: { postId: 'post.id' },
+  };
+  const rename = {
+    service: 'Editor',
+    action: 'rename',
+    args: { params: { id: 1 }, body: { title: 'Hi' } },
   };
 
   const examples = {
@@ -33,11 +38,8 @@ export function curlExamples(url: string): string {
       atomic: true,
       requests: [newPost, comment],
     }),
-    'A route, called as an action': post(
-      '/batch',
-      [{ service: 'Editor', action: 'rename', args: { params: { id: 1 }, body: { title: 'Hi' } } }],
-      asEditor,
-    ),
+    "A call to a route, which the route's middleware refuses": post('/batch', [rename]),
+    'The same call, with the token': post('/batch', [rename], asEditor),
     'A streamed batch, whose first call waits for its second': post(
       '/batch',
       {

@@ -1,20 +1,12 @@
 import type { IncomingMessage } from 'node:http';
-import {
-  type CanActivate,
-  type ExecutionContext,
-  Injectable,
-  UnauthorizedException,
-} from '@nestjs/common';
+import { type CanActivate, type ExecutionContext, Injectable } from '@nestjs/common';
+import { requireEditor } from './editor-token.js';
 
-/** A real app would verify a JWT or a session here. */
-export const EDITOR_TOKEN = 'editor';
-
-/** The same guard protects a route and an action. */
+/** The same guard protects a route and a service action. */
 @Injectable()
 export class EditorGuard implements CanActivate {
   canActivate(context: ExecutionContext): boolean {
-    const { headers } = context.switchToHttp().getRequest<IncomingMessage>();
-    if (headers.authorization === `Bearer ${EDITOR_TOKEN}`) return true;
-    throw new UnauthorizedException('Only editors may do this.');
+    requireEditor(context.switchToHttp().getRequest<IncomingMessage>());
+    return true;
   }
 }

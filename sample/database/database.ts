@@ -24,10 +24,14 @@ export class Database implements OnModuleInit, OnApplicationShutdown {
   }
 
   transaction(run: () => Promise<void>): Promise<void> {
-    return this.postgres.transaction(async (transaction) => {
-      await this.current.run(transaction, run);
-      // Fails if a call caught a database error, which makes PostgreSQL turn COMMIT into ROLLBACK.
-      await transaction.query('select 1');
-    });
+    return this.postgres.transaction((transaction) => this.current.run(transaction, run));
+  }
+
+  async inTransaction(): Promise<boolean> {
+    const transaction = this.current.getStore();
+    if (!transaction) return false;
+    // Throws if a call caught a database error, which makes PostgreSQL turn COMMIT into ROLLBACK.
+    await transaction.query('select 1');
+    return true;
   }
 }

@@ -1,8 +1,7 @@
-import { Body, Controller, Param, ParseIntPipe, Patch, UseGuards } from '@nestjs/common';
+import { Body, Controller, Param, ParseIntPipe, Patch } from '@nestjs/common';
 import { ApiBearerAuth, ApiOkResponse, PickType } from '@nestjs/swagger';
 import { Action, ActionService } from 'nestjs-jsend';
 import { ApiFail } from 'nestjs-jsend/swagger';
-import { EditorGuard } from '../editor.guard.js';
 import { R } from '../responses.js';
 import { CreatePostDto } from './create-post.dto.js';
 import { BlogPost } from './post.js';
@@ -10,10 +9,12 @@ import { PostsService } from './posts.service.js';
 
 class RenamePostDto extends PickType(CreatePostDto, ['title']) {}
 
-/** `@ActionService` and `@Action` let a batch call this route, with its guard, pipes and DTO. */
+/**
+ * `@ActionService` and `@Action` let a batch call this route, with its pipes and DTO.
+ * It has no guard: AppModule protects it with `EditorMiddleware`.
+ */
 @Controller('posts')
 @ActionService('Editor')
-@UseGuards(EditorGuard)
 @ApiBearerAuth()
 export class EditorController {
   constructor(private readonly posts: PostsService) {}

@@ -17,7 +17,7 @@ describe("the blog's actions, through a streaming client", () => {
 
   afterAll(() => app.close());
 
-  it('renames a post as a route and as an action, under the same guard and DTO', async () => {
+  it('renames a post as a route and as an action, under the same middleware and DTO', async () => {
     const rename = (title, options?) =>
       client.actions.Editor.rename({ params: { id: 2 }, body: { title } }, options);
     expect(await client.patch('/posts/2', { title: 'A' }, asEditor)).toMatchObject({ title: 'A' });

@@ -48,12 +48,26 @@ describe("the blog's atomic batches", () => {
     });
   });
 
+  it('stores nothing when middleware refuses a call', async () => {
+    const args = { params: { id: 1 }, body: { title: 'Mine' } };
+    expect(await postThen('Refused', { service: 'Editor', action: 'rename', args })).toMatchObject({
+      items: [{ code: 'call_rolled_back_error' }, { statusCode: 401 }],
+      stored: 0,
+    });
+  });
+
+  it('tells code in a transaction from code outside it', async () => {
+    const database = app.get(Database);
+    expect(await database.inTransaction()).toBe(false);
+    await database.transaction(async () => expect(await database.inTransaction()).toBe(true));
+  });
+
   it('finds a database error that a call caught, before it commits', async () => {
-    const aborted = { status: 'error', message: expect.stringContaining('transaction is aborted') };
+    const lost = { status: 'error', code: 'transaction_lost_error', statusCode: 500 };
     expect(
       await postThen('Lost', { service: 'Careless', action: 'ignoreDuplicate' }),
     ).toMatchObject({
-      items: [aborted, aborted],
+      items: [lost, lost],
       stored: 0,
     });
   });
