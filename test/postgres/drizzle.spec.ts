@@ -32,7 +32,7 @@ class DrizzleStore implements Store {
   add = (account, amount) => this.txHost.tx.insert(entries).values({ account, amount });
   query = (sql) => this.txHost.tx.execute(sql);
   queryPool = (sql) => this.db.execute(sql);
-  transaction = recipe('drizzle.hook.ts').drizzleHook(this.txHost);
+  hooks = recipe('drizzle.hook.ts').drizzleHooks(this.txHost);
   aroundCall = (run) => this.cls.run({ ifNested: 'inherit' }, run);
 }
 

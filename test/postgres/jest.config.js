@@ -7,4 +7,6 @@ module.exports = {
   rootDir: '../..',
   roots: ['<rootDir>/test/postgres'],
   testPathIgnorePatterns: [],
+  // The specs spend much of their time waiting for time limits, so this suits two cores too.
+  maxWorkers: 3,
 };

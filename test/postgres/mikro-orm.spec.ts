@@ -7,9 +7,10 @@ import {
 } from '@mikro-orm/postgresql';
 import { ConflictException, Injectable, Req } from '@nestjs/common';
 import { APP_GUARD } from '@nestjs/core';
-import { Action, ActionService, getActionCall } from 'nestjs-jsend';
-import { call, codes } from '../support/app.js';
-import { atomic, credit, POOL_SIZE } from './bank/app.js';
+import { getActionCall } from 'nestjs-jsend';
+import { codes } from '../support/app.js';
+import { atomic, POOL_SIZE } from './bank/app.js';
+import { routes } from './bank/kinds.js';
 import { Store } from './bank/store.js';
 import { recipe } from './recipes.js';
 import { describeStack } from './scenarios/index.js';
@@ -41,49 +42,52 @@ class MikroOrmStore implements Store {
   add = (account, amount) => this.em.persist(this.em.create(Entry, { account, amount })).flush();
   query = (sql) => this.em.execute(sql);
   queryPool = (sql) => this.em.getConnection().execute(sql);
-  transaction = recipe('mikro-orm.hook.ts').mikroOrmHook(this.em);
+  hooks = recipe('mikro-orm.hook.ts').mikroOrmHooks(this.em);
   aroundCall = (run) => RequestContext.create(this.em, run);
 }
 
-@ActionService('Accounts')
-class AccountsService {
-  constructor(private readonly em: EntityManager) {}
+function accountActions({ Actions, Action, Args }) {
+  @Actions('Accounts')
+  class Accounts {
+    constructor(private readonly em: EntityManager) {}
 
-  @Action({ args: { amount: { type: 'Number' } } })
-  async withdraw({ amount }) {
-    const account = await this.em.findOneOrFail(Account, 'ada');
-    account.balance -= amount;
-    if (account.balance < 0) throw new ConflictException();
-    await this.em.flush();
-  }
+    @Action({ args: { amount: { type: 'Number' } } })
+    async withdraw(@Args() { amount }) {
+      const account = await this.em.findOneOrFail(Account, 'ada');
+      account.balance -= amount;
+      if (account.balance < 0) throw new ConflictException();
+      await this.em.flush();
+    }
 
-  @Action()
-  async rename() {
-    const account = await this.em.findOneOrFail(Account, 'ada');
-    account.owner = 'Countess';
-    await this.em.flush();
-  }
+    @Action()
+    async rename() {
+      const account = await this.em.findOneOrFail(Account, 'ada');
+      account.owner = 'Countess';
+      await this.em.flush();
+    }
 
-  @Action()
-  async login(@Req() request) {
-    request.user = await this.em.findOneOrFail(Account, 'ada');
-  }
+    @Action()
+    async login(@Req() request) {
+      request.user = await this.em.findOneOrFail(Account, 'ada');
+    }
 
-  @Action()
-  async renameUser(@Req() request) {
-    request.user.owner = 'Countess';
-    await this.em.flush();
-  }
+    @Action()
+    async renameUser(@Req() request) {
+      request.user.owner = 'Countess';
+      await this.em.flush();
+    }
 
-  @Action()
-  async preview() {
-    (await this.em.findOneOrFail(Account, 'ada')).balance = 0;
-  }
+    @Action()
+    async preview() {
+      (await this.em.findOneOrFail(Account, 'ada')).balance = 0;
+    }
 
-  @Action()
-  tenant() {
-    return this.em.getFilterParams('tenant').id;
+    @Action()
+    tenant() {
+      return this.em.getFilterParams('tenant')?.id ?? 'none';
+    }
   }
+  return Accounts;
 }
 
 /** The route has a tenant, and a call with an id has its own. */
@@ -109,13 +113,14 @@ class UserGuard {
   }
 }
 
-function unitOfWork(withBank, database, _setup, hasAroundCall) {
-  const providers = [AccountsService];
+function unitOfWork(withBank, database, { kind, hasAroundCall, middleware }) {
+  const { call, credit } = kind;
+  const actions = [accountActions(kind)];
   const withdraw = (amount) => call('Accounts.withdraw', { amount });
   const stored = async () => (await database.query(`select * from accounts where name = 'ada'`))[0];
 
   it("a failed call's change is not flushed by the next", () =>
-    withBank({ providers }, async ({ batch }) => {
+    withBank({ actions }, async ({ batch }) => {
       expect(codes(await batch([withdraw(500), call('Accounts.rename')]))).toEqual([
         409,
         'success',
@@ -128,7 +133,7 @@ function unitOfWork(withBank, database, _setup, hasAroundCall) {
     // A context that the app's own hook begins is that call's alone.
     ...(hasAroundCall ? [] : [['an earlier call', [], [call('Accounts.login')]]]),
   ])('a change to the user that %s loaded is stored, and no other', (_who, guards, first) =>
-    withBank({ providers: [...providers, ...guards] }, async ({ batch }) => {
+    withBank({ actions, providers: guards }, async ({ batch }) => {
       await batch([...first, withdraw(500), call('Accounts.preview'), call('Accounts.renameUser')]);
       expect(await stored()).toMatchObject({ owner: 'Countess', balance: 100 });
       await batch([...first, withdraw(30)]);
@@ -144,20 +149,26 @@ function unitOfWork(withBank, database, _setup, hasAroundCall) {
       expect(await database.amounts()).toEqual([10]);
     }));
 
-  it("a call has the route's filters, and not another call's", () =>
+  // A real request has nothing that a guard set for the batch's request.
+  const [title, inherited] =
+    kind === routes || middleware === 'call'
+      ? ["a call has neither the batch's filters nor another call's", 'none']
+      : ["a call has the route's filters, and not another call's", 'route'];
+  it(title, () =>
     withBank(
-      { providers: [...providers, { provide: APP_GUARD, useClass: TenantGuard }] },
+      { actions, providers: [{ provide: APP_GUARD, useClass: TenantGuard }] },
       async ({ batch }) => {
         const items = await batch([
           call('Accounts.tenant', undefined, { id: 'own' }),
           call('Accounts.tenant'),
         ]);
-        expect(items).toMatchObject([{ data: 'own' }, { data: 'route' }]);
+        expect(items).toMatchObject([{ data: 'own' }, { data: inherited }]);
       },
-    ));
+    ),
+  );
 
   it('atomic calls change one entity in turn', () =>
-    withBank({ providers }, async ({ batch }) => {
+    withBank({ actions }, async ({ batch }) => {
       expect(codes(await batch(atomic(withdraw(60), withdraw(60))))).toEqual([
         'call_rolled_back_error',
         409,
@@ -181,4 +192,4 @@ const imports = (url) => [
   }),
 ];
 
-describeStack('MikroORM', { middleware: { imports, Store: MikroOrmStore } }, unitOfWork);
+describeStack('MikroORM', { middleware: { imports, Store: MikroOrmStore } }, { own: unitOfWork });

@@ -30,7 +30,7 @@ function tableOf(stack, tests) {
   return markdown([[stack, ...setups], ...rows]);
 }
 
-/** From Jest's JSON report, a table for each stack. A cell counts the adapters that passed. */
+/** From Jest's JSON report, a table for each stack. A cell counts the variants that passed. */
 export function resultsTables({ testResults }) {
   const tests = testResults
     .flatMap(({ assertionResults }) => assertionResults)

@@ -25,14 +25,14 @@ export function findPostgres() {
   return folders.find((folder) => existsSync(join(folder, 'initdb')));
 }
 
-/** PostgreSQL refuses to run as root. */
-function serverUser() {
+/** Database servers refuse to run as root. */
+export function serverUser() {
   if (process.getuid() !== 0) return undefined;
   const idOf = (flag) => Number(execFileSync('id', [flag, 'nobody'], { encoding: 'utf8' }));
   return { uid: idOf('-u'), gid: idOf('-g') };
 }
 
-async function freePort() {
+export async function freePort() {
   const server = createServer().listen(0, '127.0.0.1');
   await once(server, 'listening');
   const { port } = server.address();
@@ -62,7 +62,14 @@ export async function startPostgres(binaries) {
 
   const port = await freePort();
   try {
-    run('pg_ctl', 'start', '-l', 'log', '-o', `-h 127.0.0.1 -p ${port} -k '' -c fsync=off`);
+    run(
+      'pg_ctl',
+      'start',
+      '-l',
+      'log',
+      '-o',
+      `-h 127.0.0.1 -p ${port} -k '' -c fsync=off -c deadlock_timeout=20ms`,
+    );
   } catch (cause) {
     throw new Error(`PostgreSQL did not start:\n${readFileSync(join(home, 'log'))}`, { cause });
   }

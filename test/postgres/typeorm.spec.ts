@@ -29,7 +29,7 @@ class TypeOrmStore implements Store {
   add = (account, amount) => this.txHost.tx.insert(Entry, { account, amount });
   query = (sql) => this.txHost.tx.query(sql);
   queryPool = (sql) => this.dataSource.query(sql);
-  transaction = recipe('typeorm.hook.ts').typeOrmHook(this.txHost);
+  hooks = recipe('typeorm.hook.ts').typeOrmHooks(this.txHost);
   aroundCall = (run) => this.cls.run({ ifNested: 'inherit' }, run);
 }
 

@@ -1,17 +1,15 @@
 import { Global, Module } from '@nestjs/common';
 import { APP_INTERCEPTOR } from '@nestjs/core';
 import { JsendModule } from 'nestjs-jsend';
-import { call, withApp } from '../../support/app.js';
+import { withApp } from '../../support/app.js';
 import { recipe } from '../recipes.js';
-import { BankService } from './bank.service.js';
+import { bankActions } from './bank.actions.js';
 import { Probe } from './probe.js';
 import { Store } from './store.js';
 
 export const POOL_SIZE = 5;
 
 export const atomic = (...requests) => ({ atomic: true, requests });
-export const debit = call('Bank.add', { account: 'ada', amount: -10 });
-export const credit = call('Bank.add', { account: 'bob', amount: 10 });
 
 // With any interceptor, a call is a subscription that can end before its method does.
 const passThrough = { intercept: (_context, next) => next.handle() };
@@ -23,6 +21,17 @@ function databaseUrl(isSerializable) {
   return url.href;
 }
 
+/** The page's hooks, or the form without `inTransaction`, whose hook ends with a query. */
+function hooksOf(store, hasCheck) {
+  if (hasCheck) return store.hooks;
+  const transaction = (run) =>
+    store.hooks.transaction(async () => {
+      await run();
+      await store.query('select 1');
+    });
+  return { transaction };
+}
+
 function observed(hook, probe) {
   return (run) =>
     hook(() => {
@@ -32,19 +41,19 @@ function observed(hook, probe) {
 }
 
 /**
- * Runs `test` on the bank. `stack` is `{ imports(url), Store }`. With `retries`, transactions are
- * serializable, and the hook is wrapped as the page shows.
+ * Runs `test` on the bank. `stack` is `{ imports(url), Store, url? }`, and `actions` are classes of the
+ * `kind`. With `retries`, transactions are serializable, and the hook is wrapped as the page shows.
  */
 export function withBank(
-  { adapter, stack, hasAroundCall },
-  { retries, batch, providers = [] },
+  { adapter, stack, kind, hasAroundCall, hasCheck, middleware },
+  { retries, batch, actions = [], providers = [], setup },
   test,
 ) {
   const probe = new Probe();
 
   @Global()
   @Module({
-    imports: stack.imports(databaseUrl(retries)),
+    imports: stack.imports(stack.url ?? databaseUrl(retries)),
     providers: [
       { provide: Store, useClass: stack.Store },
       { provide: Probe, useValue: probe },
@@ -55,22 +64,28 @@ export function withBank(
 
   const jsend = JsendModule.forRootAsync({
     inject: [Store],
-    useFactory: ({ transaction, aroundCall }) => ({
-      batch: {
-        transaction: observed(
-          retries ? recipe('retrying.ts').retrying(transaction) : transaction,
-          probe,
-        ),
-        ...(hasAroundCall && { aroundCall }),
-        ...batch,
-      },
-    }),
+    useFactory(store) {
+      const { transaction, inTransaction } = hooksOf(store, hasCheck);
+      const hook = retries ? recipe('retrying.ts').retrying(transaction) : transaction;
+      return {
+        batch: {
+          transaction: observed(hook, probe),
+          ...(inTransaction && { inTransaction }),
+          ...(hasAroundCall && { aroundCall: store.aroundCall }),
+          ...(middleware && { middleware }),
+          ...batch,
+        },
+      };
+    },
   });
   const config = {
     jsend: false,
     imports: [StoreModule, jsend],
-    providers: [BankService, { provide: APP_INTERCEPTOR, useValue: passThrough }, ...providers],
+    controllers: [],
+    providers: [{ provide: APP_INTERCEPTOR, useValue: passThrough }, ...providers],
+    setup,
   };
+  config[kind.listedIn].push(bankActions(kind), ...actions);
   return withApp(adapter, config, (running) =>
     // A test that fails must not leave a transaction open, or the app could not close.
     test({ ...running, probe }).finally(() => probe.record('released')),

@@ -6,8 +6,13 @@ export abstract class Store {
   abstract query(sql: string): Promise<unknown>;
   /** Runs SQL on a connection of its own from the pool. */
   abstract queryPool(sql: string): Promise<unknown>;
-  /** The page's `transaction` hook for the stack. */
-  abstract transaction(run: () => Promise<void>): Promise<unknown>;
+  /** Adds 1 to each balance through the stack's models, if their errors differ from those of SQL. */
+  abstract payInterest?(): Promise<unknown>;
+  /** The page's hooks for the stack. */
+  abstract hooks: {
+    transaction(run: () => Promise<void>): Promise<unknown>;
+    inTransaction(): Promise<boolean>;
+  };
   /** An `aroundCall` that opens a store for the call. None is needed, but it must do no harm. */
   abstract aroundCall(run: () => Promise<unknown>): Promise<unknown>;
 }

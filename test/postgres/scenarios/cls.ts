@@ -1,8 +1,7 @@
 import { Injectable, UseGuards } from '@nestjs/common';
 import { ClsPluginTransactional } from '@nestjs-cls/transactional';
 import { ClsModule, ClsService } from 'nestjs-cls';
-import { Action, ActionService, getActionCall } from 'nestjs-jsend';
-import { call } from '../../support/app.js';
+import { getActionCall } from 'nestjs-jsend';
 import { Store } from '../bank/store.js';
 import { describeStack } from './index.js';
 
@@ -16,25 +15,27 @@ class TenantGuard {
   }
 }
 
-@ActionService('Tenants')
-class TenantsService {
-  constructor(
-    private readonly cls: ClsService,
-    private readonly store: Store,
-  ) {}
+function tenants(withBank, _database, { kind, mode }) {
+  const { Actions, Action, call } = kind;
 
-  @Action()
-  @UseGuards(TenantGuard)
-  async current() {
-    await this.store.query('select 1');
-    return this.cls.get('tenant');
+  @Actions('Tenants')
+  class Tenants {
+    constructor(
+      private readonly cls: ClsService,
+      private readonly store: Store,
+    ) {}
+
+    @Action()
+    @UseGuards(TenantGuard)
+    async current() {
+      await this.store.query('select 1');
+      return this.cls.get('tenant');
+    }
   }
-}
 
-function tenants(withBank, _database, mode) {
   // In interceptor mode, a route's guards have no store either.
   (mode === 'interceptor' ? it.skip : it)('parallel calls keep their own tenant', () =>
-    withBank({ providers: [TenantsService] }, async ({ batch }) => {
+    withBank({ actions: [Tenants] }, async ({ batch }) => {
       const requests = ['a', 'b'].map((id) => call('Tenants.current', undefined, { id }));
       expect(await batch({ parallel: true, requests })).toMatchObject([
         { data: 'a' },
@@ -45,7 +46,7 @@ function tenants(withBank, _database, mode) {
 }
 
 /** Runs a stack of @nestjs-cls/transactional in each of the ways that nestjs-cls can be mounted. */
-export function describeClsStack(name, { connect, adapter, Store }) {
+export function describeClsStack(name, { connect, adapter, Store, isSampled }) {
   const mountedAs = (mode) => ({
     Store,
     imports(url) {
@@ -55,5 +56,8 @@ export function describeClsStack(name, { connect, adapter, Store }) {
     },
   });
   const modes = ['middleware', 'guard', 'interceptor'];
-  describeStack(name, Object.fromEntries(modes.map((mode) => [mode, mountedAs(mode)])), tenants);
+  describeStack(name, Object.fromEntries(modes.map((mode) => [mode, mountedAs(mode)])), {
+    own: tenants,
+    isSampled,
+  });
 }

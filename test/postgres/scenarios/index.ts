@@ -1,27 +1,33 @@
-import { adapters } from '../../support/app.js';
 import { withBank } from '../bank/app.js';
+import { routes } from '../bank/kinds.js';
 import { useDatabase } from '../database.js';
 import { interruptions } from './interruptions.js';
+import { lost } from './lost.js';
+import { routeMiddleware } from './middleware.js';
 import { outcomes } from './outcomes.js';
 import { pool } from './pool.js';
 import { retries } from './retries.js';
+import { nameOf, variantsOf } from './variants.js';
 
 /**
- * Runs every scenario, and the stack's `own`, on each of its `setups`: on each adapter, without
- * `aroundCall` and with it. The table of results is read from these titles.
+ * Runs every scenario, and the stack's `own`, on the variants of its `modes`.
+ * The table of results is read from these titles.
  */
-export function describeStack(name, setups, own) {
+export function describeStack(name, modes, { own, isSampled }) {
   describe(name, () => {
     const database = useDatabase();
-    for (const [setup, stack] of Object.entries(setups))
-      for (const hasAroundCall of [false, true])
-        describe(hasAroundCall ? `${setup} + aroundCall` : setup, () => {
-          describe.each(adapters)('%s', (adapter) => {
-            const open = (options, test) =>
-              withBank({ adapter, stack, hasAroundCall }, options, test);
-            for (const scenarios of [outcomes, interruptions, retries, pool, own])
-              scenarios(open, database, setup, hasAroundCall);
-          });
+    for (const variant of variantsOf(Object.keys(modes), isSampled)) {
+      const { adapter, mode, kind, hasAroundCall, hasCheck } = variant;
+      describe(nameOf(variant), () => {
+        describe(`${mode}${hasAroundCall ? ' + aroundCall' : ''}, ${adapter}`, () => {
+          const open = (options, test) =>
+            withBank({ ...variant, stack: modes[mode] }, options, test);
+          for (const scenarios of [outcomes, interruptions, retries, pool, own])
+            scenarios(open, database, variant);
+          if (hasCheck) lost(open, database, variant);
+          if (kind === routes) routeMiddleware(open, database, variant);
         });
+      });
+    }
   });
 }

@@ -1,10 +1,12 @@
-import { call, codes } from '../../support/app.js';
-import { atomic, credit, debit } from '../bank/app.js';
+import { codes } from '../../support/app.js';
+import { atomic } from '../bank/app.js';
 
-const toNobody = call('Bank.add', { account: 'nobody', amount: 10 });
 const bothErrors = Array(2).fill({ status: 'error', statusCode: 500 });
 
-export function outcomes(withBank, database) {
+export function outcomes(withBank, database, { kind }) {
+  const { call, credit, debit } = kind;
+  const toNobody = call('Bank.add', { account: 'nobody', amount: 10 });
+
   it('commit', () =>
     withBank({}, async ({ batch }) => {
       expect(codes(await batch(atomic(debit, credit)))).toEqual(['success', 'success']);

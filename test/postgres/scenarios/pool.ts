@@ -1,9 +1,9 @@
 import { Injectable, UseGuards } from '@nestjs/common';
 import { APP_GUARD } from '@nestjs/core';
-import { Action, ActionService, oncePerBatch } from 'nestjs-jsend';
-import { call, codes } from '../../support/app.js';
+import { oncePerBatch } from 'nestjs-jsend';
+import { codes } from '../../support/app.js';
 import { until } from '../../support/async.js';
-import { atomic, credit, debit, POOL_SIZE } from '../bank/app.js';
+import { atomic, POOL_SIZE } from '../bank/app.js';
 import { Probe } from '../bank/probe.js';
 import { Store } from '../bank/store.js';
 
@@ -24,11 +24,6 @@ class JoiningGuard {
   }
 }
 
-@ActionService('Vault')
-class VaultService {
-  @Action() @UseGuards(JoiningGuard) open() {}
-}
-
 /** Stands for a guard whose library cannot be given the transaction. */
 @Injectable()
 class OutsideGuard {
@@ -46,7 +41,14 @@ class OutsideGuard {
   }
 }
 
-export function pool(withBank, database) {
+export function pool(withBank, database, { kind }) {
+  const { Actions, Action, call, credit, debit } = kind;
+
+  @Actions('Vault')
+  class Vault {
+    @Action() @UseGuards(JoiningGuard) open() {}
+  }
+
   /** The batches are held until they have every connection, so a guard that needed one would hang. */
   async function sendAll({ batch, probe }, ...calls) {
     const body = atomic(call('Bank.hold'), ...calls);
@@ -60,9 +62,7 @@ export function pool(withBank, database) {
   }
 
   it('30 batches, pool of 5, guard in the transaction', () =>
-    withBank({ providers: [VaultService] }, (bank) =>
-      sendAll(bank, debit, call('Vault.open'), credit),
-    ));
+    withBank({ actions: [Vault] }, (bank) => sendAll(bank, debit, call('Vault.open'), credit)));
 
   it('30 batches, pool of 5, guard with oncePerBatch', () =>
     withBank({ providers: [{ provide: APP_GUARD, useClass: OutsideGuard }] }, (bank) =>
@@ -72,7 +72,7 @@ export function pool(withBank, database) {
   it('deadlineMs ends the wait for a connection', () =>
     withBank({ batch: { deadlineMs: 750 } }, async ({ app, batch, probe }) => {
       const holdConnection = () =>
-        app.get(Store).transaction(async () => {
+        app.get(Store).hooks.transaction(async () => {
           probe.record('held');
           await probe.seen('released');
         });

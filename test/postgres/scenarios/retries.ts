@@ -1,10 +1,11 @@
-import { call, codes } from '../../support/app.js';
-import { atomic, debit } from '../bank/app.js';
-
-const withFee = call('Bank.addWithFee', { account: 'ada', amount: 100 });
+import { codes } from '../../support/app.js';
+import { atomic } from '../bank/app.js';
 
 /** PostgreSQL itself refuses the first attempt, because of what a rival does while it is held. */
-export function retries(withBank, database) {
+export function retries(withBank, database, { kind }) {
+  const { call, debit } = kind;
+  const withFee = call('Bank.addWithFee', { account: 'ada', amount: 100 });
+
   async function sendAgainst(rival, { http, probe }, ...calls) {
     const answer = http
       .post('/batch')
@@ -48,6 +49,27 @@ export function retries(withBank, database) {
       expect(bank.probe.count('transaction began')).toBe(2);
       expect(codes(body.data)).toEqual(Array(3).fill('success'));
       expect(await database.amounts()).toEqual([1, 110]);
+    }));
+
+  it('a retry, after a deadlock', () =>
+    withBank({ retries: true }, async ({ batch, probe }) => {
+      const freeze = (account) => call('Bank.freeze', { account });
+      const lock = (name) =>
+        database.query(`select from accounts where name = '${name}' for update`);
+      // PostgreSQL cancels the side that looks for the deadlock first, so the rival never looks.
+      await database.query(`begin; set local deadlock_timeout = '1h'`);
+      await lock('bob');
+      const answer = batch(atomic(debit, freeze('ada'), call('Bank.hold'), freeze('bob')));
+      await probe.seen('held');
+      const rival = lock('ada').finally(() => database.query('rollback'));
+      await database.untilBlocked();
+      probe.record('released');
+      await rival;
+
+      expect(codes(await answer)).toEqual(Array(4).fill('success'));
+      // The retry may lock the first row before the rival wakes, and so need one more.
+      expect(probe.count('transaction began')).toBeGreaterThan(1);
+      expect(await database.amounts()).toEqual([-10]);
     }));
 
   it('no retry of another failure', () =>
