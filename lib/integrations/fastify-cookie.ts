@@ -15,16 +15,26 @@ export function isCookieJar(key: PropertyKey, value: unknown): value is CookieJa
   return typeof key === 'symbol' && types.isMap(value);
 }
 
-/** Another plugin may keep such a map for other things. */
 export function cookiesIn(jar: CookieJar): PendingCookie[] {
-  return [...jar.values()].filter((entry): entry is PendingCookie => {
-    const { name, value } = Object(entry) as Partial<PendingCookie>;
-    return typeof name === 'string' && typeof value === 'string';
-  });
+  return [...jar.values()].filter(isPendingCookie);
 }
 
 export function addToJar(reply: object, key: symbol, cookies: CookieJar): void {
   const jar: unknown = Reflect.get(reply, key);
   if (!isCookieJar(key, jar)) Reflect.set(reply, key, cookies);
   else for (const [name, cookie] of cookies) jar.set(name, cookie);
+}
+
+export function removeFromJars(reply: object, matches: (cookie: PendingCookie) => boolean): void {
+  for (const key of Object.getOwnPropertySymbols(reply)) {
+    const jar: unknown = Reflect.get(reply, key);
+    if (!isCookieJar(key, jar)) continue;
+    for (const [id, entry] of jar) if (isPendingCookie(entry) && matches(entry)) jar.delete(id);
+  }
+}
+
+/** Another plugin may keep such a map for other things. */
+function isPendingCookie(entry: unknown): entry is PendingCookie {
+  const { name, value } = Object(entry) as Partial<PendingCookie>;
+  return typeof name === 'string' && typeof value === 'string';
 }

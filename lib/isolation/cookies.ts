@@ -1,5 +1,5 @@
 import type { ReplyFields } from '../envelope/reply-fields.js';
-import { cookiesIn, type PendingCookie } from '../integrations/fastify-cookie.js';
+import { cookiesIn, type PendingCookie, removeFromJars } from '../integrations/fastify-cookie.js';
 import type { CallHeaders } from './call-http.js';
 
 /** What one `Set-Cookie` line asks of a browser. */
@@ -33,6 +33,13 @@ export function cookiesSetBy(
   const lines = [own?.get('set-cookie') ?? [], ...inReply.map(([, value]) => value)].flat();
   const pending = [...(jars?.values() ?? [])].flatMap(cookiesIn);
   return [...lines.map(String).map(parseSetCookie), ...pending.map(fromPendingCookie)];
+}
+
+/** Takes these cookies out of those that a plugin has collected for a response. */
+export function removePendingCookies(response: object, cookies: readonly Cookie[]): void {
+  removeFromJars(response, (pending) =>
+    cookies.some((it) => isSameCookie(it, fromPendingCookie(pending))),
+  );
 }
 
 function fromPendingCookie({ name, value, opts = {} }: PendingCookie): Cookie {

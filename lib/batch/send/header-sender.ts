@@ -7,7 +7,7 @@ import { isRetryAfter } from '../../call/retry-after.js';
 import type { HeaderValue } from '../../isolation/call-http.js';
 import { type Item, labelOf } from '../../call/item.js';
 import { addToJar } from '../../integrations/fastify-cookie.js';
-import { isSameCookie, parseSetCookie } from '../../isolation/cookies.js';
+import { isSameCookie, parseSetCookie, removePendingCookies } from '../../isolation/cookies.js';
 import type { ItemWriter } from './item-writer.js';
 
 // They describe one call's body, and the response has another.
@@ -70,9 +70,11 @@ export class HeaderSender {
       [header ?? []].flat().map(String);
     const earlier = linesOf(this.response.getHeader('set-cookie'));
     const lines = linesOf(value);
+    const cookies = lines.map(parseSetCookie);
+    // A plugin writes its pending cookies last, where they would outrank these.
+    removePendingCookies(this.response, cookies);
     const isNew = lines.some((line) => !earlier.includes(line));
     if (!isNew || this.isTooLate('set-cookie', call)) return;
-    const cookies = lines.map(parseSetCookie);
     const kept = earlier.filter(
       (line) => !cookies.some((it) => isSameCookie(it, parseSetCookie(line))),
     );

@@ -121,7 +121,7 @@ export class MikroOrmStore implements CallStore {
     units.push(unit);
     state.unrestored.push(unit);
     state.latest = call;
-    if (isAtomic) this.lastUnits.set(unit.open(), unit);
+    if (isAtomic && !unit.open().global) this.lastUnits.set(unit.open(), unit);
 
     const own = this.findContext(this.orm.em.name);
     const resolve: Scope['resolve'] = (context) => {
