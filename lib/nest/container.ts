@@ -72,6 +72,23 @@ export function providersOf(modules: ModulesContainer): ProviderRecord[] {
   );
 }
 
+/** The request-scoped providers, enhancers and controllers that have been built for one request. */
+export function instancesIn(modules: ModulesContainer, contextId: ContextId): unknown[] {
+  const instances: unknown[] = [];
+  for (const { providers, injectables, controllers } of modules.values()) {
+    for (const wrapper of [
+      ...providers.values(),
+      ...injectables.values(),
+      ...controllers.values(),
+    ]) {
+      if (wrapper.isDependencyTreeStatic()) continue;
+      const { instance, isResolved } = wrapper.getInstanceByContextId(contextId);
+      if (isResolved) instances.push(instance);
+    }
+  }
+  return instances;
+}
+
 function classesOf({ metatype, instance, token }: Wrapper): Type[] {
   const prototype: unknown = isObject(instance) ? Object.getPrototypeOf(instance) : undefined;
   const candidates = [metatype, isObject(prototype) && prototype.constructor, token];

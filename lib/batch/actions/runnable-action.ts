@@ -110,7 +110,7 @@ export class RunnableAction {
     const { batch } = call;
     if (call.isSent) return RequestScope.ofRequest(call.request as object, this.moduleRef);
     if (this.hasScopePerCall) return RequestScope.ofCall(call, call.request, this.moduleRef);
-    if (batch.origin) return RequestScope.ofRequest(batch.origin, this.moduleRef);
+    if (batch.origin) return RequestScope.ofSharedRequest(batch.origin, this.moduleRef);
     return RequestScope.ofBatch(batch, batch.caller.request, this.moduleRef);
   }
 

@@ -3,10 +3,12 @@ import {
   ContextIdFactory,
   type ContextIdResolverFn,
   type ModuleRef,
+  ModulesContainer,
 } from '@nestjs/core';
-import type { Source } from '../../nest/container.js';
+import { instancesIn, type Source } from '../../nest/container.js';
 import { CONTEXT_ID } from '../../nest/context-id.js';
 import { isObject } from '../../support/values.js';
+import { injectableRequest } from './running-request.js';
 
 /** What a `ContextIdStrategy` adds to a context id. */
 type StrategyContextId = ContextId & { payload?: unknown; getParent?: ContextIdResolverFn };
@@ -19,7 +21,7 @@ export class RequestScope {
   private readonly durableContextId: ContextId;
 
   private constructor(
-    private readonly request: unknown,
+    private request: unknown,
     readonly contextId: StrategyContextId,
     private readonly moduleRef: ModuleRef,
   ) {
@@ -37,6 +39,22 @@ export class RequestScope {
         Reflect.defineProperty(request, CONTEXT_ID, { value: contextId });
       return new RequestScope(request, contextId, moduleRef);
     });
+  }
+
+  /** The same scope, for calls that share the request. Its `REQUEST` shows whichever is running. */
+  static ofSharedRequest(request: object, moduleRef: ModuleRef): RequestScope {
+    const known = scopes.get(request);
+    if (known && known.request !== request) return known;
+    // On Fastify, request-scoped middleware begins the scope on Node's own request.
+    const messages: unknown[] = [request, Reflect.get(request, 'raw')];
+    const hasBegun = messages.some((it) => isObject(it) && it[CONTEXT_ID]);
+    const scope = RequestScope.ofRequest(request, moduleRef);
+    const built = hasBegun
+      ? instancesIn(moduleRef.get(ModulesContainer, { strict: false }), scope.contextId)
+      : [];
+    scope.request = injectableRequest(request, built);
+    scope.registerRequest();
+    return scope;
   }
 
   /** The scope of one batch. Its context may be a constant that jobs share, and so cannot keep it. */

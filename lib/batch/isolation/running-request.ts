@@ -1,6 +1,10 @@
-// Request-scoped providers are built once for an HTTP request and keep it as their `REQUEST`, often
-// before the batch begins. So that request itself is made to show the call whose code is running.
+// Request-scoped providers are built once for an HTTP request, and serve all its calls. So their
+// `REQUEST` is a proxy, which stands for the request of the call whose code is running.
 import { AsyncLocalStorage } from 'node:async_hooks';
+import { types } from 'node:util';
+import { isHttpRequest } from '../../nest/request-response.js';
+import { isObject } from '../../support/values.js';
+import { isPlatformKey } from './platform-keys.js';
 import { isSessionKey } from './session.js';
 
 interface Shown {
@@ -9,16 +13,17 @@ interface Shown {
 }
 
 const running = new AsyncLocalStorage<Shown | undefined>();
-const prepared = new WeakSet<object>();
+/** The real request, by the proxy that providers have for it. */
+const realRequests = new WeakMap<object, object>();
 
-/** For the code that `work` runs, now and later, `request` reads and writes as `view`. */
+/** For the code that `work` runs, now and later, the injected `request` reads and writes as `view`. */
 export function showing<Result>(request: object, view: object, work: () => Result): Result {
-  if (!prepared.has(request)) prepare(request);
   return running.run({ request, view }, work);
 }
 
-/** The view that `request` stands for in the running code, or else `request` itself. */
-export function asShown(request: unknown): unknown {
+/** What a request, or the proxy for one, stands for in the running code. */
+export function asShown(value: unknown): unknown {
+  const request = (isObject(value) && realRequests.get(value)) || value;
   const shown = running.getStore();
   return shown && shown.request === request ? shown.view : request;
 }
@@ -29,8 +34,65 @@ export function plainProperty(request: object, key: PropertyKey): unknown {
   return running.run(undefined, () => Reflect.get(request, key) as unknown);
 }
 
-function prepare(request: object): void {
-  prepared.add(request);
+/**
+ * Makes the `REQUEST` of a request's providers. `built` are the instances that Nest has given the
+ * real request already, for middleware or for the route.
+ */
+export function injectableRequest(request: object, built: readonly unknown[]): object {
+  const proxy = createProxy(() => asShown(request) as object);
+  realRequests.set(proxy, request);
+  if (built.length === 0) return proxy;
+
+  replaceInFields(built, request, proxy);
+  // On Fastify, the providers of middleware have Node's own request.
+  const { raw } = request as { raw?: unknown };
+  const currentRaw = (): object => (proxy as { raw: object }).raw;
+  if (isObject(raw)) replaceInFields(built, raw, createProxy(currentRaw));
+  redirectProperties(request);
+  return proxy;
+}
+
+function createProxy(current: () => object): object {
+  // The target is empty, since a proxy must report its target's fixed properties to every call.
+  return new Proxy(
+    {},
+    {
+      get: (_target, key) => Reflect.get(current(), key) as unknown,
+      set: (_target, key, value) => Reflect.set(current(), key, value),
+      has: (_target, key) => Reflect.has(current(), key),
+      deleteProperty: (_target, key) => Reflect.deleteProperty(current(), key),
+      ownKeys: () => Reflect.ownKeys(current()),
+      getPrototypeOf: () => Reflect.getPrototypeOf(current()),
+      getOwnPropertyDescriptor(_target, key) {
+        const descriptor = Reflect.getOwnPropertyDescriptor(current(), key);
+        return descriptor && { ...descriptor, configurable: true };
+      },
+      defineProperty(_target, key, descriptor) {
+        if (descriptor.configurable !== false)
+          return Reflect.defineProperty(current(), key, descriptor);
+        throw new TypeError(
+          `The calls of a batch share the injected REQUEST, so "${String(key)}" cannot be defined on it with configurable: false. Leave that out, or set batch.scope to 'call'.`,
+        );
+      },
+    },
+  );
+}
+
+function replaceInFields(instances: readonly unknown[], request: object, proxy: object): void {
+  for (const instance of instances) {
+    if (!isObject(instance) || types.isProxy(instance) || isHttpRequest(instance)) continue;
+    for (const key of Reflect.ownKeys(instance)) {
+      if (Reflect.getOwnPropertyDescriptor(instance, key)?.value !== request) continue;
+      Reflect.defineProperty(instance, key, { value: proxy });
+    }
+  }
+}
+
+/**
+ * A provider that is built may keep the real request out of reach, in a private field or a closure.
+ * So reads and assignments on that request go to the running call too.
+ */
+function redirectProperties(request: object): void {
   // A view that reads through to the request is the receiver itself, and gets the plain value.
   const viewFor = (receiver: unknown, key: PropertyKey): object | undefined => {
     const shown = receiver === request && !isShared(request, key) ? running.getStore() : undefined;
@@ -71,7 +133,6 @@ function prepare(request: object): void {
   Reflect.setPrototypeOf(request, prototype);
 }
 
-/** Names with an underscore are the platform's. */
 function isShared(request: object, key: PropertyKey): boolean {
-  return (typeof key === 'string' && key.startsWith('_')) || isSessionKey(request, key);
+  return isPlatformKey(key) || isSessionKey(request, key);
 }

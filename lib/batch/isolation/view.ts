@@ -2,11 +2,20 @@ import { EventEmitter } from 'node:events';
 import { Readable } from 'node:stream';
 import { type Change, copyOf, DELETED, type Holder, isPlainData } from './changes.js';
 import type { Journal } from './journal.js';
+import { isPlatformKey } from './platform-keys.js';
 import { isSessionKey } from './session.js';
 
 // They keep their state on `this`, and there is only one connection.
 const STREAM_METHODS = new Set<PropertyKey>();
 for (const name in Readable.prototype) STREAM_METHODS.add(name);
+
+const LISTENING_METHODS = new Set<PropertyKey>([
+  'on',
+  'once',
+  'addListener',
+  'prependListener',
+  'prependOnceListener',
+]);
 
 // Some adapters keep these behind a getter.
 const LAZY_OBJECTS = new Set<PropertyKey>(['query', 'locals']);
@@ -98,15 +107,19 @@ export abstract class View implements ProxyHandler<Holder> {
   private method(key: PropertyKey, method: () => unknown): unknown {
     const { source } = this;
     if (!STREAM_METHODS.has(key) || !(source instanceof EventEmitter)) return method;
-    // Each call may add the listeners that a route would, which is no leak.
-    source.setMaxListeners(0);
-    return method.bind(source);
+    if (!LISTENING_METHODS.has(key)) return method.bind(source);
+    return (...args: unknown[]): unknown => {
+      // Each call may add the listeners that a route would, so they do not count as a leak.
+      const limit = source.getMaxListeners();
+      if (limit > 0) source.setMaxListeners(limit + 1);
+      return Reflect.apply(method, source, args);
+    };
   }
 
-  /** A session is meant to be shared, and names with an underscore are the platform's. */
+  /** A session is meant to be shared. */
   private mustCopy(key: PropertyKey, value: unknown): value is Holder {
     if (this.journal.stage !== 'enhancers' || typeof key !== 'string') return false;
-    return key !== 'session' && !key.startsWith('_') && isPlainData(value);
+    return key !== 'session' && !isPlatformKey(key) && isPlainData(value);
   }
 
   /** `request.state.tenant = …` in a guard must stay with the call, as `request.tenant = …` does. */
