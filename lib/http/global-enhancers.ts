@@ -47,9 +47,9 @@ export class GlobalEnhancers {
   }
 
   /** Puts a guard before all others. It is for requests, and does not run in a call's pipeline. */
-  addFirstGuard(guard: CanActivate): void {
+  addFirstGuard(guard: CanActivate, kind = 'first guard'): void {
     const guards = this.config.getGlobalGuards();
-    this.install('first guard', guards, guard);
+    this.install(kind, guards, guard);
     guards.unshift(...guards.splice(guards.indexOf(guard), 1));
     this.forRoutesOnly.add(guard);
   }

@@ -1,4 +1,10 @@
-import { Inject, Injectable, type OnModuleInit, type Type } from '@nestjs/common';
+import {
+  type ExecutionContext,
+  Inject,
+  Injectable,
+  type OnModuleInit,
+  type Type,
+} from '@nestjs/common';
 import { ApplicationConfig, ModuleRef, ModulesContainer } from '@nestjs/core';
 import { logWarning } from '../../answer/log.js';
 import { GlobalEnhancers } from '../../http/global-enhancers.js';
@@ -17,6 +23,7 @@ import { HttpEntry } from '../request/http-entry.js';
 import { CallableRoute } from '../routes/callable-route.js';
 import type { CallStore } from '../stores/call-store.js';
 import { ClsStore } from '../stores/cls-store.js';
+import { HttpContextStore } from '../stores/http-context-store.js';
 import { MikroOrmStore } from '../stores/mikro-orm-store.js';
 import { Actions } from './actions.js';
 import { type ActionDefinition, discoverActions } from './discovery.js';
@@ -40,7 +47,11 @@ export class ActionRegistry implements OnModuleInit {
     private readonly transients: TransientInstances,
     private readonly entry: HttpEntry,
     @Inject(MOUNT) private readonly mount: Mount,
-  ) {}
+  ) {
+    // Nest fixes a route's guards before the stores can be found, and a guard slows every route.
+    if (!ClsStore.isAmong([...modules.values()].map(({ metatype }) => metatype))) return;
+    ownEnhancers.addFirstGuard({ canActivate: (context) => this.beginGuards(context) }, 'stores');
+  }
 
   async onModuleInit(): Promise<void> {
     this.table = await this.build();
@@ -77,6 +88,12 @@ export class ActionRegistry implements OnModuleInit {
     return table;
   }
 
+  private beginGuards(context: ExecutionContext): true {
+    if (context.getType() !== 'http') return true;
+    for (const store of this.stores ?? []) store.beginGuards?.(context.getArgByIndex(0));
+    return true;
+  }
+
   private warnOfSharedStores({ isEmpty, hasRoutes }: Actions): void {
     const { transaction, inTransaction, middleware } = this.runtime.settings.batch;
     const isPerCall = middleware === 'call' && !isEmpty;
@@ -96,7 +113,11 @@ export class ActionRegistry implements OnModuleInit {
     const instances = providersOf(this.modules)
       .map(({ source }) => source())
       .flatMap((source) => ('instance' in source ? [source.instance] : []));
-    return [...ClsStore.find(instances), ...MikroOrmStore.find(instances)];
+    return [
+      ...ClsStore.find(instances),
+      ...MikroOrmStore.find(instances),
+      ...HttpContextStore.find(),
+    ];
   }
 
   private async gatherParts(

@@ -9,6 +9,8 @@ export type Enter = (work: () => void) => void;
 
 /** A neighbour's store for each request, of which each call needs its own. */
 export interface CallStore {
+  /** Is told of any HTTP request between its middleware and its guards. */
+  beginGuards?(request: object): void;
   /** Is told of a batch in the async context that it came in, before any transaction of its own. */
   beginBatch?(batch: Batch): void;
   /** Is told that the calls of a batch that is not atomic have ended. The batch waits for it. */

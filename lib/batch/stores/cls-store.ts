@@ -1,99 +1,195 @@
-// What we know of nestjs-cls. test/e2e/batch/cls.spec.ts fails when it changes.
-import type { CanActivate, ExecutionContext, NestInterceptor } from '@nestjs/common';
-import { EMPTY, type Observable } from 'rxjs';
+import type { ExecutionContext, NestInterceptor } from '@nestjs/common';
 import { isObject } from '../../support/values.js';
 import { callOf } from '../call/call-context.js';
 import type { Call } from '../call/call.js';
 import { copyOf, type Holder, isPlainObject } from '../isolation/changes.js';
-import { type CallStore, hasMethods } from './call-store.js';
+import type { Batch } from '../schedule/batch.js';
+import type { Round } from '../schedule/round.js';
+import { type CallStore, type Enter, hasMethods } from './call-store.js';
+import { type ClsService, keysReadBy } from './cls/cls-service.js';
+import {
+  createInterceptor,
+  isClsInterceptor,
+  isClsModule,
+  type KeptStore,
+  keptStoreOf,
+} from './cls/internals.js';
+import { ProxyProviders } from './cls/proxy-providers.js';
+import {
+  copyPaths,
+  enclosingPaths,
+  type Path,
+  pathsChangedSince,
+  pathsIn,
+  type Snapshot,
+  snapshotOf,
+} from './cls/transaction-paths.js';
 
-interface ClsService {
-  get(): Holder | undefined;
-  runWith(store: Holder, work: () => void): void;
-}
+/** Where a call's store names the batch's, to which its method's changes go. */
+const SOURCE = Symbol('batch store');
 
-/** Gives each call a copy of the batch's store, which also holds the batch's transaction. */
+/**
+ * Gives each call its own nestjs-cls store. A call that shares the batch's middleware gets a copy of
+ * the batch's. A call with a real request gets only the batch's id and transaction.
+ */
 export class ClsStore implements CallStore {
-  /** The batch's store, by a call's. */
-  private readonly sources = new WeakMap<Holder, Holder>();
+  private readonly idKeys: readonly PropertyKey[];
+  private readonly proxies: ProxyProviders;
+  private readonly keptStore: KeptStore | undefined;
+  private readonly beforeHook = new WeakMap<Batch, Snapshot>();
+  private readonly addedByHook = new WeakMap<Batch, readonly Path[]>();
+  /** The store that a call's request was sent with. */
+  private readonly sentWith = new WeakMap<Call, Holder>();
 
-  private constructor(private readonly cls: ClsService) {}
+  private constructor(
+    private readonly cls: ClsService,
+    providers: readonly unknown[],
+  ) {
+    const interceptor = createInterceptor(providers);
+    this.idKeys = keysReadBy(cls, () => cls.getId());
+    this.proxies = new ProxyProviders(cls, providers);
+    this.keptStore = interceptor && keptStoreOf(interceptor, cls);
+  }
+
+  static isAmong(modules: readonly unknown[]): boolean {
+    return modules.some(isClsModule);
+  }
 
   static find(providers: readonly unknown[]): ClsStore[] {
     const cls = providers.find((it) => hasMethods(it, 'runWith', 'enterWith', 'isActive', 'getId'));
-    return cls ? [new ClsStore(cls as ClsService)] : [];
+    return cls ? [new ClsStore(cls as ClsService, providers)] : [];
+  }
+
+  beginGuards(request: object): void {
+    this.proxies.noteEarly(request);
+  }
+
+  beginBatch(batch: Batch): void {
+    if (!batch.body.atomic) return;
+    this.beforeHook.set(batch, snapshotOf(this.cls.get() ?? {}, this.proxies.keys));
+  }
+
+  beginRound({ batch }: Round): void {
+    const snapshot = this.beforeHook.get(batch);
+    if (!snapshot) return;
+    // By a second attempt, methods may have written to the store too.
+    this.beforeHook.delete(batch);
+    this.addedByHook.set(batch, pathsChangedSince(snapshot, this.cls.get() ?? {}));
   }
 
   isolate(call: Call, work: () => void): void {
     const ofBatch = this.cls.get();
     if (!ofBatch) return work();
-    const own = copyStore(ofBatch, call);
-    this.watch(own, ofBatch, call);
-    this.cls.runWith(own, work);
+    const kept = this.keptStore?.(call.context);
+    // A job's context is one object for all its calls, and so is the store that is kept for it.
+    const own = kept && call.batch.origin ? kept : {};
+    Object.assign(own, ofBatch, { [SOURCE]: ofBatch });
+    pointAtCall(own, call);
+    this.enterCopy(own, ofBatch, call, () => {
+      this.watch(own, call);
+      work();
+    });
   }
 
-  /**
-   * Its guard and its interceptor keep a store for each request object, and begin an empty one for
-   * a request that they have not seen. A first run with nothing switched on lets us fill that.
-   */
+  send(call: Call, send: () => void): void {
+    const ofBatch = this.cls.get();
+    if (!ofBatch) return send();
+    const own: Holder = call.batch.origin ? {} : { ...ofBatch, [SOURCE]: undefined };
+    this.sentWith.set(call, own);
+    if (!call.batch.origin) return this.enterCopy(own, ofBatch, call, send);
+    // ClsMiddleware inherits, and a route must not see what was set for the batch's URL.
+    for (const key of this.idKeys) if (key in ofBatch) own[key] = ofBatch[key];
+    copyPaths(this.transactionIn(ofBatch, call.batch), ofBatch, own);
+    this.cls.runWith(own, send);
+  }
+
+  admit(call: Call): Enter {
+    const sentWith = this.sentWith.get(call);
+    const own = this.cls.get() ?? sentWith;
+    if (!own) return (work) => work();
+    // Middleware may have begun an empty store, as `useEnterWith` does.
+    if (sentWith) copyPaths(pathsIn(sentWith), sentWith, own);
+    // ClsGuard begins an empty store for a request that has none yet, whoever calls that guard.
+    replaceContents(this.keptStore?.(call.context), own);
+    return (work) => this.cls.runWith(own, work);
+  }
+
+  /** ClsInterceptor returns to the request's store, from any that `aroundCall` or a guard began. */
   adapt<Enhancer>(enhancer: Enhancer): Enhancer {
-    const { options } = enhancer as { options?: unknown };
-    if (!isObject(options) || !('resolveProxyProviders' in options)) return enhancer;
-    const real = enhancer as CanActivate & NestInterceptor;
-    const idle = Object.create(real, { options: { value: {} } }) as typeof real;
-    const adapted: CanActivate & NestInterceptor = {
-      canActivate: (context) => {
-        const fill = this.filler(context);
-        Promise.resolve(idle.canActivate(context)).catch(() => undefined);
-        fill();
-        return real.canActivate(context);
-      },
+    if (!isClsInterceptor(enhancer)) return enhancer;
+    const keptStore = keptStoreOf(enhancer, this.cls);
+    const adapted: NestInterceptor = {
       intercept: (context, next) => {
-        const fill = this.filler(context);
-        const handle = (): Observable<never> => (fill(), EMPTY);
-        (idle.intercept(context, { handle }) as Observable<unknown>).subscribe();
-        return real.intercept(context, next);
+        this.keepPresentStore(keptStore(context), context);
+        return enhancer.intercept(context, next);
       },
     };
     return adapted as Enhancer;
   }
 
-  /** Gives a function that fills the store of its own time from the present one. */
-  private filler(context: ExecutionContext): () => void {
+  private keepPresentStore(kept: Holder | undefined, context: ExecutionContext): void {
     const present = this.cls.get();
-    return () => {
-      const begun = this.cls.get();
-      if (!present || !begun || begun === present) return;
-      Object.assign(begun, present);
-      const ofBatch = this.sources.get(present);
-      if (ofBatch) this.watch(begun, ofBatch, callOf(context) as Call);
-    };
+    const call = callOf(context) as Call;
+    if (!kept || !present || kept === present) return;
+    replaceContents(kept, present);
+    if (!call.isSent) this.watch(kept, call);
+  }
+
+  /** Runs `work` with `own`, once that shares no plain object and no proxy provider with `ofBatch`. */
+  private enterCopy(own: Holder, ofBatch: Holder, call: Call, work: () => void): void {
+    const transaction = this.transactionIn(ofBatch, call.batch);
+    copyPaths(transaction, ofBatch, own);
+    for (const [key, value] of Object.entries(ofBatch)) {
+      if (own[key] === value && isPlainObject(value)) own[key] = copyOf(value);
+    }
+    const classes = this.proxies.separate(own, {
+      origin: call.batch.origin,
+      except: transaction.map(([key]) => key),
+      isPastEnhancers: () => call.ownMessages().journal.stage !== 'enhancers',
+    });
+    this.cls.runWith(own, () => {
+      if (Reflect.ownKeys(classes).length === 0) return work();
+      this.proxies
+        .rebuild(own, classes)
+        .then(() => call.isOver || work())
+        .catch((exception: unknown) => call.fail(exception));
+    });
+  }
+
+  private transactionIn(store: Holder, batch: Batch): Path[] {
+    return [...enclosingPaths(store), ...(this.addedByHook.get(batch) ?? [])];
   }
 
   /** What a method sets in its store reaches later calls, as what it sets on its request does. */
-  private watch(own: Holder, root: Holder, call: Call): void {
+  private watch(own: Holder, call: Call): void {
+    const root = own[SOURCE] as Holder | undefined;
+    if (!root) return;
     const { journal } = call.ownMessages();
-    this.sources.set(own, root);
     journal.add({ root, path: [], value: own });
-    for (const [key, value] of Object.entries(own)) {
-      if (value !== root[key] && isPlainObject(value)) journal.add({ root, path: [key], value });
+    const objects = Object.keys(own).filter((key) => isPlainObject(own[key]));
+    for (const key of [...objects, ...this.proxies.keys]) {
+      const value = own[key];
+      if (value !== root[key] && isObject(value)) journal.add({ root, path: [key], value });
     }
   }
 }
 
-/** `CLS_REQ` and `CLS_RES` become the call's, and `set('auth.tenant', …)` finds its own `auth`. */
-function copyStore(store: Holder, call: Call): Holder {
+/** `CLS_REQ` and `CLS_RES` become the call's. */
+function pointAtCall(store: Holder, call: Call): void {
   const { request, response }: { request: unknown; response: unknown } = call.batch.caller;
   const rawOf = (message: unknown): unknown => (isObject(message) ? message.raw : undefined);
-  const own = { ...store };
-  for (const key of Reflect.ownKeys(own)) {
-    const value = own[key];
+  for (const key of Reflect.ownKeys(store)) {
+    const value = store[key];
     if (!isObject(value)) continue;
-    if (value === request) own[key] = call.request;
-    else if (value === response) own[key] = call.response;
-    else if (value === rawOf(request)) own[key] = rawOf(call.request);
-    else if (value === rawOf(response)) own[key] = rawOf(call.response);
-    else if (typeof key === 'string' && isPlainObject(value)) own[key] = copyOf(value);
+    if (value === request) store[key] = call.request;
+    else if (value === response) store[key] = call.response;
+    else if (value === rawOf(request)) store[key] = rawOf(call.request);
+    else if (value === rawOf(response)) store[key] = rawOf(call.response);
   }
-  return own;
+}
+
+function replaceContents(store: Holder | undefined, source: Holder): void {
+  if (!store || store === source) return;
+  for (const key of Reflect.ownKeys(store)) delete store[key];
+  Object.defineProperties(store, Object.getOwnPropertyDescriptors(source));
 }

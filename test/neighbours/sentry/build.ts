@@ -16,10 +16,10 @@ function compileToModule(source, output) {
 }
 
 /** Compiles this folder's app beside the library and the given recipes, and gives its folder. */
-export function buildApp(recipes) {
+export function buildApp(recipes, folder = 'sentry') {
   // A package may import itself by name, which is how the app finds the library.
   const manifest = { name: 'nestjs-jsend', type: 'module', exports: './lib/index.js' };
-  const files = writeScratchFiles('sentry', { 'package.json': JSON.stringify(manifest) });
+  const files = writeScratchFiles(folder, { 'package.json': JSON.stringify(manifest) });
   const directory = dirname(files[0]);
 
   const own = ['instrument.ts', 'main.ts', '../support/endpoints.ts', '../../support/async.ts'];
