@@ -60,6 +60,7 @@ export class JsendModule implements NestModule {
 
   /** Called by Nest, between `app.useGlobalInterceptors()` and the building of routes. */
   configure(): void {
+    this.enhancers.joinFirstGuards();
     this.enhancers.addReplyCarriers();
     this.bodies.runSchemasOnce();
     this.entry.configure();

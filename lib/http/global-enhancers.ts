@@ -2,6 +2,7 @@ import { type CanActivate, Inject, Injectable } from '@nestjs/common';
 import { ApplicationConfig, ModulesContainer } from '@nestjs/core';
 import { MOUNT, type Mount } from '../options/mount.js';
 import { JsendValidationPipe } from '../validation/jsend-validation.pipe.js';
+import { JoinedGuard } from './joined-guard.js';
 import { JsendExceptionFilter } from './jsend-exception.filter.js';
 import { JsendInterceptor } from './jsend.interceptor.js';
 import { addReplyCarrier } from './route-interceptors.js';
@@ -30,6 +31,9 @@ export class GlobalEnhancers {
     if ([...modules.values()].filter((module) => module.providers.has(RUNTIME)).length > 1) {
       throw new Error('JsendModule is set up twice. Call forRoot() in the root module only.');
     }
+    const guards = config.getGlobalGuards();
+    // An earlier compilation may have joined its own guards to the app's.
+    guards.splice(0, guards.length, ...guards.map((guard) => JoinedGuard.unwrap(guard)));
     const { validation } = runtime.settings;
     if (validation)
       this.install('pipe', config.getGlobalPipes(), new JsendValidationPipe(validation));
@@ -52,6 +56,16 @@ export class GlobalEnhancers {
     this.install(kind, guards, guard);
     guards.unshift(...guards.splice(guards.indexOf(guard), 1));
     this.forRoutesOnly.add(guard);
+  }
+
+  /** Call after `useGlobalGuards` and before Nest builds its routes. */
+  joinFirstGuards(): void {
+    const guards = this.config.getGlobalGuards();
+    const own = guards.filter((guard) => this.forRoutesOnly.has(guard));
+    // A factory may leave a guard out by returning nothing.
+    const [first, ...rest] = guards.filter((guard) => guard && !own.includes(guard));
+    if (own.length > 0 && first)
+      guards.splice(0, guards.length, new JoinedGuard(own, first), ...rest);
   }
 
   /** Call after `useGlobalInterceptors` and before Nest builds its routes. */

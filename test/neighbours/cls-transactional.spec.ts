@@ -1,4 +1,4 @@
-import { Controller, Injectable, Post, Req } from '@nestjs/common';
+import { Controller, Injectable, Module, Post, Req } from '@nestjs/common';
 import {
   ClsPluginTransactional,
   InjectTransaction,
@@ -14,8 +14,11 @@ class Connection {
 }
 
 const pool = new Connection('pool');
+@Module({ providers: [{ provide: Connection, useValue: pool }], exports: [Connection] })
+class DatabaseModule {}
+
 const adapterOfPlugin = {
-  connection: pool,
+  connectionToken: Connection,
   supportsTransactionProxy: true,
   optionsFactory: () => ({
     getFallbackInstance: () => pool,
@@ -25,7 +28,7 @@ const adapterOfPlugin = {
     },
   }),
 };
-const host = () => TransactionHost.getInstance();
+let host;
 const reads = [call('Service.read'), call('Route.read')];
 
 @Injectable()
@@ -35,7 +38,7 @@ class Store {
     private readonly dispatcher: ActionDispatcher,
   ) {}
   read() {
-    return [host().tx.name, this.connection.name];
+    return [host.tx.name, this.connection.name];
   }
   async send(context, requests) {
     return dataOf(await this.dispatcher.handleRequests(context, requests));
@@ -64,7 +67,7 @@ class Route {
     return this.store.send(request, reads);
   }
   @Action() @Post('own') own(@Req() request) {
-    return host().withTransaction(() => this.store.send(request, requests));
+    return host.withTransaction(() => this.store.send(request, requests));
   }
 }
 
@@ -84,17 +87,19 @@ describe.each(cases)(
   '@nestjs-cls/transactional in $mode mode, on $adapter (inTransaction: $checks)',
   ({ adapter, mode, checks }) => {
     const plugin = new ClsPluginTransactional({
+      imports: [DatabaseModule],
       adapter: adapterOfPlugin,
       enableTransactionProxy: true,
     });
     const app = useApp(adapter, {
       jsend: {
         batch: {
-          transaction: (run) => host().withTransaction(run),
-          ...(checks && { inTransaction: () => host().isTransactionActive(), middleware: 'call' }),
+          transaction: (run) => host.withTransaction(run),
+          ...(checks && { inTransaction: () => host.isTransactionActive(), middleware: 'call' }),
         },
       },
       imports: [ClsModule.forRoot({ global: true, [mode]: { mount: true }, plugins: [plugin] })],
+      setup: (own) => void (host = own.get(TransactionHost)),
       providers: [Store, Service],
       controllers: [Route],
     });

@@ -8,6 +8,7 @@ import {
 import { ApplicationConfig, ModuleRef, ModulesContainer } from '@nestjs/core';
 import { logWarning } from '../../answer/log.js';
 import { GlobalEnhancers } from '../../http/global-enhancers.js';
+import { JoinedGuard } from '../../http/joined-guard.js';
 import { roleOf } from '../../http/role.js';
 import { RUNTIME, type Runtime } from '../../http/runtime.js';
 import { enhancerSource, globalSources, providersOf, type Source } from '../../nest/container.js';
@@ -136,6 +137,7 @@ export class ActionRegistry implements OnModuleInit {
     const gather = async (kind: EnhancerKind): Promise<Source[]> => [
       ...(await Promise.all(
         globalSources(kind, this.config)
+          .map((it) => ('instance' in it ? { instance: JoinedGuard.unwrap(it.instance) } : it))
           .filter((source) => this.runsForCalls(source, kind))
           .map(pin),
       )),

@@ -1,4 +1,4 @@
-import { Body, Controller, Inject, Injectable, Module, Post, Req, UseGuards } from '@nestjs/common';
+import { Controller, Inject, Injectable, Module, Post, Req, UseGuards } from '@nestjs/common';
 import { APP_GUARD, APP_INTERCEPTOR } from '@nestjs/core';
 import {
   ClsGuard,
@@ -106,13 +106,13 @@ class Service {
 @Controller()
 class Route {
   constructor(private readonly work: Work) {}
-  @Action() @Post('look') look(@Body() _body) {
+  @Action() @Post('look') look() {
     return this.work.look();
   }
-  @Action() @Post('write') write(@Body() _body) {
+  @Action() @Post('write') write() {
     this.work.write();
   }
-  @Action() @Post('nest') nest(@Req() request, @Body() _body) {
+  @Action() @Post('nest') nest(@Req() request) {
     return this.work.nest(request);
   }
 }
@@ -346,6 +346,13 @@ describe.each(adapters)('nestjs-cls on %s', (adapter) => {
     });
     return withApp(adapter, setUp, async ({ batch }) =>
       expect(dataOf(await batch([look('Service')]))).toMatchObject([{ database: 'of the batch' }]),
+    );
+  });
+
+  it('leaves a request to a route its store in guard mode', () => {
+    const mounts = { guard: { mount: true, setup: () => cls.set('tenant', 'of the route') } };
+    return withApp(adapter, config({ mounts }), async ({ http }) =>
+      expect((await http.post('/look')).body.data).toMatchObject({ tenant: 'of the route' }),
     );
   });
 

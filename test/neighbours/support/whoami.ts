@@ -1,4 +1,4 @@
-import { Body, Controller, Post, UseGuards } from '@nestjs/common';
+import { Controller, Post, UseGuards } from '@nestjs/common';
 import { Action, ActionService, getActionCall } from 'nestjs-jsend';
 
 /**
@@ -31,7 +31,7 @@ export function whoami(store) {
   @ActionService('Route')
   @Controller()
   class Route {
-    @Action() @Post('whoami') @UseGuards(signIn) whoami(@Body() _body) {
+    @Action() @Post('whoami') @UseGuards(signIn) whoami() {
       return store.get();
     }
   }
