@@ -22,7 +22,7 @@ const MAJORS = {
   7: { ...nest(12, 'express', 'fastify', 'node'), '@nestjs-cls/transactional': '^3', node: '24' },
 };
 const TOOLS = ['jest', '@swc/core', '@swc/jest', 'supertest'];
-const SPECS = ['test/e2e/batch/cls', 'test/neighbours/cls'];
+const SPECS = ['test/e2e/batch/cls', 'test/neighbours/cls-transactional'];
 
 function passes(major, jestArguments) {
   const devDependencies = {
