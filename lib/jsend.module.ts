@@ -31,13 +31,13 @@ let defaultSetUp: DynamicModule | undefined;
 export class JsendModule implements NestModule {
   private readonly enhancers: GlobalEnhancers;
   private readonly bodies: UncheckedBodies;
-  private readonly entry: HttpEntry;
+  private readonly actions: ActionRegistry;
 
   /** @internal */
-  constructor(enhancers: GlobalEnhancers, bodies: UncheckedBodies, entry: HttpEntry) {
+  constructor(enhancers: GlobalEnhancers, bodies: UncheckedBodies, actions: ActionRegistry) {
     this.enhancers = enhancers;
     this.bodies = bodies;
-    this.entry = entry;
+    this.actions = actions;
   }
 
   /** Sets up the interceptor, the filter and the batch route. A wrong option throws. */
@@ -61,9 +61,10 @@ export class JsendModule implements NestModule {
 
   /** Called by Nest, between `app.useGlobalInterceptors()` and the building of routes. */
   configure(): void {
+    this.actions.configure();
+    this.enhancers.joinFirstGuards();
     this.enhancers.addReplyCarriers();
     this.bodies.runSchemasOnce();
-    this.entry.configure();
   }
 }
 

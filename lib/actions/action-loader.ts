@@ -2,6 +2,7 @@ import { Inject, Injectable, type Type } from '@nestjs/common';
 import { ApplicationConfig, ModulesContainer } from '@nestjs/core';
 import { respondEntryOf } from '../envelope/respond.decorator.js';
 import { GlobalEnhancers } from '../http/global-enhancers.js';
+import { JoinedGuard } from '../http/joined-guard.js';
 import { roleOf } from '../http/role.js';
 import { RUNTIME, type Runtime } from '../http/runtime.js';
 import { enhancerSource, globalSources, type Source } from '../nest/container.js';
@@ -51,6 +52,7 @@ export class ActionLoader {
     const gather = async (kind: EnhancerKind): Promise<Source[]> => [
       ...(await Promise.all(
         globalSources(kind, this.config)
+          .map((it) => ('instance' in it ? { instance: JoinedGuard.unwrap(it.instance) } : it))
           .filter((source) => this.runsForCalls(source, kind))
           .map(pin),
       )),

@@ -7,10 +7,9 @@ import { RunnableAction } from '../call/runnable-action.js';
 import { GlobalEnhancers } from '../http/global-enhancers.js';
 import { RUNTIME, type Runtime } from '../http/runtime.js';
 import type { CallStore } from '../integrations/call-store.js';
-import { ClsStore } from '../integrations/nestjs-cls/cls-store.js';
 import { findStores } from '../integrations/stores.js';
 import { HttpEntry } from '../isolation/in-process/http-entry.js';
-import { controllersOf } from '../nest/container.js';
+import { controllersOf, providersOf } from '../nest/container.js';
 import { linkRequestsToResponses } from '../nest/request-response.js';
 import { MOUNT, type Mount } from '../options/mount.js';
 import { logWarning } from '../response/log.js';
@@ -31,14 +30,20 @@ export class ActionRegistry implements OnModuleInit {
     private readonly moduleRef: ModuleRef,
     private readonly loader: ActionLoader,
     private readonly entry: HttpEntry,
-    enhancers: GlobalEnhancers,
+    private readonly enhancers: GlobalEnhancers,
   ) {
     // Nest fixes a route's guards before the actions can be read, and a guard slows every route.
     const hasRouteActions = controllersOf(modules).some(({ controller }) => hasActions(controller));
     if (hasRouteActions || runtime.settings.batch.middleware === 'call') entry.open();
-    if (ClsStore.isAmong([...modules.values()].map(({ metatype }) => metatype))) {
-      enhancers.addFirstGuard({ canActivate: (context) => this.beginGuards(context) }, 'stores');
-    }
+  }
+
+  /** Call just before Nest builds its routes. */
+  configure(): void {
+    this.entry.configure();
+    if (!providersOf(this.modules).some(({ classes }) => classes.some(hasActions))) return;
+    this.stores ??= findStores(this.modules);
+    if (!this.stores.some((store) => store.beginGuards !== undefined)) return;
+    this.enhancers.addFirstGuard({ canActivate: (context) => this.beginGuards(context) }, 'stores');
   }
 
   async onModuleInit(): Promise<void> {

@@ -9,13 +9,7 @@ import {
   type StoreOrigin,
 } from '../call-store.js';
 import { type ClsService, keysReadBy } from './cls-service.js';
-import {
-  createInterceptor,
-  isClsInterceptor,
-  isClsModule,
-  type KeptStore,
-  keptStoreOf,
-} from './internals.js';
+import { createInterceptor, isClsInterceptor, type KeptStore, keptStoreOf } from './internals.js';
 import { ProxyProviders } from './proxy-providers.js';
 import {
   copyPaths,
@@ -35,6 +29,8 @@ const SOURCE = Symbol('batch store');
  * the batch's. A call with a real request gets only the batch's id and transaction.
  */
 export class ClsStore implements CallStore {
+  /** Set only where there are proxy providers, since it costs each route a guard. */
+  readonly beginGuards?: (request: object) => void;
   private readonly idKeys: readonly PropertyKey[];
   private readonly proxies: ProxyProviders;
   private readonly keptStore: KeptStore | undefined;
@@ -51,19 +47,12 @@ export class ClsStore implements CallStore {
     this.idKeys = keysReadBy(cls, () => cls.getId());
     this.proxies = new ProxyProviders(cls, providers);
     this.keptStore = interceptor && keptStoreOf(interceptor, cls);
-  }
-
-  static isAmong(modules: readonly unknown[]): boolean {
-    return modules.some(isClsModule);
+    if (this.proxies.keys.length > 0) this.beginGuards = (it) => this.proxies.noteEarly(it);
   }
 
   static find(providers: readonly unknown[]): ClsStore[] {
     const cls = providers.find((it) => hasMethods(it, 'runWith', 'enterWith', 'isActive', 'getId'));
     return cls ? [new ClsStore(cls as ClsService, providers)] : [];
-  }
-
-  beginGuards(request: object): void {
-    this.proxies.noteEarly(request);
   }
 
   beginBatch(batch: StoreOrigin, isAtomic: boolean): void {

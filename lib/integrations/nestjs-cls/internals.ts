@@ -36,7 +36,7 @@ export function keptStoreOf(interceptor: NestInterceptor, cls: ClsService): Kept
   };
 }
 
-export function isClsModule(type: unknown): type is ClsModuleClass {
+function isClsModule(type: unknown): type is ClsModuleClass {
   return typeof type === 'function' && 'clsInterceptorFactory' in type;
 }
 

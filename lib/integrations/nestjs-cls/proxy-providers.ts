@@ -22,7 +22,7 @@ export class ProxyProviders {
 
   /** Is called between a request's middleware and its guards. */
   noteEarly(request: object): void {
-    if (this.keys.length > 0) this.early.set(request, this.resolvedIn(this.cls.get() ?? {}));
+    this.early.set(request, this.resolvedIn(this.cls.get() ?? {}));
   }
 
   /**
