@@ -1,8 +1,5 @@
 import type { JsendEnvelope } from '../envelope/wire.js';
-import type { JsendActions } from './actions.types.js';
-import type { JsendBatch } from './batch.types.js';
 import type { JsendClientError } from './errors.js';
-import type { Jsonified } from './json.types.js';
 
 type HeaderValues = Readonly<Record<string, string>>;
 type QueryValue = string | number | boolean | Date | null | undefined;
@@ -56,40 +53,4 @@ export interface JsendResponse<Data = unknown> {
   statusCode: number;
   /** The response's headers. */
   headers: Headers;
-}
-
-/** A client of a JSend server. Plain requests and actions give the `data` of a success, or reject. */
-export interface JsendClient<Services = unknown> {
-  /** Sends a GET request. */
-  get<Data = unknown>(path: string, options?: JsendRequestOptions): Promise<Jsonified<Data>>;
-  /** Sends a POST request. Forms and binary data go as they are, and any other body as JSON. */
-  post<Data = unknown>(
-    path: string,
-    body?: unknown,
-    options?: JsendRequestOptions,
-  ): Promise<Jsonified<Data>>;
-  /** Sends a PUT request, with a body as for `post`. */
-  put<Data = unknown>(
-    path: string,
-    body?: unknown,
-    options?: JsendRequestOptions,
-  ): Promise<Jsonified<Data>>;
-  /** Sends a PATCH request, with a body as for `post`. */
-  patch<Data = unknown>(
-    path: string,
-    body?: unknown,
-    options?: JsendRequestOptions,
-  ): Promise<Jsonified<Data>>;
-  /** Sends a DELETE request. */
-  delete<Data = unknown>(path: string, options?: JsendRequestOptions): Promise<Jsonified<Data>>;
-  /** Sends any request, and gives the whole answer without throwing for a fail or an error. */
-  request<Data = unknown>(
-    method: string,
-    path: string,
-    options?: JsendRawRequestOptions,
-  ): Promise<JsendResponse<Jsonified<Data>>>;
-  /** `actions.Service.action(args)`. Calls made in one tick share one `parallel` request. */
-  readonly actions: JsendActions<Services>;
-  /** Sends these calls as one request, and gives their items without throwing for any of them. */
-  batch: JsendBatch<Services>;
 }

@@ -1,16 +1,54 @@
 import type { BatchCall, BatchItem, BatchMode } from '../envelope/wire.js';
 import { createActions } from './actions.js';
+import type { JsendActions } from './actions.types.js';
+import type { JsendBatch } from './batch.types.js';
 import type {
   JsendCallOptions,
-  JsendClient,
   JsendClientOptions,
   JsendRawRequestOptions,
   JsendRequestOptions,
   JsendResponse,
 } from './client.types.js';
 import { JsendResponseError } from './errors.js';
+import type { Jsonified } from './json.types.js';
 import { withRetries } from './retry.js';
 import { send, sendBatch, unwrap } from './transport.js';
+
+/** A client of a JSend server. Plain requests and actions give the `data` of a success, or reject. */
+export interface JsendClient<Services = unknown> {
+  /** Sends a GET request. */
+  get<Data = unknown>(path: string, options?: JsendRequestOptions): Promise<Jsonified<Data>>;
+  /** Sends a POST request. Forms and binary data go as they are, and any other body as JSON. */
+  post<Data = unknown>(
+    path: string,
+    body?: unknown,
+    options?: JsendRequestOptions,
+  ): Promise<Jsonified<Data>>;
+  /** Sends a PUT request, with a body as for `post`. */
+  put<Data = unknown>(
+    path: string,
+    body?: unknown,
+    options?: JsendRequestOptions,
+  ): Promise<Jsonified<Data>>;
+  /** Sends a PATCH request, with a body as for `post`. */
+  patch<Data = unknown>(
+    path: string,
+    body?: unknown,
+    options?: JsendRequestOptions,
+  ): Promise<Jsonified<Data>>;
+  /** Sends a DELETE request. */
+  delete<Data = unknown>(path: string, options?: JsendRequestOptions): Promise<Jsonified<Data>>;
+  /** Sends any request, and gives the whole answer without throwing for a fail or an error. */
+  request<Data = unknown>(
+    method: string,
+    path: string,
+    options?: JsendRawRequestOptions,
+  ): Promise<JsendResponse<Jsonified<Data>>>;
+  /** `actions.Service.action(args)`. Calls made in one tick share one `parallel` request. */
+  readonly actions: JsendActions<Services>;
+  /** Sends these calls as one request, and gives their items without throwing for any of them. */
+  batch: JsendBatch<Services>;
+}
 
 /**
  * Creates a client. `Services` types its actions: give `ActionsOf` the types that are generated from

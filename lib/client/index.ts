@@ -13,13 +13,12 @@ export type { ActionsOf, JsendAction, JsendActions } from './actions.types.js';
 export type { JsendBatch } from './batch.types.js';
 export type {
   JsendCallOptions,
-  JsendClient,
   JsendClientOptions,
   JsendRawRequestOptions,
   JsendRequestOptions,
   JsendResponse,
 } from './client.types.js';
-export { createJsendClient } from './create-client.js';
+export { createJsendClient, type JsendClient } from './create-client.js';
 export {
   type JsendClientError,
   JsendFailError,

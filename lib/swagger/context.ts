@@ -1,12 +1,8 @@
-import type { Route } from '../http/route-table.js';
 import type { Settings } from '../options/settings.js';
 import type { Components } from './components.js';
 import type { EnvelopeSchemas } from './envelope-schemas.js';
 import type { Scanner } from './internals/scanner.js';
 import type { WireModels } from './models/wire-models.js';
-
-/** A route or an action: a method, and the class whose decorators also apply to it. */
-export type Endpoint = Pick<Route, 'controller' | 'handler'>;
 
 /** What the parts of one rewrite share. */
 export interface Context {

@@ -8,7 +8,8 @@ import { failOptionsOf } from '../exceptions/fail.decorator.js';
 import type { Settings } from '../options/settings.js';
 import { isError } from '../support/values.js';
 import { type Failure, failuresOn } from './api-fail.decorator.js';
-import type { Context, Endpoint } from './context.js';
+import type { Context } from './context.js';
+import type { Endpoint } from './endpoint.js';
 import type { Schema } from './openapi.types.js';
 import { sampleValue } from './sample-value.js';
 

@@ -1,6 +1,7 @@
 import type { ActionDefinition } from '../../batch/actions/discovery.js';
 import { eitherOf } from '../components.js';
-import type { Context, Endpoint } from '../context.js';
+import type { Context } from '../context.js';
+import type { Endpoint } from '../endpoint.js';
 import { declaredFailures } from '../declared-failures.js';
 import { JSON_MEDIA_TYPE, type Operation, type Schema } from '../openapi.types.js';
 import { mapValues } from '../schema-walk.js';

@@ -7,7 +7,7 @@ import {
   type ClassSerializerInterceptorOptions,
   type Type,
 } from '@nestjs/common';
-import type { Endpoint } from '../context.js';
+import type { Endpoint } from '../endpoint.js';
 
 export type TransformOptions = ClassSerializerInterceptorOptions;
 

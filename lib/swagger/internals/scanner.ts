@@ -8,7 +8,7 @@ import type { Dictionary } from '../../support/values.js';
 import type { StandardSchema } from '../../validation/standard-schema.js';
 import { staticSchemaOf } from '../../validation/static-schema.js';
 import { type Components, pascalCase } from '../components.js';
-import type { Endpoint } from '../context.js';
+import type { Endpoint } from '../endpoint.js';
 import { describeSchema } from '../models/standard-schemas.js';
 import { type Document, JSON_MEDIA_TYPE, type Operation, type Schema } from '../openapi.types.js';
 import { takeResponseTypes } from './model-metadata.js';

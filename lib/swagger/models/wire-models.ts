@@ -4,7 +4,7 @@ import { getSchemaPath } from '@nestjs/swagger';
 import { interceptorsOf } from '../../http/route-interceptors.js';
 import type { Route } from '../../http/route-table.js';
 import type { Components } from '../components.js';
-import type { Endpoint } from '../context.js';
+import type { Endpoint } from '../endpoint.js';
 import {
   type Direction,
   plainKeyOf,
