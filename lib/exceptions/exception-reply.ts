@@ -7,7 +7,7 @@ import { validationReplyOf } from '../validation/validation.exception.js';
 import { failOptionsOf } from './fail.decorator.js';
 import { codeOf, httpExceptionReply } from './http-exception-reply.js';
 import { jsendExceptionReply } from './jsend.exception.js';
-import { isOutgoingError } from './outgoing-error.js';
+import { isOutgoingError } from '../integrations/http-clients.js';
 import { middlewareStatusOf, platformStatusOf } from './own-status.js';
 import { redactUrls } from './redact-urls.js';
 

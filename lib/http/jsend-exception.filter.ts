@@ -1,11 +1,17 @@
 import { type ArgumentsHost, Catch, type ExceptionFilter, type OnModuleInit } from '@nestjs/common';
 import { BaseExceptionFilter, ModuleRef } from '@nestjs/core';
 import { isBodiless } from '../envelope/http-status.js';
+import { failedInExpressMiddleware } from '../integrations/express.js';
+import {
+  dropInvalidHeaders,
+  failedInFastifyHook,
+  isFastifyRequest,
+  watchHooks,
+} from '../integrations/fastify.js';
 import { logError } from '../response/log.js';
 import { type PreparedResponse, isLogged } from '../response/responder.js';
 import { forbidCaching } from '../nest/caching.js';
 import {
-  dropInvalidHeaders,
   forgetBody,
   type HttpRequest,
   type HttpResponse,
@@ -14,7 +20,6 @@ import {
   setHeaders,
   setJsonType,
 } from '../nest/http-messages.js';
-import { failedInMiddleware, watchHooks } from '../nest/middleware-errors.js';
 import { routeTarget, sentStatusOf } from './route-target.js';
 import { type Runtime, RuntimeRef } from './runtime.js';
 
@@ -58,6 +63,13 @@ export class JsendExceptionFilter implements ExceptionFilter<unknown>, OnModuleI
     }
     cutOff(response);
   }
+}
+
+/** Nest does not tell a filter whether a route threw, or a middleware or hook. The platforms do. */
+function failedInMiddleware(request: HttpRequest): boolean {
+  return isFastifyRequest(request)
+    ? failedInFastifyHook(request)
+    : failedInExpressMiddleware(request);
 }
 
 function send(

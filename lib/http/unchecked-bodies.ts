@@ -6,12 +6,13 @@ import {
   ValidationPipe,
 } from '@nestjs/common';
 import { ApplicationConfig, ModulesContainer } from '@nestjs/core';
+import { isZodPipe } from '../integrations/nestjs-zod.js';
 import { logWarning } from '../response/log.js';
-import { isDtoCandidate } from '../validation/class-validator.js';
+import { isDtoCandidate } from '../validation/dto.js';
 import { emptiedParts } from '../validation/emptied-parts.js';
 import { checkerOf } from '../validation/jsend-validation.pipe.js';
 import { loadPeers } from '../validation/peers.js';
-import { isZodPipe, spareCheckedValues } from '../validation/schema-once.js';
+import { spareCheckedValues } from '../validation/schema-once.js';
 import { asChecked, parameterSchemaOf, staticSchemaOf } from '../validation/static-schema.js';
 import { inputsOf, type RouteInput } from './route-inputs.js';
 import { listRoutes } from './route-table.js';

@@ -2,6 +2,7 @@ import type { ExecutionContext } from '@nestjs/common';
 import { isBodiless } from '../envelope/http-status.js';
 import type { ReplyFields } from '../envelope/reply-fields.js';
 import { isReply } from '../envelope/reply.js';
+import { hasMiscasedType } from '../integrations/fastify.js';
 import { forbidCaching } from '../nest/caching.js';
 import {
   forgetBody,
@@ -64,12 +65,6 @@ function isLeftAlone(result: unknown, response: HttpResponse): boolean {
   if (isBodiless(response.statusCode) || isRawBody(result)) return true;
   const contentType = response.getHeader('content-type');
   return contentType !== undefined && !isJsonType(contentType);
-}
-
-/** Fastify 4 serialises an object only if it finds `json`, in lower case, in the type. */
-function hasMiscasedType(response: HttpResponse): boolean {
-  const contentType = response.getHeader('content-type');
-  return typeof contentType === 'string' && !contentType.includes('json');
 }
 
 function wrapFailure(

@@ -1,7 +1,7 @@
 // Requests and responses as Express, Fastify and the Node adapter give them. On Fastify, an error
 // in a middleware comes with Node's own objects instead, so every function here takes both.
 import type { IncomingMessage, OutgoingHttpHeaders, ServerResponse } from 'node:http';
-import { checkHeader, type JsendReplyOptions } from '../envelope/reply-options.js';
+import type { JsendReplyOptions } from '../envelope/reply-options.js';
 import { isObject } from '../support/values.js';
 
 type HeaderValue = string | number | readonly string[];
@@ -34,6 +34,10 @@ const BODY_HEADERS = [
   'etag',
   'last-modified',
 ];
+
+export function isHttpRequest(value: unknown): value is HttpRequest {
+  return isObject(value) && isObject(value.headers) && isObject(value.socket);
+}
 
 export function isHttpResponse(value: unknown): value is HttpResponse {
   return isObject(value) && typeof value.getHeader === 'function';
@@ -76,17 +80,6 @@ export function setHeaders(response: HttpResponse, headers: JsendReplyOptions['h
 
 export function setJsonType(response: HttpResponse): void {
   setHeader(response, 'content-type', 'application/json; charset=utf-8');
-}
-
-/** Fastify accepts any header, and fails only when it writes them all. */
-export function dropInvalidHeaders(response: HttpResponse): void {
-  for (const [name, value] of Object.entries(response.getHeaders())) {
-    try {
-      checkHeader(name, value);
-    } catch {
-      response.removeHeader(name);
-    }
-  }
 }
 
 /** Drops what was said of another body. Every other header stays. */

@@ -1,12 +1,32 @@
+// Nest's serializers, and where the class serializer keeps its options.
+// Guarded by test/e2e/returned-replies.spec.ts and openapi-models.spec.ts.
 import * as common from '@nestjs/common';
-import type { Type } from '@nestjs/common';
+import type { ClassSerializerInterceptorOptions as Options, Type } from '@nestjs/common';
 
-/** Nest's own serializers. The second came with Nest 12, so it cannot be imported by name. */
+/** The second came with Nest 12, so it cannot be imported by name. */
 export const NEST_SERIALIZERS = Object.entries(common)
   .filter(([name]) => /^(Class|StandardSchema)SerializerInterceptor$/.test(name))
   .map(([, serializer]) => serializer as Type);
 
-/** Whether nestjs-zod's `@ZodSerializerDto` or `@ZodResponse` gives a handler's result a schema. */
-export function hasZodResponse(host: object, handler: object): boolean {
-  return [handler, host].some((it) => Reflect.getMetadata('ZOD_SERIALIZER_DTO_OPTIONS', it));
+/** Whether an interceptor, given as a class or as an instance, is or extends one of `classes`. */
+export function isOneOf(classes: readonly Type[], interceptor: unknown): boolean {
+  const example: unknown = typeof interceptor === 'function' ? interceptor.prototype : interceptor;
+  return classes.some((type) => example === type.prototype || example instanceof type);
+}
+
+/** The options with which the class serializer runs for a handler, if it is among `interceptors`. */
+export function serializerOptionsOf(
+  controller: object,
+  handler: object,
+  interceptors: readonly unknown[],
+): Options | undefined {
+  // The innermost one is the last that sees instances.
+  const serializer = interceptors.findLast((it) =>
+    isOneOf([common.ClassSerializerInterceptor], it),
+  );
+  if (!serializer) return undefined;
+  const declaredOn = (target: object): Options | undefined =>
+    Reflect.getMetadata('class_serializer:options', target) as Options | undefined;
+  const { defaultOptions } = serializer as { defaultOptions?: Options };
+  return { ...defaultOptions, ...(declaredOn(handler) ?? declaredOn(controller)) };
 }

@@ -1,6 +1,6 @@
 import { Logger } from '@nestjs/common';
 import { isError, isObject, nonEmptyString } from '../support/values.js';
-import { isOutgoingError } from '../exceptions/outgoing-error.js';
+import { isOutgoingError } from '../integrations/http-clients.js';
 import { redactQueries, redactUrls } from '../exceptions/redact-urls.js';
 
 const MAX_CAUSES = 8;

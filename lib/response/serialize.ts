@@ -1,7 +1,7 @@
 import type { Body } from '../envelope/render.js';
 import { toJsonData } from '../nest/raw-body.js';
 import { type Dictionary, isError, isObject } from '../support/values.js';
-import { isOutgoingError } from '../exceptions/outgoing-error.js';
+import { isOutgoingError } from '../integrations/http-clients.js';
 import { redactUrls } from '../exceptions/redact-urls.js';
 
 // The AWS SDK takes an error's name from the response, where it can be any text.

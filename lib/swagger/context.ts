@@ -1,7 +1,7 @@
 import type { Settings } from '../options/settings.js';
 import type { Components } from './components.js';
 import type { EnvelopeSchemas } from './envelope-schemas.js';
-import type { Scanner } from './internals/scanner.js';
+import type { Scanner } from './scanner.js';
 import type { WireModels } from './models/wire-models.js';
 
 /** What the parts of one rewrite share. */

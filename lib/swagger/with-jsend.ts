@@ -15,7 +15,7 @@ import type { RouteOperation } from './actions/route-arguments.js';
 import { Components } from './components.js';
 import type { Context } from './context.js';
 import { EnvelopeSchemas } from './envelope-schemas.js';
-import { Scanner } from './internals/scanner.js';
+import { Scanner } from './scanner.js';
 import { WireModels } from './models/wire-models.js';
 import type { Document } from './openapi.types.js';
 import { OperationRewriter } from './operation-rewriter.js';

@@ -8,7 +8,7 @@ import {
 import { ValidationPipeAccess } from '../nest/validation-pipe.js';
 import { andThen } from '../support/maybe-promise.js';
 import { isDeeperThan, isRecord } from '../support/values.js';
-import { dtoIssues, isDtoCandidate } from './class-validator.js';
+import { dtoIssues, isDtoCandidate } from './dto.js';
 import { type FieldIssue, type FieldMapOptions, rootIssue, toFieldMap } from './field-map.js';
 import { loadPeers, missingPeersMessage, type Peers } from './peers.js';
 import { MAX_DEPTH, PlannedCheck } from './plan/planned-check.js';

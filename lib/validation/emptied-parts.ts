@@ -1,7 +1,7 @@
 import type { Type } from '@nestjs/common';
-import type { TypeMetadata } from '../nest/class-transformer-store.js';
-import { Snapshot } from '../nest/snapshot.js';
-import { isDtoCandidate } from './class-validator.js';
+import type { TypeMetadata } from '../integrations/class-transformer.js';
+import { Snapshot } from '../support/snapshot.js';
+import { isDtoCandidate } from './dto.js';
 import type { Peers } from './peers.js';
 
 const GIVE_RULES = 'Give each field a class-validator rule or @Allow()';

@@ -1,8 +1,10 @@
-import { truncate } from '../support/values.js';
-import { finishMessage, type MessageTranslator } from './message.js';
+import { parseI18nMessage } from '../integrations/nestjs-i18n.js';
+import { type Dictionary, truncate } from '../support/values.js';
 
 /** Messages by the dotted path of their field. Those about the whole value are under `_root`. */
 export type FieldMap = Record<string, string[] | string>;
+
+type MessageTranslator = (message: string, args: Dictionary) => string | undefined;
 
 export interface FieldMapOptions {
   /** Whether a field lists all its messages, or has the first as a string. */
@@ -45,6 +47,23 @@ export function toFieldMap(
       mode === 'all' ? messages : (messages[0] as string),
     ]),
   );
+}
+
+/** The text to send for a message: without the submitted value, and translated. */
+function finishMessage(
+  text: string,
+  path: FieldIssue['path'],
+  translate: MessageTranslator | undefined,
+): string {
+  const { key, args } = parseI18nMessage(text);
+  if (!translate) return key;
+  const steps = path.map(String);
+  const translated: unknown = translate(key, {
+    property: steps.at(-1),
+    path: steps.join('.'),
+    ...args,
+  });
+  return typeof translated === 'string' ? translated : key;
 }
 
 function fieldName(path: FieldIssue['path']): string {

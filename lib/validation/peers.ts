@@ -1,9 +1,9 @@
 import type { Type } from '@nestjs/common';
 import type * as ClassTransformer from 'class-transformer';
 import type * as ClassValidator from 'class-validator';
-import { openTransformStore, type TransformStore } from '../nest/class-transformer-store.js';
-import { openRuleStore, type RuleStore } from '../nest/class-validator-store.js';
-import { cachedByClass } from '../nest/snapshot.js';
+import { openTransformStore, type TransformStore } from '../integrations/class-transformer.js';
+import { openRuleStore, type RuleStore } from '../integrations/class-validator.js';
+import { cachedByClass } from '../support/snapshot.js';
 import type { MaybePromise } from '../support/maybe-promise.js';
 
 /** The two optional packages. Without a store, that package does its work itself. */

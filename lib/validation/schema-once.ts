@@ -2,6 +2,7 @@
 // the value itself says that it has been checked. The apps of one process may share a pipe, and in
 // one that has not checked the value, the pipe does all its work.
 import { type PipeTransform, ValidationPipe } from '@nestjs/common';
+import { zodPipeArgumentOf } from '../integrations/nestjs-zod.js';
 import { isObject } from '../support/values.js';
 import type { StandardSchema } from './standard-schema.js';
 import { asChecked, parameterSchemaOf, staticSchemaOf } from './static-schema.js';
@@ -14,14 +15,9 @@ export function noteOutput(output: unknown, schema: StandardSchema): unknown {
   return output;
 }
 
-/** nestjs-zod's pipe is known by a field, since a bundler renames its class. */
-export function isZodPipe(pipe: unknown): pipe is { schemaOrDto: unknown } {
-  return isObject(pipe) && 'schemaOrDto' in pipe;
-}
-
 /** Whether a pipe was built to run just this schema, whatever it is told of the value. */
 export function wasGiven(schema: StandardSchema, pipe: PipeTransform): boolean {
-  const given = isZodPipe(pipe) ? pipe.schemaOrDto : undefined;
+  const given = zodPipeArgumentOf(pipe);
   return (staticSchemaOf(given) ?? given) === schema;
 }
 

@@ -1,3 +1,4 @@
+import { withoutReceivedValue } from '../integrations/valibot.js';
 import { isObject } from '../support/values.js';
 import type { FieldIssue } from './field-map.js';
 
@@ -32,10 +33,4 @@ export function* schemaIssues(issues: readonly StandardSchemaIssue[]): Generator
     const path = (issue.path ?? []).map((step) => (typeof step === 'object' ? step.key : step));
     yield { path, message: withoutReceivedValue(issue) };
   }
-}
-
-/** The default messages of valibot end with the submitted value, which may be a password. */
-function withoutReceivedValue(issue: StandardSchemaIssue): string {
-  if (!('received' in issue)) return issue.message;
-  return issue.message.replace(/(?:,| but|:) received .*/is, '');
 }

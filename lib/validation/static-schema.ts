@@ -1,4 +1,5 @@
 import type { ArgumentMetadata, Type } from '@nestjs/common';
+import { ACCEPTING_ZOD_METHODS } from '../integrations/zod.js';
 import { isStandardSchema, type StandardSchema } from './standard-schema.js';
 
 type Metadata = Omit<ArgumentMetadata, 'schema'> & { readonly schema?: unknown };
@@ -47,11 +48,7 @@ function acceptingType(type: Type): Type {
 function acceptingSchema(schema: StandardSchema): unknown {
   const overrides = {
     '~standard': { ...schema['~standard'], validate: (value: unknown) => ({ value }) },
-    // Pipes that were written for zod call these.
-    parse: (value: unknown) => value,
-    parseAsync: (value: unknown) => Promise.resolve(value),
-    safeParse: (data: unknown) => ({ success: true, data }),
-    safeParseAsync: (data: unknown) => Promise.resolve({ success: true, data }),
+    ...ACCEPTING_ZOD_METHODS,
   };
   return Object.create(schema, Object.getOwnPropertyDescriptors(overrides));
 }

@@ -1,10 +1,10 @@
-// What lib/nest knows of the insides of class-validator and class-transformer.
+// What lib/integrations knows of the insides of class-validator and class-transformer.
 import 'reflect-metadata';
 import * as transformer from 'class-transformer';
 import * as validator from 'class-validator';
-import { openTransformStore } from '../../lib/nest/class-transformer-store.js';
-import { isKnownRule, openRuleStore } from '../../lib/nest/class-validator-store.js';
-import { Snapshot } from '../../lib/nest/snapshot.js';
+import { openTransformStore } from '../../lib/integrations/class-transformer.js';
+import { isKnownRule, openRuleStore } from '../../lib/integrations/class-validator.js';
+import { Snapshot } from '../../lib/support/snapshot.js';
 
 describe("class-validator's store", () => {
   class Dto {

@@ -6,7 +6,7 @@ import { roleOf } from '../../http/role.js';
 import { RUNTIME, type Runtime } from '../../http/runtime.js';
 import { enhancerSource, globalSources, providersOf, type Source } from '../../nest/container.js';
 import { type EnhancerKind, enhancersOf } from '../../nest/metadata.js';
-import { linkRequestsToResponses } from '../../nest/request-response.js';
+import { linkRequestsToResponses } from '../../integrations/fastify.js';
 import { UnscannedEnhancers } from '../../nest/unscanned-enhancers.js';
 import { MOUNT, type Mount } from '../../options/mount.js';
 import type { MaybePromise } from '../../support/maybe-promise.js';

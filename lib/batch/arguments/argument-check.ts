@@ -2,7 +2,7 @@ import type { ArgumentMetadata, Type } from '@nestjs/common';
 import type { Settings } from '../../options/settings.js';
 import { andThen } from '../../support/maybe-promise.js';
 import type { Dictionary } from '../../support/values.js';
-import { isDtoCandidate } from '../../validation/class-validator.js';
+import { isDtoCandidate } from '../../validation/dto.js';
 import { type FieldIssue, rootIssue, toFieldMap } from '../../validation/field-map.js';
 import { loadPeers, missingPeersMessage } from '../../validation/peers.js';
 import {

@@ -3,7 +3,7 @@ import { ValidationPipeAccess } from '../../nest/validation-pipe.js';
 import type { Settings } from '../../options/settings.js';
 import { andThen, isThenable } from '../../support/maybe-promise.js';
 import { isRecord } from '../../support/values.js';
-import { dtoIssues } from '../../validation/class-validator.js';
+import { dtoIssues } from '../../validation/dto.js';
 import { type FieldMap, rootIssue } from '../../validation/field-map.js';
 import {
   checkerOf,

@@ -1,8 +1,7 @@
 import { tell } from '../../response/hooks.js';
 import type { BatchItem } from '../../envelope/wire.js';
 import type { Runtime } from '../../http/runtime.js';
-import type { HttpRequest } from '../../nest/http-messages.js';
-import { isHttpRequest } from '../../nest/request-response.js';
+import { type HttpRequest, isHttpRequest } from '../../nest/http-messages.js';
 import type { BatchSettings } from '../../options/settings.js';
 import type { Actions } from '../actions/actions.js';
 import { callBehind } from '../call/call-messages.js';

@@ -4,7 +4,7 @@ import {
   isHttpResponse,
   rawResponse,
 } from '../../nest/http-messages.js';
-import { responseOf } from '../../nest/request-response.js';
+import { responseOf } from '../../integrations/fastify.js';
 import { callBehind } from '../call/call-messages.js';
 import { asShown } from '../isolation/running-request.js';
 

@@ -1,7 +1,8 @@
 import type { ExecutionContext, NestInterceptor, Type } from '@nestjs/common';
 import { lastValueFrom, of } from 'rxjs';
 import { logWarning } from '../../response/log.js';
-import { hasZodResponse, NEST_SERIALIZERS } from '../../nest/serializers.js';
+import { hasZodResponse } from '../../integrations/nestjs-zod.js';
+import { isOneOf, NEST_SERIALIZERS } from '../../nest/serializers.js';
 import type { MaybePromise } from '../../support/maybe-promise.js';
 import { isObject } from '../../support/values.js';
 
@@ -27,9 +28,10 @@ export class Audience {
   ) {
     const hasSchema = hasZodResponse(place.host, place.handler);
     const classes = [...NEST_SERIALIZERS, ...moreSerializers];
-    this.serializers = viewers.filter((viewer) => isOneOf(classes, viewer));
+    this.serializers = viewers.filter((viewer) => isOneOf(classes, viewer.classOrInstance));
     this.seesDataOnly = hasSchema || this.serializers.length > 0;
-    this.passesText = !hasSchema && this.serializers.every((it) => isOneOf(NEST_SERIALIZERS, it));
+    this.passesText =
+      !hasSchema && this.serializers.every((it) => isOneOf(NEST_SERIALIZERS, it.classOrInstance));
   }
 
   /**
@@ -60,11 +62,6 @@ export class Audience {
     if (!this.hasWarned) this.warn(text);
     this.hasWarned = true;
   }
-}
-
-function isOneOf(classes: readonly Type[], { classOrInstance: it }: Viewer): boolean {
-  const example: unknown = typeof it === 'function' ? it.prototype : it;
-  return classes.some((type) => example === type.prototype || example instanceof type);
 }
 
 function holdsInstance(value: unknown, seen: Set<unknown>): boolean {

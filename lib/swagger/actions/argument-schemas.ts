@@ -1,6 +1,6 @@
 import type { Type } from '@nestjs/common';
 import type { ActionDefinition } from '../../batch/actions/discovery.js';
-import { isDtoCandidate } from '../../validation/class-validator.js';
+import { isDtoCandidate } from '../../validation/dto.js';
 import type { StandardSchema } from '../../validation/standard-schema.js';
 import { staticSchemaOf } from '../../validation/static-schema.js';
 import { pascalCase } from '../components.js';

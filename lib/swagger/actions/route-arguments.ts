@@ -1,6 +1,6 @@
 import type { Route } from '../../http/route-table.js';
 import { parametersOf, parameterTypesOf } from '../../nest/metadata.js';
-import { isDtoCandidate } from '../../validation/class-validator.js';
+import { isDtoCandidate } from '../../validation/dto.js';
 import { eitherOf, objectSchema } from '../components.js';
 import type { Context } from '../context.js';
 import { STRING_OR_NUMBER } from '../envelope-schemas.js';

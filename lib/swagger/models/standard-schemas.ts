@@ -1,3 +1,4 @@
+import { needsDateObject, zodJsonSchemaOptions } from '../../integrations/zod.js';
 import { type Dictionary, isRecord } from '../../support/values.js';
 import type { StandardSchema } from '../../validation/standard-schema.js';
 import { type Components, pascalCase } from '../components.js';
@@ -11,10 +12,6 @@ type Side = 'input' | 'output';
 interface Convertible {
   readonly vendor?: string;
   readonly jsonSchema?: Record<Side, (options: object) => unknown>;
-}
-
-interface ZodType {
-  readonly def?: { type: string; coerce?: boolean; shape?: Record<string, ZodType> };
 }
 
 /** Describes a Standard Schema as `name`, where its library can. */
@@ -60,31 +57,15 @@ export function needsArguments(schema: StandardSchema): boolean | undefined {
 
 function toJsonSchema(schema: StandardSchema, side: Side, target: string): Dictionary | undefined {
   const { vendor, jsonSchema } = schema['~standard'] as Convertible;
-  if (vendor === 'zod' && side === 'input' && needsDateObject(schema as ZodType)) return undefined;
+  if (vendor === 'zod' && side === 'input' && needsDateObject(schema)) return undefined;
   try {
     const json = jsonSchema?.[side]({
       target,
-      libraryOptions: vendor === 'zod' ? zodOptions(side) : undefined,
+      libraryOptions: vendor === 'zod' ? zodJsonSchemaOptions(side) : undefined,
     });
     return isRecord(json) ? json : undefined;
   } catch {
     // Some types, such as a Date or a custom check, have no JSON Schema.
     return undefined;
   }
-}
-
-/** By default zod gives up on a whole schema when one part of it has no JSON Schema. */
-function zodOptions(side: Side): object {
-  return {
-    unrepresentable: 'any',
-    override({ zodSchema: { def }, jsonSchema }: { zodSchema: ZodType; jsonSchema: Schema }): void {
-      const isText = def?.type === 'date' && (def.coerce || side === 'output');
-      if (isText) Object.assign(jsonSchema, { type: 'string', format: 'date-time' });
-    },
-  };
-}
-
-/** No JSON fits a required `z.date()`, so any description of such arguments would be untrue. */
-function needsDateObject({ def }: ZodType): boolean {
-  return Object.values(def?.shape ?? {}).some((it) => it.def?.type === 'date' && !it.def.coerce);
 }

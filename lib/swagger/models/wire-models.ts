@@ -3,21 +3,22 @@ import type { ApplicationConfig } from '@nestjs/core';
 import { getSchemaPath } from '@nestjs/swagger';
 import { interceptorsOf } from '../../http/route-interceptors.js';
 import type { Route } from '../../http/route-table.js';
-import type { Components } from '../components.js';
-import type { Endpoint } from '../endpoint.js';
 import {
   type Direction,
   plainKeyOf,
-  serializerOptionsOf,
   TO_CLASS,
   TO_PLAIN,
   type TransformOptions,
-} from '../internals/class-transformer.js';
-import { classesNamedBy, propertiesOf } from '../internals/model-metadata.js';
+} from '../../integrations/class-transformer.js';
+import { classesNamedBy, propertiesOf } from '../../integrations/nestjs-swagger.js';
+import { serializerOptionsOf } from '../../nest/serializers.js';
+import type { Components } from '../components.js';
+import type { Endpoint } from '../endpoint.js';
 import type { Schema } from '../openapi.types.js';
 import { nameOf } from '../schema-walk.js';
 import { withDefaultsAsText } from './defaults.js';
 import { SchemaVariant } from './schema-variant.js';
+import { transformStorage } from './transform-storage.js';
 
 /** Swagger describes a class as it is written. This gives it as it travels. */
 export class WireModels {
@@ -37,7 +38,8 @@ export class WireModels {
 
   /** A result after the endpoint's class serializer. `declaredOn` has its Swagger decorators. */
   asSent(schema: Schema, endpoint: Endpoint, declaredOn = endpoint): Schema {
-    const options = serializerOptionsOf(endpoint, interceptorsOf(endpoint as Route, this.config));
+    const interceptors = interceptorsOf(endpoint as Route, this.config);
+    const options = serializerOptionsOf(endpoint.controller, endpoint.handler, interceptors);
     if (!options) return schema;
     this.learn([declaredOn.controller, declaredOn.handler].flatMap(classesNamedBy));
     const key = JSON.stringify({ ...options, transformerPackage: undefined, schema: undefined });
@@ -76,7 +78,7 @@ export class WireModels {
     const keys = new Map(propertiesOf(type).map(({ name, key }) => [name, key]));
     const plainNames = (name: string): string[] => {
       const key = keys.get(name) ?? name;
-      const plainKey = plainKeyOf(type, key, direction, options);
+      const plainKey = plainKeyOf(transformStorage(), type, key, direction, options);
       return plainKey === undefined ? [] : [plainKey === key ? name : plainKey];
     };
     const { required: declared = [], ...rest } = model;

@@ -1,7 +1,7 @@
 import type { Type } from '@nestjs/common';
 import type { ClassTransformOptions } from 'class-transformer';
-import type { TransformSetting, TransformStore } from '../../nest/class-transformer-store.js';
-import { cachedByClass } from '../../nest/snapshot.js';
+import type { TransformSetting, TransformStore } from '../../integrations/class-transformer.js';
+import { cachedByClass } from '../../support/snapshot.js';
 import { type Dictionary, isObject } from '../../support/values.js';
 import type { Peers } from '../peers.js';
 import { COPIED_FIELD, type InstancePlan, planInstances } from './instance-plan.js';

@@ -4,8 +4,8 @@ import type {
   TransformMetadata,
   TransformStore,
   TypeMetadata,
-} from '../../nest/class-transformer-store.js';
-import type { Snapshot } from '../../nest/snapshot.js';
+} from '../../integrations/class-transformer.js';
+import type { Snapshot } from '../../support/snapshot.js';
 
 export interface FieldPlan {
   readonly type: TypeMetadata | undefined;

@@ -1,6 +1,6 @@
 import type { Type, ValidationError } from '@nestjs/common';
 import type { ValidatorOptions } from 'class-validator';
-import type { RuleMetadata, RuleStore } from '../../nest/class-validator-store.js';
+import type { RuleMetadata, RuleStore } from '../../integrations/class-validator.js';
 import type { MaybePromise } from '../../support/maybe-promise.js';
 import type { Dictionary } from '../../support/values.js';
 import type { Peers } from '../peers.js';

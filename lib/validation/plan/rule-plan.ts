@@ -5,8 +5,8 @@ import {
   type RuleMetadata,
   type RuleSelection,
   type RuleStore,
-} from '../../nest/class-validator-store.js';
-import { cachedByClass, type Snapshot } from '../../nest/snapshot.js';
+} from '../../integrations/class-validator.js';
+import { cachedByClass, type Snapshot } from '../../support/snapshot.js';
 
 export interface Rule {
   readonly metadata: RuleMetadata;

@@ -4,7 +4,7 @@ import type {
   RuleArguments,
   RuleMetadata,
   RuleStore,
-} from '../../nest/class-validator-store.js';
+} from '../../integrations/class-validator.js';
 import { isThenable } from '../../support/maybe-promise.js';
 import { type Finding, newFinding, type PendingRules } from './findings.js';
 import type { Rule } from './rule-plan.js';

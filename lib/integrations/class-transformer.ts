@@ -1,15 +1,35 @@
-// How class-transformer stores its decorators, which its public API does not say.
-// test/validators/stores.spec.ts fails when that changes.
+// class-transformer 0.5: how it stores its decorators, and which properties it leaves out.
+// Guarded by test/validators/stores.spec.ts and test/e2e/openapi-models.spec.ts.
 import type { Type } from '@nestjs/common';
 import type * as ClassTransformer from 'class-transformer';
-import type { Snapshot } from './snapshot.js';
+import type { Snapshot } from '../support/snapshot.js';
 
 type ByClass<Entry> = Map<Type, Map<string, Entry>>;
 export type TypeMetadata = ClassTransformer.TypeMetadata;
 export type TransformMetadata = ClassTransformer.TransformMetadata;
+export type TransformOptions = ClassTransformer.ClassTransformOptions;
 export type TransformSetting = Pick<ClassTransformer.TransformFnParams, 'type' | 'options'>;
 
-interface Storage {
+/** The values of class-transformer's `TransformationType`. */
+export const TO_CLASS = 0;
+export const TO_PLAIN = 1;
+export type Direction = typeof TO_CLASS | typeof TO_PLAIN;
+
+interface Exposure {
+  readonly name?: string;
+  readonly groups?: string[];
+  readonly since?: number;
+  readonly until?: number;
+}
+
+/** Where the package keeps its storage. */
+export const STORAGE_FILE = 'class-transformer/cjs/storage.js';
+
+export interface StorageModule {
+  readonly defaultMetadataStorage: TransformStorage;
+}
+
+export interface TransformStorage {
   readonly _typeMetadatas: ByClass<TypeMetadata>;
   readonly _transformMetadatas: ByClass<TransformMetadata[]>;
   readonly _exposeMetadatas: ByClass<unknown>;
@@ -17,6 +37,10 @@ interface Storage {
   getAncestors(type: Type): Type[];
   findTypeMetadata(type: Type, property: string): TypeMetadata | undefined;
   findTransformMetadatas(type: Type, property: string, direction: number): TransformMetadata[];
+  findExposeMetadata(type: Type, key: string): { options?: Exposure } | undefined;
+  getStrategy(type: Type): 'none' | 'excludeAll' | 'exposeAll';
+  getExposedProperties(type: Type, direction: Direction): string[];
+  getExcludedProperties(type: Type, direction: Direction): string[];
 }
 
 export interface DecoratedProperty {
@@ -33,16 +57,25 @@ export interface TransformStore {
   readonly defaults: TransformSetting;
 }
 
+/** Gives `undefined` if the package is not installed, or has no such file. */
+export async function importStorage(): Promise<TransformStorage | undefined> {
+  try {
+    // A bundler follows only a literal name.
+    // @ts-expect-error: the package has no types for this file.
+    const module = (await import('class-transformer/cjs/storage.js')) as StorageModule;
+    return module.defaultMetadataStorage;
+  } catch {
+    return undefined;
+  }
+}
+
 /** Gives `undefined` if this class-transformer is not laid out as expected. */
 export async function openTransformStore(
   transformer: typeof ClassTransformer,
 ): Promise<TransformStore | undefined> {
+  const storage = await importStorage();
+  if (!storage) return undefined;
   try {
-    const { defaultMetadataStorage: storage } = (await import(
-      // @ts-expect-error: the package has no types for this file.
-      'class-transformer/cjs/storage.js'
-    )) as { defaultMetadataStorage: Storage };
-
     class Probe {
       defaults!: TransformSetting;
     }
@@ -60,7 +93,7 @@ export async function openTransformStore(
 }
 
 function readProperties(
-  storage: Storage,
+  storage: TransformStorage,
   type: Type,
   direction: number,
   snapshot: Snapshot,
@@ -89,4 +122,32 @@ function readProperties(
     type: storage.findTypeMetadata(type, name),
     transforms: storage.findTransformMetadatas(type, name, direction),
   }));
+}
+
+/** The key that a property of `type` has in JSON, or `undefined` if the transformation leaves it out. */
+export function plainKeyOf(
+  storage: TransformStorage | undefined,
+  type: Type,
+  key: string,
+  direction: Direction,
+  options: TransformOptions,
+): string | undefined {
+  if (options.excludePrefixes?.some((prefix) => key.startsWith(prefix))) return undefined;
+  if (!storage || options.ignoreDecorators) return key;
+  const ownStrategy = storage.getStrategy(type);
+  const strategy = ownStrategy === 'none' ? options.strategy : ownStrategy;
+  const mustBeExposed = strategy === 'excludeAll' || options.excludeExtraneousValues;
+  if (mustBeExposed && !storage.getExposedProperties(type, direction).includes(key))
+    return undefined;
+  if (storage.getExcludedProperties(type, direction).includes(key)) return undefined;
+  const exposure = storage.findExposeMetadata(type, key)?.options ?? {};
+  return isSelected(exposure, options) ? (exposure.name ?? key) : undefined;
+}
+
+function isSelected({ groups, since, until }: Exposure, options: TransformOptions): boolean {
+  const { version, groups: wanted = [] } = options;
+  if (version !== undefined && (version < (since || -Infinity) || version >= (until || Infinity)))
+    return false;
+  if (wanted.length === 0) return !groups?.length;
+  return !groups || groups.some((group) => wanted.includes(group));
 }

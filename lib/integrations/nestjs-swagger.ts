@@ -1,7 +1,10 @@
-// Where Swagger's decorators store the classes behind its schemas. It has no public reader for them,
-// so the keys live here alone, and test/e2e/openapi-models.spec.ts fails when one of them changes.
-import type { Type } from '@nestjs/common';
-import { isRecord } from '../../support/values.js';
+// @nestjs/swagger 8, 11 and 12: where its decorators and CLI plugin store what they find, and what
+// its scanner reads of an app. Guarded by test/e2e/openapi-models.spec.ts and openapi-actions.spec.ts.
+import type { INestApplication, Type } from '@nestjs/common';
+import { ApplicationConfig } from '@nestjs/core';
+import { type Dictionary, isRecord } from '../support/values.js';
+
+const PLUGIN_METADATA = '_OPENAPI_METADATA_FACTORY';
 
 interface Declaration {
   readonly type?: unknown;
@@ -61,4 +64,39 @@ function classesIn(type: unknown): Type[] {
   if (typeof type !== 'function') return [];
   if (type.name === 'type') return classesIn((type as () => unknown)());
   return type.prototype ? [type as Type] : [];
+}
+
+export function copySwaggerMetadata(from: object, to: object): void {
+  for (const key of Reflect.getMetadataKeys(from)) {
+    if (String(key).startsWith('swagger/'))
+      Reflect.defineMetadata(key, Reflect.getMetadata(key, from), to);
+  }
+}
+
+/** Under SWC, the plugin's findings on a method are kept on its class. */
+export function copyPluginMetadata(
+  from: Type,
+  fromMethod: string,
+  to: Type,
+  toMethod: string,
+): void {
+  const factory = Reflect.get(from, PLUGIN_METADATA) as (() => Dictionary | undefined) | undefined;
+  const found = factory?.call(from)?.[fromMethod];
+  if (found) Reflect.set(to, PLUGIN_METADATA, () => ({ [toMethod]: found }));
+}
+
+/** Swagger describes only the controllers of an app. This is as much of an app as it reads. */
+export function appWithControllers(
+  types: readonly Type[],
+  app: INestApplication,
+): INestApplication {
+  const controllers = new Map(
+    types.map((type) => [type, { metatype: type, instance: new type() as unknown }]),
+  );
+  const modules = new Map([['', { metatype: class StandInModule {}, controllers }]]);
+  return {
+    container: { getModules: () => modules },
+    config: new ApplicationConfig(),
+    getHttpAdapter: () => app.getHttpAdapter(),
+  } as unknown as INestApplication;
 }

@@ -1,19 +1,18 @@
-// Swagger describes only the controllers of an app, and finds them through members that are not
-// public. They are named here alone, and every test of an action's description covers them.
 import { Body, Controller, type INestApplication, Post, type Type } from '@nestjs/common';
-import { ApplicationConfig } from '@nestjs/core';
 import { DocumentBuilder, SwaggerModule } from '@nestjs/swagger';
-import type { ActionDefinition } from '../../batch/actions/discovery.js';
-import type { Dictionary } from '../../support/values.js';
-import type { StandardSchema } from '../../validation/standard-schema.js';
-import { staticSchemaOf } from '../../validation/static-schema.js';
-import { type Components, pascalCase } from '../components.js';
-import type { Endpoint } from '../endpoint.js';
-import { describeSchema } from '../models/standard-schemas.js';
-import { type Document, JSON_MEDIA_TYPE, type Operation, type Schema } from '../openapi.types.js';
-import { takeResponseTypes } from './model-metadata.js';
-
-const PLUGIN_METADATA = '_OPENAPI_METADATA_FACTORY';
+import type { ActionDefinition } from '../batch/actions/discovery.js';
+import {
+  appWithControllers,
+  copyPluginMetadata,
+  copySwaggerMetadata,
+  takeResponseTypes,
+} from '../integrations/nestjs-swagger.js';
+import type { StandardSchema } from '../validation/standard-schema.js';
+import { staticSchemaOf } from '../validation/static-schema.js';
+import { type Components, pascalCase } from './components.js';
+import type { Endpoint } from './endpoint.js';
+import { describeSchema } from './models/standard-schemas.js';
+import { type Document, JSON_MEDIA_TYPE, type Operation, type Schema } from './openapi.types.js';
 
 /** What Swagger makes of an action's decorators. */
 export interface ScannedAction {
@@ -65,20 +64,10 @@ export class Scanner {
     return schema && this.components.adopt(schema, models);
   }
 
-  private scan(types: Type[], extraModels: Type[]): Document {
-    const controllers = new Map(
-      types.map((type) => [type, { metatype: type, instance: new type() as unknown }]),
-    );
-    const modules = new Map([['', { metatype: Scanner, controllers }]]);
-    const app = {
-      container: { getModules: () => modules },
-      config: new ApplicationConfig(),
-      getHttpAdapter: () => this.app.getHttpAdapter(),
-    };
+  private scan(controllers: Type[], extraModels: Type[]): Document {
+    const app = appWithControllers(controllers, this.app);
     const config = { ...new DocumentBuilder().build(), openapi: this.openapi };
-    const document = SwaggerModule.createDocument(app as unknown as INestApplication, config, {
-      extraModels,
-    });
+    const document = SwaggerModule.createDocument(app, config, { extraModels });
     return JSON.parse(JSON.stringify(document)) as Document;
   }
 }
@@ -97,16 +86,6 @@ function standInFor({ host, handler, methodName }: ActionDefinition, dto?: Type)
     Body()(prototype, 'call', 0);
     Reflect.defineMetadata('design:paramtypes', [dto], prototype, 'call');
   }
-  // Under SWC, the plugin's findings are on the class and not on its methods.
-  const found = (Reflect.get(host, PLUGIN_METADATA) as (() => Dictionary) | undefined)?.call(host);
-  if (found?.[methodName])
-    Reflect.set(StandIn, PLUGIN_METADATA, () => ({ call: found[methodName] }));
+  copyPluginMetadata(host, methodName, StandIn, 'call');
   return { controller: StandIn, handler: call };
-}
-
-function copySwaggerMetadata(from: object, to: object): void {
-  for (const key of Reflect.getMetadataKeys(from)) {
-    if (String(key).startsWith('swagger/'))
-      Reflect.defineMetadata(key, Reflect.getMetadata(key, from), to);
-  }
 }

@@ -1,8 +1,8 @@
-// How class-validator stores rules and words messages, which its public API does not say.
-// test/validators/stores.spec.ts fails when that changes.
+// class-validator 0.14 and 0.15: how it stores rules and words messages, which its public API does
+// not say. Guarded by test/validators/stores.spec.ts and same-as-nest.spec.ts.
 import type { Type } from '@nestjs/common';
 import type * as ClassValidator from 'class-validator';
-import type { Snapshot } from './snapshot.js';
+import type { Snapshot } from '../support/snapshot.js';
 
 type Storage = ClassValidator.MetadataStorage;
 export type RuleArguments = ClassValidator.ValidationArguments;
@@ -38,10 +38,21 @@ const KNOWN_TYPES = [
   'nestedValidation',
   'whitelistValidation',
 ];
-const KNOWN_FIELDS =
-  'always constraintCls constraints context each groups message name propertyName target type validateIf validationTypeOptions'.split(
-    ' ',
-  );
+const KNOWN_FIELDS = [
+  'always',
+  'constraintCls',
+  'constraints',
+  'context',
+  'each',
+  'groups',
+  'message',
+  'name',
+  'propertyName',
+  'target',
+  'type',
+  'validateIf',
+  'validationTypeOptions',
+];
 
 /** False for `@ValidatePromise`, and for a kind of rule or a setting that a later version adds. */
 export function isKnownRule(rule: RuleMetadata): boolean {

@@ -1,8 +1,12 @@
+// HTTP and gRPC clients, and the SDKs built on them, in the versions of test/neighbours/packages.json.
+// Guarded by test/e2e/failures/outgoing.spec.ts and test/neighbours/outgoing-clients.spec.ts.
+//
 // Clients share no class and no flag, but each hangs parts of the exchange on its errors. The
 // parts are looked for under all their usual names, so that an unknown client is found too.
 import { IncomingMessage } from 'node:http';
 import { asCode, statusInCode } from '../envelope/http-status.js';
 import { type Dictionary, isObject } from '../support/values.js';
+import { isHttpError } from './http-errors.js';
 
 const RESPONSE = ['response', '$response', 'rawResponse', 'httpResponse', '$metadata'];
 const REQUEST = ['request', 'req', 'requestOptions', 'options', 'config'];
@@ -23,11 +27,6 @@ export function isOutgoingError(exception: unknown): boolean {
     partsOf(exception, REQUEST).some(isSentRequest) ||
     (!isHttpError(exception) && spellsOutResponse(exception))
   );
-}
-
-/** The signature of the http-errors package, whose `body` and `headers` are of our own request. */
-export function isHttpError({ expose, status, statusCode }: Dictionary): boolean {
-  return typeof expose === 'boolean' && typeof status === 'number' && status === statusCode;
 }
 
 function partsOf(exception: Dictionary, names: readonly string[]): unknown[] {

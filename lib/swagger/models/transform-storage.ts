@@ -1,0 +1,31 @@
+import { createRequire } from 'node:module';
+import { resolve } from 'node:path';
+import {
+  importStorage,
+  STORAGE_FILE,
+  type StorageModule,
+  type TransformStorage,
+} from '../../integrations/class-transformer.js';
+
+let storage: TransformStorage | undefined;
+let isImporting = true;
+
+// The peer is optional and `withJsend` is synchronous. In a bundle, only this import can find it.
+void importStorage().then((imported) => {
+  storage = imported ?? storage;
+  isImporting = false;
+});
+
+/** Under ESM the import may still be on its way, and then the app's own copy is required. */
+export function transformStorage(): TransformStorage | undefined {
+  if (isImporting) storage ??= requireFrom(process.argv[1] ?? '.') ?? requireFrom('package.json');
+  return storage;
+}
+
+function requireFrom(origin: string): TransformStorage | undefined {
+  try {
+    return (createRequire(resolve(origin))(STORAGE_FILE) as StorageModule).defaultMetadataStorage;
+  } catch {
+    return undefined;
+  }
+}
