@@ -4,7 +4,7 @@ import { MOUNT, type Mount } from '../options/mount.js';
 import { JsendValidationPipe } from '../validation/jsend-validation.pipe.js';
 import { JsendExceptionFilter } from './jsend-exception.filter.js';
 import { JsendInterceptor } from './jsend.interceptor.js';
-import { addReplyCarrier } from './route-interceptors.js';
+import { addInnerInterceptor } from './route-interceptors.js';
 import { planRoute } from './route-plan.js';
 import { RUNTIME, type Runtime } from './runtime.js';
 
@@ -60,7 +60,7 @@ export class GlobalEnhancers {
     for (const route of routes.list()) {
       const { body, optOut } = planRoute(route, routes.exclusions);
       if (body !== 'result' || optOut === true) continue;
-      addReplyCarrier({ ...route, handler: route.ownHandler }, this.config);
+      addInnerInterceptor({ ...route, handler: route.ownHandler }, this.config);
     }
   }
 

@@ -7,14 +7,14 @@ import {
 } from '@nestjs/common';
 import { ModuleRef } from '@nestjs/core';
 import type { Observable } from 'rxjs';
-import { carry } from './carrier/reply-carrier.js';
-import { Role } from './role.js';
+import { handleWithReplies } from './interceptors/reply-interceptors.js';
+import { OwnInterceptor } from './interceptors/own-interceptor.decorator.js';
 import { RuntimeRef } from './runtime.js';
 import { wrapResult } from './wrap-result.js';
 
 /** Wraps what routes return. `JsendModule` registers it globally, unless `global` is false. */
 @Injectable()
-@Role('envelope')
+@OwnInterceptor('outer')
 export class JsendInterceptor implements NestInterceptor, OnModuleInit {
   private readonly jsendRuntime: RuntimeRef;
 
@@ -32,10 +32,10 @@ export class JsendInterceptor implements NestInterceptor, OnModuleInit {
     const runtime = this.jsendRuntime.get();
     const route = runtime.routes.enter(context);
     if (!route || route.plan.body === 'own') return next.handle();
-    const { plan, audience, preparation } = route;
+    const { plan, appInterceptors, batch } = route;
     const wrap = (result: unknown): unknown => wrapResult(result, context, plan, runtime);
-    if (!preparation) return carry(context, next, audience, wrap);
-    const { send, isObserved, isOutermost } = preparation;
+    if (!batch) return handleWithReplies(context, next, appInterceptors, wrap);
+    const { send, isObserved, isOutermost } = batch;
     const { settings } = runtime;
     return send(context, { isObserved, isOutermost, results: next.handle(), settings, wrap });
   }

@@ -1,8 +1,8 @@
 import type { Type } from '@nestjs/common';
 import { methodsOf } from '../nest/container.js';
 import type { Handler } from '../nest/metadata.js';
-import type { Audience } from './carrier/audience.js';
-import type { Preparation } from './prepared-route.js';
+import type { AppInterceptors } from './interceptors/app-interceptors.js';
+import type { BatchRouteRun, BatchSender } from './batch-route.decorator.js';
 import type { RoutePlan } from './route-plan.js';
 import type { Route } from './route-table.js';
 
@@ -11,8 +11,12 @@ export interface RunningRoute {
   /** Absent for a handler that start-up did not see. */
   readonly route?: Route;
   readonly plan: RoutePlan;
-  readonly audience: Audience | undefined;
-  readonly preparation?: Preparation;
+  readonly appInterceptors?: AppInterceptors;
+  /** Set for the batch route only. */
+  readonly batch?: { readonly send: BatchSender } & Pick<
+    BatchRouteRun,
+    'isObserved' | 'isOutermost'
+  >;
 }
 
 interface ControllerEntry {
@@ -70,5 +74,4 @@ function keyOf(handler: Handler): string {
 
 const UNKNOWN_ROUTE: RunningRoute = {
   plan: { optOut: false, body: 'result', presetStatus: 200, hasHttpCode: false, entry: undefined },
-  audience: undefined,
 };

@@ -2,54 +2,65 @@ import { type NestInterceptor, type Type, UseInterceptors } from '@nestjs/common
 import { type ApplicationConfig, ContextIdFactory } from '@nestjs/core';
 import { enhancerSource, globalSources, type Source } from '../nest/container.js';
 import { enhancersOf } from '../nest/metadata.js';
-import { Audience, type Viewer } from './carrier/audience.js';
-import { replyCarrier } from './carrier/reply-carrier.js';
-import { roleOf } from './role.js';
+import { AppInterceptors, type InterceptorRef } from './interceptors/app-interceptors.js';
+import { innerInterceptor } from './interceptors/reply-interceptors.js';
+import {
+  isAppEnhancer,
+  isInnerInterceptor,
+  isOuterInterceptor,
+} from './interceptors/own-interceptor.decorator.js';
 import type { Route } from './route-table.js';
 
 /** The classes and instances of the interceptors that run for a route. */
 export function interceptorsOf(route: Route, config: ApplicationConfig): unknown[] {
-  return viewersOf(route, config).map((viewer) => viewer.classOrInstance);
+  return refsOf(route, config).map((ref) => ref.classOrInstance);
 }
 
 /** False only under `global: false`, for a route that has not been given the interceptor. */
 export function hasJsendInterceptor(route: Route, config: ApplicationConfig): boolean {
-  return interceptorsOf(route, config).map(roleOf).includes('envelope');
+  return interceptorsOf(route, config).some(isOuterInterceptor);
 }
 
-/** Makes the carrier the innermost interceptor of a route that has any of the app's. */
-export function addReplyCarrier(route: Route, config: ApplicationConfig): void {
-  const roles = interceptorsOf(route, config).map(roleOf);
-  if (roles.includes('carrier') || !roles.includes(undefined)) return;
+/** Adds `innerInterceptor` to a route that has any of the app's interceptors. */
+export function addInnerInterceptor(route: Route, config: ApplicationConfig): void {
+  const interceptors = interceptorsOf(route, config);
+  if (interceptors.some(isInnerInterceptor) || !interceptors.some(isAppEnhancer)) return;
   const { controller, methodName, handler } = route;
-  UseInterceptors(replyCarrier)(controller.prototype as object, methodName, { value: handler });
+  UseInterceptors(innerInterceptor)(controller.prototype as object, methodName, { value: handler });
 }
 
-/** The app's interceptors on a route, if it has some and the carrier is inside them. */
-export function audienceOf(
+/** The app's interceptors on a route, if it has some and `innerInterceptor` is inside them. */
+export function appInterceptorsOf(
   route: Route,
   config: ApplicationConfig,
   serializers: readonly Type[],
-): Audience | undefined {
-  const viewers = viewersOf(route, config);
-  const hasCarrier = viewers.some((it) => roleOf(it.classOrInstance) === 'carrier');
-  const ofApp = viewers.filter((it) => !roleOf(it.classOrInstance));
-  if (!hasCarrier || ofApp.length === 0) return undefined;
-  return new Audience(ofApp, { host: route.controller, handler: route.handler }, serializers);
+): AppInterceptors | undefined {
+  const refs = refsOf(route, config);
+  const hasInner = refs.some((it) => isInnerInterceptor(it.classOrInstance));
+  const ofApp = refs.filter((it) => isAppEnhancer(it.classOrInstance));
+  if (!hasInner || ofApp.length === 0) return undefined;
+  return new AppInterceptors(
+    ofApp,
+    { host: route.controller, handler: route.handler },
+    serializers,
+  );
 }
 
-function viewersOf({ controller, handler, module }: Route, config: ApplicationConfig): Viewer[] {
+function refsOf(
+  { controller, handler, module }: Route,
+  config: ApplicationConfig,
+): InterceptorRef[] {
   return [
     ...globalSources('interceptors', config).map((source) =>
-      viewer('instance' in source ? source.instance : source.type, () => source),
+      toRef('instance' in source ? source.instance : source.type, () => source),
     ),
     ...enhancersOf('interceptors', controller, handler).map((enhancer) =>
-      viewer(enhancer, () => enhancerSource(enhancer, module) as Source),
+      toRef(enhancer, () => enhancerSource(enhancer, module) as Source),
     ),
   ];
 }
 
-function viewer(classOrInstance: unknown, find: () => Source): Viewer {
+function toRef(classOrInstance: unknown, find: () => Source): InterceptorRef {
   return {
     classOrInstance,
     instanceFor: (context) => {

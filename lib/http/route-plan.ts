@@ -8,15 +8,15 @@ import {
   writesOwnResponse,
 } from '../nest/metadata.js';
 import type { Exclusions } from './exclusions.js';
-import { isPreparedRoute } from './prepared-route.js';
+import { batchSenderOf } from './batch-route.decorator.js';
 import type { Route } from './route-table.js';
 
 /** What the interceptor needs to know of a route, worked out once. */
 export interface RoutePlan {
   /** `by-address` when `exclude` covers only some of the route's addresses. */
   readonly optOut: boolean | 'by-address';
-  /** `own` is sent by the handler or by Nest; `prepared` makes its own envelope. */
-  readonly body: 'result' | 'own' | 'prepared';
+  /** `own` is sent by the handler or by Nest; the `batch` route makes its own envelope. */
+  readonly body: 'result' | 'own' | 'batch';
   /** The status that Nest sets before the handler runs. */
   readonly presetStatus: number;
   readonly hasHttpCode: boolean;
@@ -28,7 +28,7 @@ export function planRoute(route: Route, exclusions: Exclusions): RoutePlan {
   const body = bodyOf(route);
   const httpCode = httpCodeOf(handler);
   return {
-    optOut: body !== 'prepared' && optOutOf(route, exclusions),
+    optOut: body !== 'batch' && optOutOf(route, exclusions),
     body,
     presetStatus: httpCode ?? (requestMethodOf(handler) === RequestMethod.POST ? 201 : 200),
     hasHttpCode: httpCode !== undefined,
@@ -37,7 +37,7 @@ export function planRoute(route: Route, exclusions: Exclusions): RoutePlan {
 }
 
 function bodyOf({ controller, methodName, handler }: Route): RoutePlan['body'] {
-  if (isPreparedRoute(controller)) return 'prepared';
+  if (batchSenderOf(controller)) return 'batch';
   return hasOwnResponseKind(handler) || writesOwnResponse(controller, methodName)
     ? 'own'
     : 'result';

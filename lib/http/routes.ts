@@ -3,11 +3,12 @@ import type { ApplicationConfig, ModulesContainer } from '@nestjs/core';
 import { type HttpRequest, isHttpResponse, requestPath } from '../nest/http-messages.js';
 import type { Handler } from '../nest/metadata.js';
 import type { Settings } from '../options/settings.js';
+import { batchSenderOf } from './batch-route.decorator.js';
 import { Exclusions } from './exclusions.js';
+import { isAppEnhancer, isOuterInterceptor } from './interceptors/own-interceptor.decorator.js';
 import { matchesPattern, segmentsOf } from './path-pattern.js';
-import { preparationOf } from './prepared-route.js';
 import { RouteIndex, type RunningRoute } from './route-index.js';
-import { audienceOf, interceptorsOf } from './route-interceptors.js';
+import { appInterceptorsOf, interceptorsOf } from './route-interceptors.js';
 import { planRoute } from './route-plan.js';
 import { listRoutes, type Route } from './route-table.js';
 
@@ -47,12 +48,7 @@ export class Routes {
   find(context: ExecutionContext): RunningRoute | undefined {
     // `ExternalContextCreator` says 'http' unless it is told otherwise, whatever the arguments are.
     if (context.getType() !== 'http' || !isHttpResponse(context.getArgByIndex(1))) return undefined;
-    this.index ??= new RouteIndex(this.list(), (route, handler) => ({
-      route,
-      plan: planRoute(route, this.exclusions),
-      audience: audienceOf({ ...route, handler }, this.config, this.settings.serializers),
-      preparation: preparationOf(route.controller, interceptorsOf(route, this.config)),
-    }));
+    this.index ??= new RouteIndex(this.list(), (route, handler) => this.prepare(route, handler));
     return this.index.find(context.getClass(), context.getHandler() as Handler);
   }
 
@@ -69,6 +65,22 @@ export class Routes {
   /** Also true for an excluded path whose request failed before any route, as in a body parser. */
   isOptedOut(request: HttpRequest): boolean {
     return optedOut.has(request) || (this.exclusions.hasPaths && this.coversUrl(request));
+  }
+
+  private prepare(route: Route, handler: Handler): RunningRoute {
+    const { config, settings } = this;
+    const interceptors = interceptorsOf(route, config);
+    const send = batchSenderOf(route.controller);
+    return {
+      route,
+      plan: planRoute(route, this.exclusions),
+      appInterceptors: appInterceptorsOf({ ...route, handler }, config, settings.serializers),
+      batch: send && {
+        send,
+        isObserved: interceptors.some(isAppEnhancer),
+        isOutermost: isOuterInterceptor(interceptors[0]),
+      },
+    };
   }
 
   private coversUrl(request: HttpRequest): boolean {

@@ -47,7 +47,7 @@ export function withJsend(document: OpenAPIObject, app: INestApplication): OpenA
   const wrapped = operations.filter(
     ({ route, plan }) => !plan.optOut && hasJsendInterceptor(route, app.get(ApplicationConfig)),
   );
-  const isBatch = ({ plan }: PlannedOperation): boolean => plan.body === 'prepared';
+  const isBatch = ({ plan }: PlannedOperation): boolean => plan.body === 'batch';
   // Before the rewrite, while the operations of routes still describe their bare results.
   const published = wrapped.some(isBatch) ? publishedActions(actions, operations, context) : [];
 

@@ -2,7 +2,7 @@ import { Inject, Injectable, type OnModuleInit, type Type } from '@nestjs/common
 import { ApplicationConfig, ModuleRef, ModulesContainer } from '@nestjs/core';
 import { logWarning } from '../../response/log.js';
 import { GlobalEnhancers } from '../../http/global-enhancers.js';
-import { roleOf } from '../../http/role.js';
+import { isAppEnhancer } from '../../http/interceptors/own-interceptor.decorator.js';
 import { RUNTIME, type Runtime } from '../../http/runtime.js';
 import { enhancerSource, globalSources, providersOf, type Source } from '../../nest/container.js';
 import { type EnhancerKind, enhancersOf } from '../../nest/metadata.js';
@@ -118,7 +118,7 @@ export class ActionRegistry implements OnModuleInit {
           .filter((source) => this.runsForCalls(source, kind))
           .map(pin),
       )),
-      ...(await toSources(enhancersOf(kind, host, handler).filter((it) => !roleOf(it)))),
+      ...(await toSources(enhancersOf(kind, host, handler).filter(isAppEnhancer))),
     ];
     return {
       definition,

@@ -73,7 +73,7 @@ export class RunnableAction {
   faultOfArrival(context: ExecutionContext, args: RouteArguments | undefined): Error | undefined {
     const reached = this.routes.find(context);
     if (this.route && args) return this.route.misrouted(reached?.route, args);
-    if (reached?.plan.body === 'prepared') return undefined;
+    if (reached?.plan.body === 'batch') return undefined;
     return new Error("Middleware has sent the call's request to another route than the batch's.");
   }
 

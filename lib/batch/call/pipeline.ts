@@ -1,6 +1,6 @@
 import type { CanActivate, NestInterceptor, PipeTransform } from '@nestjs/common';
 import type { ApplicationConfig } from '@nestjs/core';
-import { carryingReplies } from '../../http/carrier/reply-carrier.js';
+import { withReplyInterceptors } from '../../http/interceptors/reply-interceptors.js';
 import type { Source } from '../../nest/container.js';
 import type { HttpResponse } from '../../nest/http-messages.js';
 import type { ParameterMetadata } from '../../nest/metadata.js';
@@ -72,7 +72,7 @@ export function buildPipeline(
   assertNoOtherEnhancers(service, definition);
   const guards = enhancers<CanActivate>(parts.guards);
   const pipes = instances<PipeTransform>(parts.pipes);
-  const interceptors = carryingReplies(
+  const interceptors = withReplyInterceptors(
     enhancers<NestInterceptor>(parts.interceptors),
     definition,
     settings.serializers,

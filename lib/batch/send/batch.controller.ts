@@ -12,7 +12,7 @@ import type { BatchItem } from '../../envelope/wire.js';
 import { JsendErrorException } from '../../exceptions/jsend.exception.js';
 import { JsendExceptionFilter } from '../../http/jsend-exception.filter.js';
 import { JsendInterceptor } from '../../http/jsend.interceptor.js';
-import { PreparedRoute } from '../../http/prepared-route.js';
+import { BatchRoute } from '../../http/batch-route.decorator.js';
 import {
   type HttpRequest,
   type HttpResponse,
@@ -31,7 +31,7 @@ export function createBatchController(
   { path, decorators }: Required<JsendBatchRouteOptions>,
   hasGlobalEnhancers: boolean,
 ): Type {
-  @PreparedRoute(sendBatch)
+  @BatchRoute(sendBatch)
   @Controller(path)
   class BatchController {
     constructor(

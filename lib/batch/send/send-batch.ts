@@ -3,7 +3,7 @@ import { Observable, type Subscriber } from 'rxjs';
 import { logError } from '../../response/log.js';
 import { isJsend } from '../../envelope/wire.js';
 import { mapLast } from '../../http/last-value.js';
-import type { PreparedRun } from '../../http/prepared-route.js';
+import type { BatchRouteRun } from '../../http/batch-route.decorator.js';
 import { type HttpRequest, type HttpResponse, rawResponse } from '../../nest/http-messages.js';
 import { isRecord } from '../../support/values.js';
 import { asksForLines } from './accept.js';
@@ -37,7 +37,7 @@ export function sendingOf(response: Response): Sending {
  * Runs around all other interceptors of the batch route. The global ones have already run for each
  * call, so they are shown the list of items, but what they make of it does not count.
  */
-export function sendBatch(context: ExecutionContext, run: PreparedRun): Observable<unknown> {
+export function sendBatch(context: ExecutionContext, run: BatchRouteRun): Observable<unknown> {
   const [request, response] = context.getArgs<[HttpRequest, Response]>();
   // An outer JsendInterceptor is doing this already.
   if (response[SENDING]) return run.results;
@@ -74,7 +74,7 @@ export function sendBatch(context: ExecutionContext, run: PreparedRun): Observab
 function answerFor(
   request: HttpRequest,
   response: HttpResponse,
-  { settings, isObserved }: PreparedRun,
+  { settings, isObserved }: BatchRouteRun,
   subscriber: Subscriber<unknown>,
 ): BatchAnswer {
   if (!asksForLines(request.headers.accept)) return new EnvelopeAnswer(request, response, settings);

@@ -5,7 +5,7 @@ import { cachedByClass } from '../../support/snapshot.js';
 import { type Dictionary, isObject } from '../../support/values.js';
 import type { Peers } from '../peers.js';
 import { COPIED_FIELD, type InstancePlan, planInstances } from './instance-plan.js';
-import { isPlainObject } from './plain-data.js';
+import { hasNoClass } from './value-shapes.js';
 
 export type Build = (value: unknown, type: unknown) => unknown;
 type PlanLookup = (type: Type) => InstancePlan | undefined;
@@ -64,8 +64,7 @@ class InstanceBuilder {
     }
     if (Array.isArray(value)) return this.buildList(value, type, listType);
     const owner = type || Object;
-    const isPlannable =
-      typeof owner === 'function' && !CONVERSIONS.has(owner) && isPlainObject(value);
+    const isPlannable = typeof owner === 'function' && !CONVERSIONS.has(owner) && hasNoClass(value);
     const plan = isPlannable ? this.planOf(owner as Type) : undefined;
     return plan ? this.buildObject(value, owner as Type, plan) : this.handOver(value, type);
   }

@@ -5,7 +5,7 @@ import { isRecord } from '../../support/values.js';
 import type { Peers } from '../peers.js';
 import { type Build, instanceBuilder } from './instance-builder.js';
 import { InstanceVerifier } from './instance-verifier.js';
-import { isPlainData, needsNoScreening } from './plain-data.js';
+import { isParserOutput, needsNoScreening } from './value-shapes.js';
 
 // Validators recurse, and a body of a few kilobytes can nest deeper than the stack.
 export const MAX_DEPTH = 256;
@@ -56,7 +56,7 @@ export class PlannedCheck {
     // A class decorator may have replaced the class with a proxy.
     if ((type.prototype as object | undefined)?.constructor !== type) return false;
     if (value == null) return this.options.transform === true;
-    return isRecord(value) && isPlainData(value, MAX_DEPTH);
+    return isRecord(value) && isParserOutput(value, MAX_DEPTH);
   }
 
   /** Gives the checked value or throws. It gives a promise only where it has to wait. */

@@ -4,25 +4,25 @@ import { type Dictionary, isObject } from '../../support/values.js';
  * Whether a value is what a body or query parser gives, no deeper than `levels`, with none of the
  * keys that Nest's pipe strips. Each Nest prepares other values in its own way.
  */
-export function isPlainData(value: unknown, levels: number): boolean {
+export function isParserOutput(value: unknown, levels: number): boolean {
   if (!isObject(value)) return typeof value !== 'function';
   if (levels === 0) return false;
   if (Array.isArray(value)) {
     for (const item of value as unknown[]) {
-      if (item === undefined || !isPlainData(item, levels - 1)) return false;
+      if (item === undefined || !isParserOutput(item, levels - 1)) return false;
     }
     return true;
   }
-  if (!isPlainObject(value)) return false;
+  if (!hasNoClass(value)) return false;
   for (const key in value) {
     if (key === '__proto__' || key === 'constructor' || key === 'prototype') return false;
-    if (!isPlainData(value[key], levels - 1)) return false;
+    if (!isParserOutput(value[key], levels - 1)) return false;
   }
   return true;
 }
 
-/** Query parsers give objects without a prototype. */
-export function isPlainObject({ constructor }: object): boolean {
+/** Judged by `constructor` alone. Query parsers give objects that have none. */
+export function hasNoClass({ constructor }: object): boolean {
   return constructor === Object || constructor === undefined;
 }
 

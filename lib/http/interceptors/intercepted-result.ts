@@ -8,7 +8,7 @@ import { httpExceptionReply } from '../../exceptions/http-exception-reply.js';
 import { jsendExceptionReply } from '../../exceptions/jsend.exception.js';
 import { isStream, streamInside } from '../../nest/raw-body.js';
 import { isObject } from '../../support/values.js';
-import type { Audience } from './audience.js';
+import type { AppInterceptors } from './app-interceptors.js';
 import {
   asStoredReply,
   escapeMark,
@@ -25,25 +25,32 @@ interface Emission {
   shown?: unknown;
 }
 
-/** The way of one request's or call's result through the app's interceptors. */
-export class Passage {
+/** One request's or call's result, on its way through the app's interceptors. */
+export class InterceptedResult {
   /** Unset if the handler threw, or if an interceptor answered in its place. */
   private last?: Emission;
 
   constructor(
-    private readonly audience: Audience,
+    private readonly interceptors: AppInterceptors,
     private readonly context: ExecutionContext,
   ) {}
 
-  /** Inside the interceptors: notes each value of the handler, and gives what they are to see. */
-  show(results: Observable<unknown>): Observable<unknown> {
+  /** Inside the interceptors: records each value of the handler, and gives what they are to see. */
+  track(results: Observable<unknown>): Observable<unknown> {
     return results.pipe(
       concatMap((value) => {
-        const emission = (this.last = {});
-        if (!types.isPromise(value)) return this.note(value, emission);
-        return [value.then((awaited) => this.noteAwaited(awaited, emission))];
+        const emission: Emission = {};
+        this.last = emission;
+        // In a list, a promise is passed on as it is, and not awaited.
+        if (types.isPromise(value)) return [value.then((it) => this.recordAwaited(it, emission))];
+        if (this.mustHide(value)) return this.recordHidden(value, emission);
+        return [this.record(value, emission)];
       }),
-      tap({ error: () => (this.last = undefined) }),
+      tap({
+        error: () => {
+          this.last = undefined;
+        },
+      }),
     );
   }
 
@@ -73,7 +80,7 @@ export class Passage {
     if (!failure || isDeliberate(error)) throw error;
     // Where they were shown nothing, a schema is bound to object.
     if (this.last?.shown !== undefined) {
-      this.audience.warn('an interceptor threw on a returned failure, which was sent', error);
+      this.interceptors.warn('an interceptor threw on a returned failure, which was sent', error);
     }
     return failure;
   }
@@ -83,25 +90,31 @@ export class Passage {
     return isFailure(value) ? value : undefined;
   }
 
-  private note(value: unknown, emission: Emission): [unknown] | Promise<unknown> {
-    if (isFailure(value) && this.audience.seesDataOnly) return this.noteUnseen(value, emission);
-    emission.value = value;
-    if (!isReply(value)) emission.shown = escapeMark(value);
-    else if (this.audience.seesDataOnly) emission.shown = escapeMark(value.data);
-    else emission.shown = new StorableReply(value);
-    return [emission.shown];
+  private mustHide(value: unknown): value is ReplyFields {
+    return isFailure(value) && this.interceptors.seesDataOnly;
   }
 
-  private noteAwaited(value: unknown, emission: Emission): unknown {
-    const shown = this.note(value, emission);
-    return Array.isArray(shown) ? shown[0] : shown;
+  private recordAwaited(value: unknown, emission: Emission): unknown {
+    return this.mustHide(value) ? this.recordHidden(value, emission) : this.record(value, emission);
+  }
+
+  /** Gives what the interceptors get in place of `value`. */
+  private record(value: unknown, emission: Emission): unknown {
+    emission.value = value;
+    if (!isReply(value)) emission.shown = escapeMark(value);
+    else if (this.interceptors.seesDataOnly) emission.shown = escapeMark(value.data);
+    else emission.shown = new StorableReply(value);
+    return emission.shown;
   }
 
   /** A failure has no result to show. Text outlives a store, and a cache does not keep `undefined`. */
-  private async noteUnseen(reply: ReplyFields, emission: Emission): Promise<unknown> {
-    const failure = withData(reply, await this.audience.serializeDetails(reply.data, this.context));
+  private async recordHidden(reply: ReplyFields, emission: Emission): Promise<unknown> {
+    const failure = withData(
+      reply,
+      await this.interceptors.serializeDetails(reply.data, this.context),
+    );
     emission.value = failure;
-    if (this.audience.passesText) emission.shown = new StorableReply(failure).toText();
+    if (this.interceptors.passesText) emission.shown = new StorableReply(failure).toText();
     return emission.shown;
   }
 
@@ -111,7 +124,7 @@ export class Passage {
     const stored = asStoredReply(result);
     if (!stored) return unescapeMark(unmarkMembers(result));
     if (hadOptions(stored)) {
-      this.audience.warnOnce(
+      this.interceptors.warnOnce(
         'a success reply came back from a store that keeps JSON, and only its data is sent. ' +
           'Give its message and status to @Respond, and move its optional keys into the data',
       );

@@ -6,29 +6,29 @@ import { isOneOf, NEST_SERIALIZERS } from '../../nest/serializers.js';
 import type { MaybePromise } from '../../support/maybe-promise.js';
 import { isObject } from '../../support/values.js';
 
-/** One of the app's interceptors. */
-export interface Viewer {
+/** An interceptor as it was registered. A request-scoped one has an instance for each request. */
+export interface InterceptorRef {
   readonly classOrInstance: unknown;
   instanceFor(context: ExecutionContext): MaybePromise<NestInterceptor>;
 }
 
 /** The app's interceptors around one route or action, and what they may be shown of a reply. */
-export class Audience {
+export class AppInterceptors {
   /** A serializer with a target type or schema would shape a reply, and leave its data unfiltered. */
   readonly seesDataOnly: boolean;
   /** Whether a string gets past every serializer. */
   readonly passesText: boolean;
-  private readonly serializers: readonly Viewer[];
+  private readonly serializers: readonly InterceptorRef[];
   private hasWarned = false;
 
   constructor(
-    viewers: readonly Viewer[],
+    interceptors: readonly InterceptorRef[],
     private readonly place: { readonly host: Type; readonly handler: { readonly name: string } },
     moreSerializers: readonly Type[],
   ) {
     const hasSchema = hasZodResponse(place.host, place.handler);
     const classes = [...NEST_SERIALIZERS, ...moreSerializers];
-    this.serializers = viewers.filter((viewer) => isOneOf(classes, viewer.classOrInstance));
+    this.serializers = interceptors.filter((ref) => isOneOf(classes, ref.classOrInstance));
     this.seesDataOnly = hasSchema || this.serializers.length > 0;
     this.passesText =
       !hasSchema && this.serializers.every((it) => isOneOf(NEST_SERIALIZERS, it.classOrInstance));
@@ -42,9 +42,9 @@ export class Audience {
     if (!holdsInstance(data, new Set())) return data;
     try {
       let shaped = data;
-      for (const viewer of [...this.serializers].reverse()) {
+      for (const ref of [...this.serializers].reverse()) {
         const input = of(shaped);
-        const serializer = await viewer.instanceFor(context);
+        const serializer = await ref.instanceFor(context);
         shaped = await lastValueFrom(await serializer.intercept(context, { handle: () => input }));
       }
       return shaped;
