@@ -65,7 +65,8 @@ export function createBatcher<Call extends QueuedCall, Result>(
       }
       const bytes = new TextEncoder().encode(json).length + 1;
       const last = open.get(lane);
-      if (last && last.group.length < maxCalls && (last.bytes += bytes) <= maxBytes) {
+      if (last && last.group.length < maxCalls && last.bytes + bytes <= maxBytes) {
+        last.bytes += bytes;
         last.group.push(waiting);
       } else {
         const group = [waiting];

@@ -28,7 +28,9 @@ export async function readItems(response: Response, onItem: OnItem): Promise<voi
   try {
     // React Native's fetch has no streams.
     if (!reader) return take(await response.text());
-    for (let chunk; !(chunk = await reader.read()).done;) {
+    while (true) {
+      const chunk = await reader.read();
+      if (chunk.done) return;
       take(decoder.decode(chunk.value, { stream: true }));
     }
   } finally {

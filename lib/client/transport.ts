@@ -61,7 +61,8 @@ async function read(request: () => Promise<Response>, onItem?: OnItem): Promise<
   let cause: unknown;
   try {
     const response = await request();
-    ({ status: statusCode, headers } = response);
+    statusCode = response.status;
+    headers = response.headers;
     if (onItem && headers.get('content-type')?.toLowerCase().startsWith(JSON_LINES)) {
       message = 'The stream ended with no answer to this call.';
       await readItems(response, onItem);

@@ -1,6 +1,6 @@
-import { aName, aString, anObject, checkValue, oneOf } from '../support/option-rules.js';
+import { aName, aString, anObject, checkValue } from '../support/option-rules.js';
 import { isRecord } from '../support/values.js';
-import { checkReplyOptions, type JsendEntry } from './reply-options.js';
+import { aReplyKind, checkReplyOptions, type JsendEntry } from './reply-options.js';
 import { createReply, isReply, type JsendReply } from './reply.js';
 
 /** Entries for `defineResponses`, grouped to any depth. */
@@ -18,13 +18,11 @@ export type JsendCatalogue<Entries> = {
     : JsendCatalogue<Entries[Name]>;
 };
 
-const aKnownStatus = oneOf('success', 'fail', 'error');
-
 export function replyFromEntry(owner: string, entry: JsendEntry): JsendReply {
   checkValue(owner, 'entry', entry, anObject);
   if (isReply(entry)) return createReply(entry);
   const { status, data, message, ...options } = entry as JsendEntry;
-  checkValue(owner, 'status', status, aKnownStatus);
+  checkValue(owner, 'status', status, aReplyKind);
   if (status === 'error') checkValue(owner, 'message', message, aName);
   else if (message !== undefined) checkValue(owner, 'message', message, aString);
   checkReplyOptions(owner, status, options);

@@ -1,4 +1,5 @@
 import { STATUS_CODES } from 'node:http';
+import { nonEmptyString } from '../support/values.js';
 import type { JsendCode, JsendStatus } from './wire.js';
 
 export const DEFAULT_FAIL_STATUS = 412;
@@ -20,7 +21,7 @@ export function isBodiless(statusCode: number): boolean {
 
 export function asCode(value: unknown): JsendCode | undefined {
   if (typeof value === 'number') return Number.isFinite(value) ? value : undefined;
-  return typeof value === 'string' && value !== '' ? value : undefined;
+  return nonEmptyString(value);
 }
 
 /** The HTTP status that a code such as `401` or `'401'` stands for. */

@@ -1,4 +1,4 @@
-import type { Dictionary } from '../support/values.js';
+import { type Dictionary, nonEmptyString } from '../support/values.js';
 import { INTERNAL_ERROR_MESSAGE, statusText } from './http-status.js';
 import type { ReplyFields } from './reply-fields.js';
 import type { JsendCode, JsendEnvelope } from './wire.js';
@@ -52,7 +52,7 @@ function renderError(reply: ReplyFields, statusCode: number, format: EnvelopeFor
 
 function standInMessage({ status, data }: ReplyFields, statusCode: number): string {
   if (status === 'error') return INTERNAL_ERROR_MESSAGE;
-  return typeof data === 'string' && data !== '' ? data : statusText(statusCode);
+  return nonEmptyString(data) ?? statusText(statusCode);
 }
 
 function numericCode(code: JsendCode | undefined): number | undefined {

@@ -5,6 +5,7 @@ import {
   anything,
   aString,
   checkOptions,
+  oneOf,
   rule,
   type Rules,
 } from '../support/option-rules.js';
@@ -56,6 +57,7 @@ export type JsendEntry =
   | (JsendErrorOptions & { status: 'error'; message: string });
 
 export const aCode = rule('a number or a non-empty string', (code) => asCode(code) !== undefined);
+export const aReplyKind = oneOf('success', 'fail', 'error');
 export const aStatus = anInteger(200, 599);
 export const aFailureStatus = rule(
   `${aStatus.expected} that allows a body`,

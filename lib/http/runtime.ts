@@ -47,7 +47,8 @@ export class RuntimeRef {
 
   get(): Runtime {
     try {
-      return (this.runtime ??= this.container.get<Runtime>(RUNTIME, { strict: false }));
+      this.runtime ??= this.container.get<Runtime>(RUNTIME, { strict: false });
+      return this.runtime;
     } catch (cause) {
       const remedy = 'Import JsendModule.forRoot() in the root module.';
       throw new Error(`${this.user} needs JsendModule. ${remedy}`, { cause });

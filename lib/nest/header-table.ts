@@ -11,6 +11,9 @@ export function isHeaderTableKey(key: PropertyKey): boolean {
 /** Stands in for Node's table, and hands on what is set in it. */
 export function headerTable(headers: { set(name: string, value: string): void }): object {
   return new Proxy(Object.create(null) as object, {
-    set: (_table, _key, [name, value]: [string, string]) => (headers.set(name, value), true),
+    set: (_table, _key, [name, value]: [string, string]) => {
+      headers.set(name, value);
+      return true;
+    },
   });
 }

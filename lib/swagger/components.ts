@@ -8,7 +8,9 @@ export class Components {
 
   constructor(private readonly document: Document) {
     this.isOpenApi30 = document.openapi.startsWith('3.0');
-    this.schemas = (document.components ??= {}).schemas ??= {};
+    document.components ??= {};
+    document.components.schemas ??= {};
+    this.schemas = document.components.schemas;
   }
 
   /** A reference to `schema`. If the name stands for another schema, it gets a number. */
@@ -25,7 +27,9 @@ export class Components {
     this.schemas[name] = {};
     return {
       reference: referenceTo(name),
-      define: (schema) => (this.schemas[name] = schema),
+      define: (schema) => {
+        this.schemas[name] = schema;
+      },
     };
   }
 

@@ -16,15 +16,20 @@ export interface Peers {
   readonly hasRules: (type: Type) => boolean;
 }
 
-let state: { peers: MaybePromise<Peers | undefined> } | undefined;
+let loading: Promise<Peers | undefined> | undefined;
+let loaded: { peers: Peers | undefined } | undefined;
 
 /**
  * Gives `undefined` when they are not installed, and a promise only while they load. Ask before
  * building Nest's ValidationPipe, which ends the process without them.
  */
 export function loadPeers(): MaybePromise<Peers | undefined> {
-  state ??= { peers: importPeers().then((peers) => (state = { peers }).peers) };
-  return state.peers;
+  if (loaded) return loaded.peers;
+  loading ??= importPeers().then((peers) => {
+    loaded = { peers };
+    return peers;
+  });
+  return loading;
 }
 
 export function missingPeersMessage(type: Type): string {

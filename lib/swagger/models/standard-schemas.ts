@@ -46,7 +46,11 @@ export function needsArguments(schema: StandardSchema): boolean | undefined {
     // A call without arguments is tried as both.
     for (const nothing of [undefined, {}]) {
       const result = schema['~standard'].validate(nothing);
-      if (result instanceof Promise) return void result.catch(() => undefined);
+      if (result instanceof Promise) {
+        // Nothing waits for it, and a rejection would end the process.
+        result.catch(() => undefined);
+        return undefined;
+      }
       if (!result.issues) return false;
     }
   } catch {

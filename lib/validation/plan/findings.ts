@@ -14,21 +14,21 @@ export function newFinding(property?: string): Finding {
 
 /** The rules of one value that have yet to answer. */
 export class PendingRules {
-  private promises?: PromiseLike<unknown>[];
+  private readonly promises: PromiseLike<unknown>[] = [];
 
   add(promise: PromiseLike<unknown>): void {
-    (this.promises ??= []).push(promise);
+    this.promises.push(promise);
   }
 
   /** Gives the findings once all rules have answered, or `undefined` if none refused. */
-  settle(findings: ValidationError[] | undefined): MaybePromise<ValidationError[] | undefined> {
-    if (!this.promises) return findings;
-    return Promise.all(this.promises).then(() => (findings?.some(refuses) ? findings : undefined));
+  settle(findings: ValidationError[]): MaybePromise<ValidationError[] | undefined> {
+    if (this.promises.length === 0) return findings.length > 0 ? findings : undefined;
+    return Promise.all(this.promises).then(() => (findings.some(refuses) ? findings : undefined));
   }
 
   /** After a rule has thrown, nothing waits for these, and a rejection would end the process. */
   abandon(): void {
-    if (this.promises) void Promise.allSettled(this.promises);
+    void Promise.allSettled(this.promises);
   }
 }
 

@@ -52,9 +52,8 @@ class InstanceBuilder {
     private readonly handOver: Build,
   ) {
     this.setting = { ...store.defaults, options: { ...store.defaults.options, ...options } };
-    this.planOf = sharedPlans ??= cachedByClass((type, snapshot) =>
-      planInstances(type, store, snapshot),
-    );
+    sharedPlans ??= cachedByClass((type, snapshot) => planInstances(type, store, snapshot));
+    this.planOf = sharedPlans;
   }
 
   build(value: unknown, type: unknown, listType?: unknown): unknown {

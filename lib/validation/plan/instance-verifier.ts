@@ -8,7 +8,6 @@ import { type Finding, newFinding, PendingRules } from './findings.js';
 import { type PropertyPlan, type RulePlan, type RulePlanLookup, rulePlans } from './rule-plan.js';
 import { isCollection, RuleRunner } from './rule-runner.js';
 
-type Findings = ValidationError[] | undefined;
 type Condition = (object: object, value: unknown) => unknown;
 
 /** Finds what class-validator's `validate` would, and applies its whitelist. */
@@ -26,7 +25,7 @@ export class InstanceVerifier {
   }
 
   /** Gives `undefined` for a valid instance, and a promise only if a rule does. */
-  verify(instance: object, type: Type): MaybePromise<Findings> {
+  verify(instance: object, type: Type): MaybePromise<ValidationError[] | undefined> {
     const pending = new PendingRules();
     try {
       return pending.settle(this.verifyObject(instance as Dictionary, type, pending));
@@ -36,28 +35,34 @@ export class InstanceVerifier {
     }
   }
 
-  private verifyObject(object: Dictionary, type: unknown, pending: PendingRules): Findings {
+  private verifyObject(
+    object: Dictionary,
+    type: unknown,
+    pending: PendingRules,
+  ): ValidationError[] {
     const plan = typeof type === 'function' ? this.planOf(type as Type) : undefined;
     if (!plan || (plan.properties.length === 0 && this.options.forbidUnknownValues !== false)) {
       return [this.handOver(object, pending)];
     }
-    let findings = this.options.whitelist ? this.whitelist(object, plan) : undefined;
+    const findings = this.options.whitelist ? this.whitelist(object, plan) : [];
     for (const property of plan.properties) {
       const finding = this.verifyProperty(object, property, pending);
-      if (finding) (findings ??= []).push(finding);
+      if (finding) findings.push(finding);
     }
     return findings;
   }
 
   private handOver(object: object, pending: PendingRules): Finding {
     const finding = newFinding();
-    const validated = this.validator.validate(object, this.options);
-    pending.add(validated.then((errors) => (finding.children = errors)));
+    const validated = this.validator.validate(object, this.options).then((errors) => {
+      finding.children = errors;
+    });
+    pending.add(validated);
     return finding;
   }
 
-  private whitelist(object: Dictionary, { declared }: RulePlan): Findings {
-    let findings: Findings;
+  private whitelist(object: Dictionary, { declared }: RulePlan): ValidationError[] {
+    const findings: ValidationError[] = [];
     for (const property of Object.keys(object)) {
       const rules = declared[property];
       if (rules && rules.length !== 0) continue;
@@ -66,7 +71,7 @@ export class InstanceVerifier {
         continue;
       }
       const constraints = { whitelistValidation: `property ${property} should not exist` };
-      (findings ??= []).push({ property, constraints });
+      findings.push({ property, constraints });
     }
     return findings;
   }
@@ -84,11 +89,10 @@ export class InstanceVerifier {
     }
     if (!applies) return undefined;
 
-    let finding: Finding | undefined;
-    if (presence.length > 0) finding = this.runner.run(presence, object, value, finding, pending);
+    let finding = this.runner.run(presence, object, value, undefined, pending);
     if (this.skips(value)) return finding;
     finding = this.runner.run(rules, object, value, finding, pending);
-    return nested.length > 0 ? this.verifyNested(value, name, nested, finding, pending) : finding;
+    return this.verifyNested(value, name, nested, finding, pending);
   }
 
   private verifyNested(
@@ -102,13 +106,14 @@ export class InstanceVerifier {
     for (const metadata of nested) {
       if (this.runner.stopsAt(finding)) break;
       if (!(value instanceof Object) && !Array.isArray(value)) {
-        this.runner.refuseNested((finding ??= newFinding(String(key))), metadata, value);
+        finding ??= newFinding(String(key));
+        this.runner.refuseNested(finding, metadata, value);
         continue;
       }
       const children = isCollection(value)
         ? this.verifyItems(value instanceof Set ? [...value] : value, nested, pending)
         : this.verifyObject(value as Dictionary, value.constructor, pending);
-      if (!children) continue;
+      if (children.length === 0) continue;
       finding ??= newFinding(String(key));
       finding.children = finding.children.concat(children);
     }
@@ -119,11 +124,11 @@ export class InstanceVerifier {
     items: unknown[] | Map<unknown, unknown>,
     nested: readonly RuleMetadata[],
     pending: PendingRules,
-  ): Findings {
-    let findings: Findings;
+  ): ValidationError[] {
+    const findings: ValidationError[] = [];
     items.forEach((item: unknown, key: unknown) => {
       const finding = !this.skips(item) && this.verifyNested(item, key, nested, undefined, pending);
-      if (finding) (findings ??= []).push(finding);
+      if (finding) findings.push(finding);
     });
     return findings;
   }

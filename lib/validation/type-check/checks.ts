@@ -30,8 +30,12 @@ export function objectCheck(checks: ReadonlyMap<string, Check>): Check {
     let errors: Record<string, TypeCheckError> | undefined;
     for (const { name, check, isInherited } of fields) {
       const field = check(isInherited && !Object.hasOwn(value, name) ? undefined : value[name]);
-      if (field instanceof Mismatch) (errors ??= {})[name] = field.error;
-      else if (field !== undefined) checked[name] = field;
+      if (field instanceof Mismatch) {
+        errors ??= {};
+        errors[name] = field.error;
+      } else if (field !== undefined) {
+        checked[name] = field;
+      }
     }
     return errors ? new Mismatch({ code: 'object_field_error', fields: errors }) : checked;
   };

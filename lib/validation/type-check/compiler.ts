@@ -83,17 +83,15 @@ export class TypeCompiler {
 
   private refuseAliasLoop(start: string): void {
     const seen = new Set<string>();
-    for (
-      let next = this.typeDefs[start];
-      next?.type === 'Alias';
-      next = this.typeDefs[next.alias]
-    ) {
+    let next = this.typeDefs[start];
+    while (next?.type === 'Alias') {
       if (seen.has(next.alias)) {
         throw new TypeError(
           `typeDefs.${start}: these aliases only name each other: ${[...seen].join(', ')}.`,
         );
       }
       seen.add(next.alias);
+      next = this.typeDefs[next.alias];
     }
   }
 }
