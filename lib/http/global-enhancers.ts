@@ -1,5 +1,7 @@
-import { type CanActivate, Inject, Injectable } from '@nestjs/common';
+import { type CanActivate, Inject, Injectable, type OnModuleInit } from '@nestjs/common';
 import { ApplicationConfig, ModulesContainer } from '@nestjs/core';
+import { assertCompatibleNest } from '../nest/compatibility.js';
+import type { NestModuleRecord } from '../nest/container.js';
 import { MOUNT, type Mount } from '../options/mount.js';
 import { JsendValidationPipe } from '../validation/jsend-validation.pipe.js';
 import { JsendExceptionFilter } from './jsend-exception.filter.js';
@@ -16,8 +18,10 @@ const installed = new WeakMap<ApplicationConfig, Map<string, unknown>>();
  * `APP_INTERCEPTOR` and `APP_FILTER`. So the interceptor is outermost and the filter ranks last.
  */
 @Injectable()
-export class GlobalEnhancers {
+export class GlobalEnhancers implements OnModuleInit {
   private readonly forRoutesOnly = new Set<unknown>();
+  /** Without the lazy ones, whose global enhancers Nest ignores. */
+  private readonly scannedModules: readonly NestModuleRecord[];
 
   constructor(
     private readonly config: ApplicationConfig,
@@ -27,7 +31,8 @@ export class GlobalEnhancers {
     filter: JsendExceptionFilter,
     modules: ModulesContainer,
   ) {
-    if ([...modules.values()].filter((module) => module.providers.has(RUNTIME)).length > 1) {
+    this.scannedModules = [...modules.values()];
+    if (this.scannedModules.filter((module) => module.providers.has(RUNTIME)).length > 1) {
       throw new Error('JsendModule is set up twice. Call forRoot() in the root module only.');
     }
     const { validation } = runtime.settings;
@@ -39,6 +44,10 @@ export class GlobalEnhancers {
       this.forRoutesOnly.add(interceptor);
     }
     if (runtime.routes.hasOptOuts()) this.addOptOutGuard();
+  }
+
+  onModuleInit(): void {
+    assertCompatibleNest(this.config, this.scannedModules);
   }
 
   /** Whether an enhancer is one of this module's that has nothing to do for a batch call. */

@@ -1,5 +1,5 @@
 // Where Node keeps a response's headers. The `cookies` package gets there past every override, with
-// `OutgoingMessage.prototype.setHeader.call`. test/neighbours/cookies.spec.ts fails when it changes.
+// `OutgoingMessage.prototype.setHeader.call`. test/unit/header-table.spec.ts fails when it changes.
 
 /** Once this property is set, Node takes no more headers. */
 export const SENT_HEAD = '_header';

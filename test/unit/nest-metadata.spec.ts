@@ -99,6 +99,17 @@ describe("the keys under which Nest's decorators store their metadata", () => {
     expect(metadata.enhancersOf(kind, Host, handler)).toEqual([OnClass, OnMethod]);
   });
 
+  it("hold a class's scope and what it has injected", () => {
+    class Dependency {}
+    @nest.Injectable({ scope: nest.Scope.REQUEST })
+    class Service {
+      @nest.Inject('property') property: unknown;
+      constructor(@nest.Inject('parameter') readonly dependency: Dependency) {}
+    }
+    expect(metadata.scopeOf(Service)).toBe(nest.Scope.REQUEST);
+    expect(metadata.dependenciesOf(Service)).toEqual([Dependency, 'parameter', 'property']);
+  });
+
   it("hold RouterModule's paths", async () => {
     @nest.Module({})
     class Feature {}

@@ -1,0 +1,160 @@
+// A change in most private parts of Nest would make something throw. A change in these would skip a
+// guard, the validation pipe or the envelope in silence, so each is tried out at start-up.
+import {
+  Body,
+  Controller,
+  createParamDecorator,
+  Next,
+  Param,
+  Post,
+  Query,
+  RequestMethod,
+  Res,
+  UseGuards,
+  UseInterceptors,
+  UsePipes,
+} from '@nestjs/common';
+import { APP_GUARD, APP_INTERCEPTOR, APP_PIPE, ApplicationConfig } from '@nestjs/core';
+import { globalSources, type NestModuleRecord, type Wrapper } from './container.js';
+import {
+  ENHANCER_KINDS,
+  type EnhancerKind,
+  enhancersOf,
+  parametersOf,
+  pathsOf,
+  requestMethodOf,
+  routerRestrictionOf,
+  writesOwnResponse,
+} from './metadata.js';
+
+/** A guard, a pipe and an interceptor in one, which never runs. */
+const enhancer = { canActivate: unreachable, transform: unreachable, intercept: unreachable };
+
+/**
+ * Throws, naming each part of the running Nest that is not as this package expects. Call it once Nest
+ * has registered `APP_GUARD` and its kin, with the modules that it scanned for them.
+ */
+export function assertCompatibleNest(
+  config: ApplicationConfig,
+  modules: readonly NestModuleRecord[],
+): void {
+  const probes: Record<string, () => boolean> = {
+    'the metadata of @UseGuards()': () => findsEnhancers('guards', UseGuards),
+    'the metadata of @UsePipes()': () => findsEnhancers('pipes', UsePipes),
+    'the metadata of @UseInterceptors()': () => findsEnhancers('interceptors', UseInterceptors),
+    'the metadata of routes': findsRoute,
+    'the metadata of route arguments': findsArguments,
+    'the metadata of @Res({ passthrough })': findsPassthrough,
+    // Our own enhancers are put into these lists, so a copy would lose them.
+    'ApplicationConfig.getGlobalGuards()': () => isShared(() => config.getGlobalGuards()),
+    'ApplicationConfig.getGlobalPipes()': () => isShared(() => config.getGlobalPipes()),
+    'ApplicationConfig.getGlobalInterceptors()': () =>
+      isShared(() => config.getGlobalInterceptors()),
+    'ApplicationConfig.getGlobalFilters()': () => isShared(() => config.getGlobalFilters()),
+    'the lists of global enhancers': findsGlobalEnhancers,
+    'the list of request-scoped global guards': () =>
+      listsAll(APP_GUARD, modules, config.getGlobalRequestGuards()),
+    'the list of request-scoped global pipes': () =>
+      listsAll(APP_PIPE, modules, config.getGlobalRequestPipes()),
+    'the list of request-scoped global interceptors': () =>
+      listsAll(APP_INTERCEPTOR, modules, config.getGlobalRequestInterceptors()),
+  };
+  const changed = Object.entries(probes)
+    .filter(([, probe]) => !passes(probe))
+    .map(([part]) => part);
+  if (changed.length === 0) return;
+  throw new Error(
+    `JsendModule cannot run on this version of Nest, which has changed ${changed.join(', ')}. ` +
+      'Guards, validation or the envelope could be skipped. Update nestjs-jsend, or go back to an earlier Nest.',
+  );
+}
+
+function passes(probe: () => boolean): boolean {
+  try {
+    return probe();
+  } catch {
+    return false;
+  }
+}
+
+function findsEnhancers(
+  kind: EnhancerKind,
+  Use: (it: typeof enhancer) => ClassDecorator & MethodDecorator,
+): boolean {
+  @Use(enhancer)
+  class Probe {
+    @Use(enhancer) handle(this: void): void {}
+  }
+  return (
+    enhancersOf(kind, Probe, Probe.prototype.handle).filter((it) => it === enhancer).length === 2
+  );
+}
+
+function findsRoute(): boolean {
+  @Controller({ host: 'probe' })
+  class Probe {
+    @Post('probe') handle(this: void): void {}
+  }
+  const { handle } = Probe.prototype;
+  return (
+    requestMethodOf(handle) === RequestMethod.POST &&
+    pathsOf(handle).includes('probe') &&
+    routerRestrictionOf(Probe, handle) !== undefined
+  );
+}
+
+function findsArguments(): boolean {
+  const decorators = { Body, Query, Param, custom: createParamDecorator(unreachable) };
+  return Object.entries(decorators).every(([name, decorator]) => {
+    class Probe {}
+    decorator('field', enhancer)(Probe.prototype, 'handle', 1);
+    const [found] = parametersOf(Probe, 'handle');
+    return (
+      found?.decorator === name &&
+      found.index === 1 &&
+      found.data === 'field' &&
+      found.pipes.includes(enhancer)
+    );
+  });
+}
+
+function findsPassthrough(): boolean {
+  const writesOwn = (decorator: ParameterDecorator): boolean => {
+    class Probe {}
+    decorator(Probe.prototype, 'handle', 0);
+    return writesOwnResponse(Probe, 'handle');
+  };
+  return writesOwn(Res()) && writesOwn(Next()) && !writesOwn(Res({ passthrough: true }));
+}
+
+function isShared(getList: () => unknown[]): boolean {
+  return getList() === getList();
+}
+
+function findsGlobalEnhancers(): boolean {
+  const config = new ApplicationConfig();
+  config.useGlobalGuards(enhancer);
+  config.useGlobalPipes(enhancer);
+  config.useGlobalInterceptors(enhancer);
+  return ENHANCER_KINDS.every((kind) =>
+    globalSources(kind, config).some(
+      (source) => 'instance' in source && source.instance === enhancer,
+    ),
+  );
+}
+
+/** Nest keeps a request-scoped `APP_GUARD` among its module's injectables, under a longer token. */
+function listsAll(
+  token: string,
+  modules: readonly NestModuleRecord[],
+  listed: readonly Wrapper[],
+): boolean {
+  return modules
+    .flatMap((module) => [...module.injectables.values()])
+    .filter((wrapper) => typeof wrapper.token === 'string' && wrapper.token.startsWith(token))
+    .every((wrapper) => listed.includes(wrapper));
+}
+
+function unreachable(): never {
+  throw new Error('A probe was run.');
+}
