@@ -63,7 +63,7 @@ export class JsendModule implements NestModule {
   configure(): void {
     this.actions.configure();
     this.enhancers.joinFirstGuards();
-    this.enhancers.addReplyCarriers();
+    this.enhancers.addInnerInterceptors();
     this.bodies.runSchemasOnce();
   }
 }

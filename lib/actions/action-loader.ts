@@ -3,7 +3,7 @@ import { ApplicationConfig, ModulesContainer } from '@nestjs/core';
 import { respondEntryOf } from '../envelope/respond.decorator.js';
 import { GlobalEnhancers } from '../http/global-enhancers.js';
 import { JoinedGuard } from '../http/joined-guard.js';
-import { roleOf } from '../http/role.js';
+import { isAppEnhancer } from '../http/interceptors/own-interceptor.decorator.js';
 import { RUNTIME, type Runtime } from '../http/runtime.js';
 import { enhancerSource, globalSources, type Source } from '../nest/container.js';
 import { type EnhancerKind, enhancersOf } from '../nest/metadata.js';
@@ -56,7 +56,7 @@ export class ActionLoader {
           .filter((source) => this.runsForCalls(source, kind))
           .map(pin),
       )),
-      ...(await toSources(enhancersOf(kind, host, handler).filter((it) => !roleOf(it)))),
+      ...(await toSources(enhancersOf(kind, host, handler).filter((it) => isAppEnhancer(it)))),
     ];
     return {
       definition,

@@ -10,7 +10,7 @@ import type { CallStore } from '../integrations/call-store.js';
 import { findStores } from '../integrations/stores.js';
 import { HttpEntry } from '../isolation/in-process/http-entry.js';
 import { controllersOf, providersOf } from '../nest/container.js';
-import { linkRequestsToResponses } from '../nest/request-response.js';
+import { linkRequestsToResponses } from '../integrations/fastify.js';
 import { MOUNT, type Mount } from '../options/mount.js';
 import { logWarning } from '../response/log.js';
 import type { MaybePromise } from '../support/maybe-promise.js';

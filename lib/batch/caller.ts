@@ -7,7 +7,7 @@ import {
   isHttpResponse,
   rawResponse,
 } from '../nest/http-messages.js';
-import { responseOf } from '../nest/request-response.js';
+import { responseOf } from '../integrations/fastify.js';
 
 /** Who sent a batch. */
 export interface Caller {

@@ -1,7 +1,7 @@
 import type { StoreOrigin } from '../integrations/call-store.js';
 import { type Client, describeClient } from '../isolation/in-process/client.js';
 import type { HttpResponse } from '../nest/http-messages.js';
-import { isHttpRequest } from '../nest/request-response.js';
+import { isHttpRequest } from '../nest/http-messages.js';
 
 /** The call that the running code is part of, as the calls that it makes need to know it. */
 interface Parent {

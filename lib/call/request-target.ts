@@ -45,7 +45,7 @@ export function requestTargetOf(
   return {
     plan: planFor('POST', origin.serviceUrl as string, [{ ...input, args }]),
     assertReached: (context) => {
-      if (routes.find(context)?.plan.body === 'prepared') return;
+      if (routes.find(context)?.plan.body === 'batch') return;
       throw new Error("Middleware has sent the call's request to another route than the batch's.");
     },
   };

@@ -1,11 +1,13 @@
-import { type CanActivate, Inject, Injectable } from '@nestjs/common';
+import { type CanActivate, Inject, Injectable, type OnModuleInit } from '@nestjs/common';
 import { ApplicationConfig, ModulesContainer } from '@nestjs/core';
+import { assertCompatibleNest } from '../nest/compatibility.js';
+import type { NestModuleRecord } from '../nest/container.js';
 import { MOUNT, type Mount } from '../options/mount.js';
 import { JsendValidationPipe } from '../validation/jsend-validation.pipe.js';
 import { JoinedGuard } from './joined-guard.js';
 import { JsendExceptionFilter } from './jsend-exception.filter.js';
 import { JsendInterceptor } from './jsend.interceptor.js';
-import { addReplyCarrier } from './route-interceptors.js';
+import { addInnerInterceptor } from './route-interceptors.js';
 import { planRoute } from './route-plan.js';
 import { RUNTIME, type Runtime } from './runtime.js';
 
@@ -17,8 +19,10 @@ const installed = new WeakMap<ApplicationConfig, Map<string, unknown>>();
  * `APP_INTERCEPTOR` and `APP_FILTER`. So the interceptor is outermost and the filter ranks last.
  */
 @Injectable()
-export class GlobalEnhancers {
+export class GlobalEnhancers implements OnModuleInit {
   private readonly forRoutesOnly = new Set<unknown>();
+  /** Without the lazy ones, whose global enhancers Nest ignores. */
+  private readonly scannedModules: readonly NestModuleRecord[];
 
   constructor(
     private readonly config: ApplicationConfig,
@@ -28,7 +32,8 @@ export class GlobalEnhancers {
     filter: JsendExceptionFilter,
     modules: ModulesContainer,
   ) {
-    if ([...modules.values()].filter((module) => module.providers.has(RUNTIME)).length > 1) {
+    this.scannedModules = [...modules.values()];
+    if (this.scannedModules.filter((module) => module.providers.has(RUNTIME)).length > 1) {
       throw new Error('JsendModule is set up twice. Call forRoot() in the root module only.');
     }
     const guards = config.getGlobalGuards();
@@ -43,6 +48,10 @@ export class GlobalEnhancers {
       this.forRoutesOnly.add(interceptor);
     }
     if (runtime.routes.hasOptOuts()) this.addOptOutGuard();
+  }
+
+  onModuleInit(): void {
+    assertCompatibleNest(this.config, this.scannedModules);
   }
 
   /** Whether an enhancer is one of this module's that has nothing to do for a batch call. */
@@ -69,12 +78,12 @@ export class GlobalEnhancers {
   }
 
   /** Call after `useGlobalInterceptors` and before Nest builds its routes. */
-  addReplyCarriers(): void {
+  addInnerInterceptors(): void {
     const { routes } = this.runtime;
     for (const route of routes.list()) {
       const { body, optOut } = planRoute(route, routes.exclusions);
       if (body !== 'result' || optOut === true) continue;
-      addReplyCarrier({ ...route, handler: route.ownHandler }, this.config);
+      addInnerInterceptor({ ...route, handler: route.ownHandler }, this.config);
     }
   }
 

@@ -2,7 +2,7 @@
 // `REQUEST` is a proxy, which stands for the request of the call whose code is running.
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { types } from 'node:util';
-import { isHttpRequest } from '../nest/request-response.js';
+import { isHttpRequest } from '../nest/http-messages.js';
 import { isObject } from '../support/values.js';
 import { isStreamKey } from '../nest/stream-keys.js';
 import { isSessionKey } from '../integrations/sessions.js';

@@ -15,7 +15,7 @@ import type { RouteOperation } from './actions/route-arguments.js';
 import { Components } from './components.js';
 import type { Context } from './context.js';
 import { EnvelopeSchemas } from './envelope-schemas.js';
-import { Scanner } from './internals/scanner.js';
+import { Scanner } from './scanner.js';
 import { WireModels } from './models/wire-models.js';
 import type { Document } from './openapi.types.js';
 import { OperationRewriter } from './operation-rewriter.js';
@@ -47,7 +47,7 @@ export function withJsend(document: OpenAPIObject, app: INestApplication): OpenA
   const wrapped = operations.filter(
     ({ route, plan }) => !plan.optOut && hasJsendInterceptor(route, app.get(ApplicationConfig)),
   );
-  const isBatch = ({ plan }: PlannedOperation): boolean => plan.body === 'prepared';
+  const isBatch = ({ plan }: PlannedOperation): boolean => plan.body === 'batch';
   // Before the rewrite, while the operations of routes still describe their bare results.
   const published = wrapped.some(isBatch) ? publishedActions(actions, operations, context) : [];
 

@@ -8,7 +8,7 @@ import {
 import { ValidationPipeAccess } from '../nest/validation-pipe.js';
 import { andThen } from '../support/maybe-promise.js';
 import { isDeeperThan, isRecord } from '../support/values.js';
-import { dtoIssues, isDtoCandidate } from './class-validator.js';
+import { dtoIssues, isDtoCandidate } from './dto.js';
 import { type FieldIssue, type FieldMapOptions, rootIssue, toFieldMap } from './field-map.js';
 import { loadPeers, missingPeersMessage, type Peers } from './peers.js';
 import { MAX_DEPTH, PlannedCheck } from './plan/planned-check.js';
@@ -63,9 +63,10 @@ export class Checker {
 
   private classCheck(type: Type, metadata: ArgumentMetadata): Check {
     const schema = staticSchemaOf(type);
-    const byRules = (peers: Peers | undefined, value: unknown): unknown =>
-      schema && !peers?.hasRules(type) ? value : this.checkDto(value, type, metadata, peers);
-    const check: Check = (value) => andThen(loadPeers(), byRules, value);
+    const check: Check = (value) =>
+      andThen(loadPeers(), (peers) =>
+        schema && !peers?.hasRules(type) ? value : this.checkDto(value, type, metadata, peers),
+      );
     return schema ? (value) => andThen(this.checkSchema(value, schema), check) : check;
   }
 

@@ -1,9 +1,9 @@
 import type { Type } from '@nestjs/common';
 import type * as ClassTransformer from 'class-transformer';
 import type * as ClassValidator from 'class-validator';
-import { openTransformStore, type TransformStore } from '../nest/class-transformer-store.js';
-import { openRuleStore, type RuleStore } from '../nest/class-validator-store.js';
-import { cachedByClass } from '../nest/snapshot.js';
+import { openTransformStore, type TransformStore } from '../integrations/class-transformer.js';
+import { openRuleStore, type RuleStore } from '../integrations/class-validator.js';
+import { cachedByClass } from '../support/snapshot.js';
 import type { MaybePromise } from '../support/maybe-promise.js';
 
 /** The two optional packages. Without a store, that package does its work itself. */
@@ -16,15 +16,20 @@ export interface Peers {
   readonly hasRules: (type: Type) => boolean;
 }
 
-let state: { peers: MaybePromise<Peers | undefined> } | undefined;
+let loading: Promise<Peers | undefined> | undefined;
+let loaded: { peers: Peers | undefined } | undefined;
 
 /**
  * Gives `undefined` when they are not installed, and a promise only while they load. Ask before
  * building Nest's ValidationPipe, which ends the process without them.
  */
 export function loadPeers(): MaybePromise<Peers | undefined> {
-  state ??= { peers: importPeers().then((peers) => (state = { peers }).peers) };
-  return state.peers;
+  if (loaded) return loaded.peers;
+  loading ??= importPeers().then((peers) => {
+    loaded = { peers };
+    return peers;
+  });
+  return loading;
 }
 
 export function missingPeersMessage(type: Type): string {

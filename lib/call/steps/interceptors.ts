@@ -2,7 +2,7 @@ import { AsyncResource } from 'node:async_hooks';
 import type { ExecutionContext, NestInterceptor } from '@nestjs/common';
 import { defer, from, isObservable, mergeMap, NEVER, type Observable, of } from 'rxjs';
 import type { ActionDefinition } from '../../actions/discovery.js';
-import { carryingReplies } from '../../http/carrier/reply-carrier.js';
+import { withReplyInterceptors } from '../../http/interceptors/reply-interceptors.js';
 import type { Settings } from '../../options/settings.js';
 import type { Call, Next, Step } from '../call.js';
 import { lastValueUntil, onAbort } from '../last-value.js';
@@ -13,7 +13,7 @@ export function runInterceptors(
   action: ActionDefinition,
   { serializers }: Settings,
 ): Step {
-  const interceptors = carryingReplies(ofApp, action, serializers);
+  const interceptors = withReplyInterceptors(ofApp, action, serializers);
   return (next) => (interceptors.length > 0 ? (call) => intercept(interceptors, call, next) : next);
 }
 

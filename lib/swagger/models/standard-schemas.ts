@@ -1,3 +1,4 @@
+import { needsDateObject, zodJsonSchemaOptions } from '../../integrations/zod.js';
 import { type Dictionary, isRecord } from '../../support/values.js';
 import type { StandardSchema } from '../../validation/standard-schema.js';
 import { type Components, pascalCase } from '../components.js';
@@ -11,10 +12,6 @@ type Side = 'input' | 'output';
 interface Convertible {
   readonly vendor?: string;
   readonly jsonSchema?: Record<Side, (options: object) => unknown>;
-}
-
-interface ZodType {
-  readonly def?: { type: string; coerce?: boolean; shape?: Record<string, ZodType> };
 }
 
 /** Describes a Standard Schema as `name`, where its library can. */
@@ -49,7 +46,11 @@ export function needsArguments(schema: StandardSchema): boolean | undefined {
     // A call without arguments is tried as both.
     for (const nothing of [undefined, {}]) {
       const result = schema['~standard'].validate(nothing);
-      if (result instanceof Promise) return void result.catch(() => undefined);
+      if (result instanceof Promise) {
+        // Nothing waits for it, and a rejection would end the process.
+        result.catch(() => undefined);
+        return undefined;
+      }
       if (!result.issues) return false;
     }
   } catch {
@@ -60,31 +61,15 @@ export function needsArguments(schema: StandardSchema): boolean | undefined {
 
 function toJsonSchema(schema: StandardSchema, side: Side, target: string): Dictionary | undefined {
   const { vendor, jsonSchema } = schema['~standard'] as Convertible;
-  if (vendor === 'zod' && side === 'input' && needsDateObject(schema as ZodType)) return undefined;
+  if (vendor === 'zod' && side === 'input' && needsDateObject(schema)) return undefined;
   try {
     const json = jsonSchema?.[side]({
       target,
-      libraryOptions: vendor === 'zod' ? zodOptions(side) : undefined,
+      libraryOptions: vendor === 'zod' ? zodJsonSchemaOptions(side) : undefined,
     });
     return isRecord(json) ? json : undefined;
   } catch {
     // Some types, such as a Date or a custom check, have no JSON Schema.
     return undefined;
   }
-}
-
-/** By default zod gives up on a whole schema when one part of it has no JSON Schema. */
-function zodOptions(side: Side): object {
-  return {
-    unrepresentable: 'any',
-    override({ zodSchema: { def }, jsonSchema }: { zodSchema: ZodType; jsonSchema: Schema }): void {
-      const isText = def?.type === 'date' && (def.coerce || side === 'output');
-      if (isText) Object.assign(jsonSchema, { type: 'string', format: 'date-time' });
-    },
-  };
-}
-
-/** No JSON fits a required `z.date()`, so any description of such arguments would be untrue. */
-function needsDateObject({ def }: ZodType): boolean {
-  return Object.values(def?.shape ?? {}).some((it) => it.def?.type === 'date' && !it.def.coerce);
 }

@@ -1,11 +1,11 @@
 import type { Type } from '@nestjs/common';
 import type { ClassTransformOptions } from 'class-transformer';
-import type { TransformSetting, TransformStore } from '../../nest/class-transformer-store.js';
-import { cachedByClass } from '../../nest/snapshot.js';
+import type { TransformSetting, TransformStore } from '../../integrations/class-transformer.js';
+import { cachedByClass } from '../../support/snapshot.js';
 import { type Dictionary, isObject } from '../../support/values.js';
 import type { Peers } from '../peers.js';
 import { COPIED_FIELD, type InstancePlan, planInstances } from './instance-plan.js';
-import { isPlainObject } from './plain-data.js';
+import { hasNoClass } from './value-shapes.js';
 
 export type Build = (value: unknown, type: unknown) => unknown;
 type PlanLookup = (type: Type) => InstancePlan | undefined;
@@ -52,9 +52,8 @@ class InstanceBuilder {
     private readonly handOver: Build,
   ) {
     this.setting = { ...store.defaults, options: { ...store.defaults.options, ...options } };
-    this.planOf = sharedPlans ??= cachedByClass((type, snapshot) =>
-      planInstances(type, store, snapshot),
-    );
+    sharedPlans ??= cachedByClass((type, snapshot) => planInstances(type, store, snapshot));
+    this.planOf = sharedPlans;
   }
 
   build(value: unknown, type: unknown, listType?: unknown): unknown {
@@ -64,8 +63,7 @@ class InstanceBuilder {
     }
     if (Array.isArray(value)) return this.buildList(value, type, listType);
     const owner = type || Object;
-    const isPlannable =
-      typeof owner === 'function' && !CONVERSIONS.has(owner) && isPlainObject(value);
+    const isPlannable = typeof owner === 'function' && !CONVERSIONS.has(owner) && hasNoClass(value);
     const plan = isPlannable ? this.planOf(owner as Type) : undefined;
     return plan ? this.buildObject(value, owner as Type, plan) : this.handOver(value, type);
   }
