@@ -43,7 +43,10 @@ export class JsendModule implements NestModule {
   /** Sets up the interceptor, the filter and the batch route. A wrong option throws. */
   static forRoot(options?: JsendModuleOptions): DynamicModule {
     // Nest counts one object as one module, so several modules may import the default set-up.
-    if (options === undefined) return (defaultSetUp ??= JsendModule.forRoot({}));
+    if (options === undefined) {
+      defaultSetUp ??= JsendModule.forRoot({});
+      return defaultSetUp;
+    }
     checkValue('JsendModule', 'options', options, anObject);
     const { global, batchRoute, ...rest } = options;
     checkJsendOptions(rest);
@@ -61,8 +64,7 @@ export class JsendModule implements NestModule {
 
   /** Called by Nest, between `app.useGlobalInterceptors()` and the building of routes. */
   configure(): void {
-    this.actions.configure();
-    this.enhancers.joinFirstGuards();
+    this.enhancers.addFirstGuard(this.actions.configure());
     this.enhancers.addInnerInterceptors();
     this.bodies.runSchemasOnce();
   }

@@ -1,8 +1,7 @@
 import { Inject, Injectable, type Type } from '@nestjs/common';
 import { ApplicationConfig, ModulesContainer } from '@nestjs/core';
 import { respondEntryOf } from '../envelope/respond.decorator.js';
-import { GlobalEnhancers } from '../http/global-enhancers.js';
-import { JoinedGuard } from '../http/joined-guard.js';
+import { FirstGuard } from '../http/first-guard.js';
 import { isAppEnhancer } from '../http/interceptors/own-interceptor.decorator.js';
 import { RUNTIME, type Runtime } from '../http/runtime.js';
 import { enhancerSource, globalSources, type Source } from '../nest/container.js';
@@ -23,7 +22,6 @@ export class ActionLoader {
     @Inject(RUNTIME) private readonly runtime: Runtime,
     private readonly modules: ModulesContainer,
     private readonly config: ApplicationConfig,
-    private readonly ownEnhancers: GlobalEnhancers,
     private readonly unscanned: UnscannedEnhancers,
     private readonly transients: TransientInstances,
   ) {}
@@ -52,7 +50,7 @@ export class ActionLoader {
     const gather = async (kind: EnhancerKind): Promise<Source[]> => [
       ...(await Promise.all(
         globalSources(kind, this.config)
-          .map((it) => ('instance' in it ? { instance: JoinedGuard.unwrap(it.instance) } : it))
+          .map((it) => ('instance' in it ? { instance: FirstGuard.unwrap(it.instance) } : it))
           .filter((source) => this.runsForCalls(source, kind))
           .map(pin),
       )),
@@ -78,7 +76,7 @@ export class ActionLoader {
 
   private runsForCalls(global: Source, kind: EnhancerKind): boolean {
     const isShared = 'instance' in global;
-    if (isShared && this.ownEnhancers.isForRoutesOnly(global.instance)) return false;
+    if (isShared && !(global.instance && isAppEnhancer(global.instance))) return false;
     if (kind !== 'interceptors') return true;
     const example: unknown = isShared ? global.instance : (global.type as Type | null)?.prototype;
     return !this.runtime.settings.batch.routeOnly.some(

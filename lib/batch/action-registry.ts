@@ -1,10 +1,10 @@
-import { type ExecutionContext, Inject, Injectable, type OnModuleInit } from '@nestjs/common';
+import { Inject, Injectable, type OnModuleInit } from '@nestjs/common';
 import { ApplicationConfig, ModuleRef, ModulesContainer } from '@nestjs/core';
 import { ActionLoader } from '../actions/action-loader.js';
 import { hasActions } from '../actions/action.decorator.js';
 import type { Action } from '../actions/action.js';
 import { RunnableAction } from '../call/runnable-action.js';
-import { GlobalEnhancers } from '../http/global-enhancers.js';
+import type { RequestCheck } from '../http/first-guard.js';
 import { RUNTIME, type Runtime } from '../http/runtime.js';
 import type { CallStore } from '../integrations/call-store.js';
 import { findStores } from '../integrations/stores.js';
@@ -30,20 +30,17 @@ export class ActionRegistry implements OnModuleInit {
     private readonly moduleRef: ModuleRef,
     private readonly loader: ActionLoader,
     private readonly entry: HttpEntry,
-    private readonly enhancers: GlobalEnhancers,
   ) {
-    // Nest fixes a route's guards before the actions can be read, and a guard slows every route.
     const hasRouteActions = controllersOf(modules).some(({ controller }) => hasActions(controller));
     if (hasRouteActions || runtime.settings.batch.middleware === 'call') entry.open();
   }
 
-  /** Call just before Nest builds its routes. */
-  configure(): void {
-    this.entry.configure();
-    if (!providersOf(this.modules).some(({ classes }) => classes.some(hasActions))) return;
-    this.stores ??= findStores(this.modules);
-    if (!this.stores.some((store) => store.beginGuards !== undefined)) return;
-    this.enhancers.addFirstGuard({ canActivate: (context) => this.beginGuards(context) }, 'stores');
+  /** Call just before Nest builds its routes. Gives what must see each request before its guards. */
+  configure(): RequestCheck[] {
+    const hasServices = providersOf(this.modules).some(({ classes }) => classes.some(hasActions));
+    if (hasServices) this.stores ??= findStores(this.modules);
+    const ofStores = (this.stores ?? []).flatMap(({ beforeGuards }) => beforeGuards ?? []);
+    return [...ofStores, ...this.entry.configure()];
   }
 
   async onModuleInit(): Promise<void> {
@@ -67,12 +64,6 @@ export class ActionRegistry implements OnModuleInit {
       actions.map((action) => new RunnableAction(action, app)),
       stores,
     );
-  }
-
-  private beginGuards(context: ExecutionContext): true {
-    if (context.getType() !== 'http') return true;
-    for (const store of this.stores ?? []) store.beginGuards?.(context.getArgByIndex(0));
-    return true;
   }
 
   private warnOfSharedStores(hasRoutes: boolean): void {

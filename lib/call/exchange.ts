@@ -84,12 +84,9 @@ export class Exchange implements ResponseSender, RouteCall {
       if (mayRespond) this.sendItem(owner.items.ofException(owner, exception));
       return;
     }
-    const { context, toFilters } = this.arrival as Arrival;
     this.bare = undefined;
     this.failure = { exception };
-    // A filter is not told which route threw, or whether that opts out.
-    this.runtime.routes.enter(context);
-    toFilters(exception);
+    this.arrival?.toFilters(exception);
   }
 
   /** Gives the call the item that its response stands for. */

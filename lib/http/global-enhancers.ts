@@ -1,10 +1,10 @@
-import { type CanActivate, Inject, Injectable, type OnModuleInit } from '@nestjs/common';
+import { Inject, Injectable, type OnModuleInit } from '@nestjs/common';
 import { ApplicationConfig, ModulesContainer } from '@nestjs/core';
 import { assertCompatibleNest } from '../nest/compatibility.js';
 import type { NestModuleRecord } from '../nest/container.js';
 import { MOUNT, type Mount } from '../options/mount.js';
 import { JsendValidationPipe } from '../validation/jsend-validation.pipe.js';
-import { JoinedGuard } from './joined-guard.js';
+import { FirstGuard, type RequestCheck } from './first-guard.js';
 import { JsendExceptionFilter } from './jsend-exception.filter.js';
 import { JsendInterceptor } from './jsend.interceptor.js';
 import { addInnerInterceptor } from './route-interceptors.js';
@@ -20,7 +20,6 @@ const installed = new WeakMap<ApplicationConfig, Map<string, unknown>>();
  */
 @Injectable()
 export class GlobalEnhancers implements OnModuleInit {
-  private readonly forRoutesOnly = new Set<unknown>();
   /** Without the lazy ones, whose global enhancers Nest ignores. */
   private readonly scannedModules: readonly NestModuleRecord[];
 
@@ -36,45 +35,30 @@ export class GlobalEnhancers implements OnModuleInit {
     if (this.scannedModules.filter((module) => module.providers.has(RUNTIME)).length > 1) {
       throw new Error('JsendModule is set up twice. Call forRoot() in the root module only.');
     }
-    const guards = config.getGlobalGuards();
-    // An earlier compilation may have joined its own guards to the app's.
-    guards.splice(0, guards.length, ...guards.map((guard) => JoinedGuard.unwrap(guard)));
     const { validation } = runtime.settings;
     if (validation)
       this.install('pipe', config.getGlobalPipes(), new JsendValidationPipe(validation));
     if (mount.global) {
       this.install('interceptor', config.getGlobalInterceptors(), interceptor);
       this.install('filter', config.getGlobalFilters(), filter);
-      this.forRoutesOnly.add(interceptor);
     }
-    if (runtime.routes.hasOptOuts()) this.addOptOutGuard();
   }
 
   onModuleInit(): void {
     assertCompatibleNest(this.config, this.scannedModules);
   }
 
-  /** Whether an enhancer is one of this module's that has nothing to do for a batch call. */
-  isForRoutesOnly(enhancer: unknown): boolean {
-    return this.forRoutesOnly.has(enhancer);
-  }
-
-  /** Puts a guard before all others. It is for requests, and does not run in a call's pipeline. */
-  addFirstGuard(guard: CanActivate, kind = 'first guard'): void {
+  /** Call after `useGlobalGuards` and before Nest builds its routes. A guard slows every route. */
+  addFirstGuard(ofActions: readonly RequestCheck[]): void {
+    const { routes } = this.runtime;
+    // Guards run before interceptors, and what they throw on an opted-out route opts out too.
+    const noteOptOut: RequestCheck = (context) => void routes.enter(context);
+    const checks = routes.hasOptOuts() ? [noteOptOut, ...ofActions] : ofActions;
     const guards = this.config.getGlobalGuards();
-    this.install(kind, guards, guard);
-    guards.unshift(...guards.splice(guards.indexOf(guard), 1));
-    this.forRoutesOnly.add(guard);
-  }
-
-  /** Call after `useGlobalGuards` and before Nest builds its routes. */
-  joinFirstGuards(): void {
-    const guards = this.config.getGlobalGuards();
-    const own = guards.filter((guard) => this.forRoutesOnly.has(guard));
-    // A factory may leave a guard out by returning nothing.
-    const [first, ...rest] = guards.filter((guard) => guard && !own.includes(guard));
-    if (own.length > 0 && first)
-      guards.splice(0, guards.length, new JoinedGuard(own, first), ...rest);
+    // An earlier compilation may have left its own. A factory may leave a guard out.
+    const [first, ...rest] = guards.flatMap((guard) => FirstGuard.unwrap(guard) || []);
+    const head = checks.length > 0 ? new FirstGuard(checks, first) : first;
+    guards.splice(0, guards.length, ...(head ? [head] : []), ...rest);
   }
 
   /** Call after `useGlobalInterceptors` and before Nest builds its routes. */
@@ -93,17 +77,5 @@ export class GlobalEnhancers implements OnModuleInit {
     const index = earlier.has(kind) ? list.indexOf(earlier.get(kind) as Enhancer) : -1;
     list[index < 0 ? list.length : index] = enhancer;
     installed.set(this.config, earlier.set(kind, enhancer));
-  }
-
-  /** Guards run before interceptors, and what they throw on an opted-out route opts out too. */
-  private addOptOutGuard(): void {
-    const guard: CanActivate = {
-      canActivate: (context) => {
-        this.runtime.routes.enter(context);
-        return true;
-      },
-    };
-    this.install('guard', this.config.getGlobalGuards(), guard);
-    this.forRoutesOnly.add(guard);
   }
 }

@@ -36,8 +36,8 @@ export interface StoreCall {
 
 /** A neighbour's store for each request, of which each call needs its own. */
 export interface CallStore {
-  /** Is told of any HTTP request between its middleware and its guards. */
-  beginGuards?(request: object): void;
+  /** Is told of any request between its middleware and its guards. */
+  readonly beforeGuards?: (context: ExecutionContext) => void;
   /** Is called in the async context that a batch came in, before any transaction of its own. */
   beginBatch?(origin: StoreOrigin, isAtomic: boolean): void;
   /** Is called in the async context that the calls start in, once for each attempt. */

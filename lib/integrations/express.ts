@@ -1,5 +1,6 @@
 // Express 4 and 5: the layers of its router, which tell a middleware's error from a route's.
 // Guarded by test/e2e/failures/middleware.spec.ts.
+import type { HttpServer } from '@nestjs/common';
 import { type Handler, requestMethodOf } from '../nest/metadata.js';
 
 interface ExpressRoute {
@@ -31,4 +32,9 @@ export function failedInExpressMiddleware(request: object): boolean {
 /** Nest copies a method's metadata to the function that it registers. */
 function isNestRoute(route: ExpressRoute | undefined): boolean {
   return route?.stack?.some(({ handle }) => requestMethodOf(handle) !== undefined) ?? false;
+}
+
+/** Express fixes its routing settings at the first middleware, which newer adapters add anyway. */
+export function takesEarlyMiddleware(adapter: HttpServer): boolean {
+  return adapter.getType() !== 'express' || 'setOnRequestHook' in adapter;
 }

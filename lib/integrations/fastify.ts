@@ -3,15 +3,17 @@
 import type { HttpServer } from '@nestjs/common';
 import { checkHeader } from '../envelope/reply-options.js';
 import type { HttpResponse } from '../nest/http-messages.js';
+import type { Holder } from '../support/objects.js';
 import { type Dictionary, isObject } from '../support/values.js';
 
 const REPLY = Symbol.for('nestjs-jsend:fastify-reply');
 const HOOK_FAILED = Symbol.for('nestjs-jsend:hook-failed');
 
-interface Fastify {
+export interface Fastify {
+  ready(): PromiseLike<unknown>;
   addHook(
     name: 'onRequest',
-    hook: (request: object, reply: unknown, done: () => void) => void,
+    hook: (request: Holder, reply: unknown, done: () => void) => void,
   ): unknown;
   addHook(
     name: 'onError',
@@ -21,11 +23,14 @@ interface Fastify {
 
 const watched = new WeakSet<object>();
 
+export function fastifyOf(adapter: HttpServer | null | undefined): Fastify | undefined {
+  return adapter?.getType() === 'fastify' ? (adapter.getInstance() as Fastify) : undefined;
+}
+
 /** A Fastify request does not know its reply, which a throttler or a cache needs for a call too. */
-export function linkRequestsToResponses(adapter: HttpServer | undefined): void {
-  if (adapter?.getType() !== 'fastify') return;
-  (adapter.getInstance() as Fastify).addHook('onRequest', (request, reply, done) => {
-    Reflect.set(request, REPLY, reply);
+export function linkRequestsToResponses(adapter: HttpServer): void {
+  fastifyOf(adapter)?.addHook('onRequest', (request, reply, done) => {
+    request[REPLY] = reply;
     done();
   });
 }

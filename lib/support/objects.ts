@@ -5,7 +5,7 @@ import { isObject } from './values.js';
 export type Holder = Record<PropertyKey, unknown>;
 
 /** An object of no class, in any realm. A proxy may stand for anything, so it is not one. */
-export function isClassless(value: unknown): value is Holder {
+export function isPlainObject(value: unknown): value is Holder {
   if (!isObject(value) || types.isProxy(value)) return false;
   const prototype: unknown = Object.getPrototypeOf(value);
   return prototype === null || Object.getPrototypeOf(prototype) === null;
@@ -13,7 +13,7 @@ export function isClassless(value: unknown): value is Holder {
 
 /** Whether `shallowCopy` gives an object that behaves as this one does. */
 export function isCopyable(value: unknown): value is Holder {
-  return isClassless(value) || (Array.isArray(value) && !types.isProxy(value));
+  return isPlainObject(value) || (Array.isArray(value) && !types.isProxy(value));
 }
 
 /** One level deep, with an object's getters and hidden properties. */

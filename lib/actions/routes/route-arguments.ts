@@ -74,7 +74,10 @@ function readParams(
   const read = (name: string, value: unknown): void => {
     const text = textOf(value);
     // An empty segment, or one of dots, would make the URL another.
-    if (text && text !== '.' && text !== '..') return void (params[name] = text);
+    if (text && text !== '.' && text !== '..') {
+      params[name] = text;
+      return;
+    }
     const unfit = text === undefined ? NOT_TEXT : 'must not be empty, "." or ".."';
     issues.push({ path: ['params', name], message: value == null ? 'is required' : unfit });
   };

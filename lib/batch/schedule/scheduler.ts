@@ -112,7 +112,10 @@ export class Scheduler {
     const found = this.find(index);
     const call = this.createCall(index, 'status' in found ? undefined : found);
     const outcome = this.start(call, found, this.received(index));
-    if (!isThenable(outcome)) return void this.finish(index, call, outcome, startedAt);
+    if (!isThenable(outcome)) {
+      this.finish(index, call, outcome, startedAt);
+      return undefined;
+    }
     this.running.set(index, call);
     this.batch.lifetime.watch();
     return outcome.then((settled) => {

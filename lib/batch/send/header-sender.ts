@@ -54,10 +54,10 @@ export class HeaderSender {
     if (call.isSent && name === 'set-cookie') return this.replaceCookies(value, call);
     const isNew = name === 'set-cookie' || String(this.response.getHeader(name)) !== String(value);
     if (!isNew || this.isTooLate(name, call)) return;
-    if (value === undefined) return void this.response.removeHeader(name);
     try {
-      checkHeader(name, value);
-      setHeaders(this.response, { [name]: value });
+      if (value !== undefined) checkHeader(name, value);
+      if (value === undefined) this.response.removeHeader(name);
+      else setHeaders(this.response, { [name]: value });
     } catch (error) {
       // Those of a changed copy of a reply have passed no check. The other calls must not pay.
       logError(`${labelOf(call.input)} has a header that cannot be sent`, error);

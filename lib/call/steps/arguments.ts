@@ -4,7 +4,7 @@ import { argumentsRefusal } from '../../actions/arguments/argument-check.js';
 import { argumentSteps, chain } from '../../actions/arguments/argument-steps.js';
 import type { Settings } from '../../options/settings.js';
 import { andThen } from '../../support/maybe-promise.js';
-import { isClassless } from '../../support/objects.js';
+import { isPlainObject } from '../../support/objects.js';
 import { isDeeperThan } from '../../support/values.js';
 import { rootIssue } from '../../validation/field-map.js';
 import type { Call, Step } from '../call.js';
@@ -39,6 +39,6 @@ export function checkArguments(
 /** Instances, which only `handleRequests` can be given, are the app's own and stay as they are. */
 function deepCopy(value: unknown): unknown {
   if (Array.isArray(value)) return value.map(deepCopy);
-  if (!isClassless(value)) return value;
+  if (!isPlainObject(value)) return value;
   return Object.fromEntries(Object.entries(value).map(([key, child]) => [key, deepCopy(child)]));
 }

@@ -1,5 +1,5 @@
 import { isObject } from '../../support/values.js';
-import { isClassless } from '../../support/objects.js';
+import { isPlainObject } from '../../support/objects.js';
 import {
   asEntity,
   entitiesOf,
@@ -163,6 +163,6 @@ function entitiesOn(request: unknown): Entity[] {
   return Object.keys(request)
     .filter((key) => !INPUT.has(key))
     .map((key) => request[key])
-    .flatMap((value) => (isClassless(value) ? Object.values(value) : [value]))
+    .flatMap((value) => (isPlainObject(value) ? Object.values(value) : [value]))
     .flatMap((value) => asEntity(value) ?? []);
 }

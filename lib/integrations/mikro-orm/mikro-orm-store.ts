@@ -148,7 +148,10 @@ export class MikroOrmStore implements CallStore {
     const options = { handedOn: unrestored.flatMap((it) => it.entitiesOnRequest()), keepsChanges };
     const count = keepsChanges ? 0 : unrestored.length;
     const forget = (): void => void unrestored.splice(0, count);
-    if (!shared.needsRestore(options)) return void forget();
+    if (!shared.needsRestore(options)) {
+      forget();
+      return undefined;
+    }
     const loaded = unrestored.flatMap((unit) => unit.entities());
     // Setting a relation may schedule the removal of an orphan, which nothing must flush.
     const scratch = this.scopes.run(undefined, () => em.fork({ ...FORK }));

@@ -96,7 +96,10 @@ export function storedItems(
 /** Without `items`, the collection becomes one that is not loaded. */
 export function resetCollection(collection: Collection, items: Entity[] | undefined): void {
   const { owner, property } = collection;
-  if (!items) return void collection.constructor.create(owner, property.name, undefined, false);
+  if (!items) {
+    collection.constructor.create(owner, property.name, undefined, false);
+    return;
+  }
   for (const item of collection.getItems(false)) collection.removeWithoutPropagation(item);
   for (const item of items) collection.addWithoutPropagation(item);
   collection.takeSnapshot();

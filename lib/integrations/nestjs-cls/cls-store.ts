@@ -1,6 +1,6 @@
 import type { ExecutionContext, NestInterceptor } from '@nestjs/common';
 import { isObject } from '../../support/values.js';
-import { shallowCopy, type Holder, isClassless } from '../../support/objects.js';
+import { shallowCopy, type Holder, isPlainObject } from '../../support/objects.js';
 import {
   type CallStore,
   type Enter,
@@ -30,7 +30,7 @@ const SOURCE = Symbol('batch store');
  */
 export class ClsStore implements CallStore {
   /** Set only where there are proxy providers, since it costs each route a guard. */
-  readonly beginGuards?: (request: object) => void;
+  readonly beforeGuards?: (context: ExecutionContext) => void;
   private readonly idKeys: readonly PropertyKey[];
   private readonly proxies: ProxyProviders;
   private readonly keptStore: KeptStore | undefined;
@@ -47,7 +47,7 @@ export class ClsStore implements CallStore {
     this.idKeys = keysReadBy(cls, () => cls.getId());
     this.proxies = new ProxyProviders(cls, providers);
     this.keptStore = interceptor && keptStoreOf(interceptor, cls);
-    if (this.proxies.keys.length > 0) this.beginGuards = (it) => this.proxies.noteEarly(it);
+    if (this.proxies.keys.length > 0) this.beforeGuards = (it) => this.proxies.noteEarly(it);
   }
 
   static find(providers: readonly unknown[]): ClsStore[] {
@@ -130,7 +130,7 @@ export class ClsStore implements CallStore {
     const transaction = this.transactionIn(ofBatch, call.origin);
     copyPaths(transaction, ofBatch, own);
     for (const [key, value] of Object.entries(ofBatch)) {
-      if (own[key] === value && isClassless(value)) own[key] = shallowCopy(value);
+      if (own[key] === value && isPlainObject(value)) own[key] = shallowCopy(value);
     }
     const classes = this.proxies.separate(own, {
       origin: call.origin.httpRequest,
@@ -156,7 +156,7 @@ export class ClsStore implements CallStore {
     const { journal } = call;
     if (!root || !journal) return;
     journal.add({ root, path: [], value: own });
-    const objects = Object.keys(own).filter((key) => isClassless(own[key]));
+    const objects = Object.keys(own).filter((key) => isPlainObject(own[key]));
     for (const key of [...objects, ...this.proxies.keys]) {
       const value = own[key];
       if (value !== root[key] && isObject(value)) journal.add({ root, path: [key], value });

@@ -1,6 +1,7 @@
 import { types } from 'node:util';
+import type { ExecutionContext } from '@nestjs/common';
 import { isObject } from '../../support/values.js';
-import { shallowCopy, type Holder, isCopyable, isClassless } from '../../support/objects.js';
+import { shallowCopy, type Holder, isCopyable, isPlainObject } from '../../support/objects.js';
 import { type ClsService, keysReadBy } from './cls-service.js';
 import { isBuiltInKey, isInjectableProxy, unresolve } from './internals.js';
 
@@ -21,8 +22,9 @@ export class ProxyProviders {
   }
 
   /** Is called between a request's middleware and its guards. */
-  noteEarly(request: object): void {
-    this.early.set(request, this.resolvedIn(this.cls.get() ?? {}));
+  noteEarly(context: ExecutionContext): void {
+    if (context.getType() !== 'http') return;
+    this.early.set(context.getArgByIndex<object>(0), this.resolvedIn(this.cls.get() ?? {}));
   }
 
   /**
@@ -41,7 +43,7 @@ export class ProxyProviders {
       fallBack(store, key, () => (isPastEnhancers() ? ofBatch[key] : undefined));
     for (const key of resolved) {
       const instance = ofBatch[key];
-      if (early.includes(key) && isClassless(instance)) store[key] = shallowCopy(instance);
+      if (early.includes(key) && isPlainObject(instance)) store[key] = shallowCopy(instance);
     }
     return Object.fromEntries(classes.map((key) => [key, ofBatch[key]]));
   }

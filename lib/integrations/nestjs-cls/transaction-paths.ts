@@ -1,6 +1,6 @@
 // A transaction is whatever the app's hook adds to the store, so it is found by comparing.
 import { isObject } from '../../support/values.js';
-import { type Holder, isClassless } from '../../support/objects.js';
+import { type Holder, isPlainObject } from '../../support/objects.js';
 import { isResolverKey, isTransactionalKey } from './internals.js';
 
 /** A key of the store, and one of the object there if the hook used `set('db.manager', …)`. */
@@ -16,7 +16,7 @@ export function snapshotOf(store: Holder, proxyKeys: readonly PropertyKey[]): Sn
   return new Map(
     Reflect.ownKeys(store).map((key) => {
       const value = store[key];
-      const hasFields = isClassless(value) || (proxyKeys.includes(key) && isObject(value));
+      const hasFields = isPlainObject(value) || (proxyKeys.includes(key) && isObject(value));
       return [key, { value, fields: hasFields ? { ...value } : undefined }];
     }),
   );

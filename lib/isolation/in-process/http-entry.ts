@@ -1,9 +1,12 @@
 import type { EventEmitter } from 'node:events';
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import { type CanActivate, type ExecutionContext, Inject, Injectable } from '@nestjs/common';
+import { type ExecutionContext, Inject, Injectable } from '@nestjs/common';
 import type { AbstractHttpAdapter } from '@nestjs/core';
-import { GlobalEnhancers } from '../../http/global-enhancers.js';
+import type { RequestCheck } from '../../http/first-guard.js';
 import { RUNTIME, type Runtime } from '../../http/runtime.js';
+import { takesEarlyMiddleware } from '../../integrations/express.js';
+import { fastifyOf } from '../../integrations/fastify.js';
+import { rawRequest } from '../../nest/http-messages.js';
 import type { MaybePromise } from '../../support/maybe-promise.js';
 import { isObject } from '../../support/values.js';
 import type { Holder } from '../../support/objects.js';
@@ -20,14 +23,6 @@ export interface Sender {
   onArrival(context: ExecutionContext): Promise<never>;
 }
 
-interface Fastify {
-  ready(): PromiseLike<unknown>;
-  addHook(
-    name: 'onRequest',
-    hook: (request: Holder & { raw: IncomingMessage }, reply: unknown, done: () => void) => void,
-  ): unknown;
-}
-
 /** Where a call's request enters the app, and where it is met again: at the first global guard. */
 @Injectable()
 export class HttpEntry {
@@ -35,41 +30,29 @@ export class HttpEntry {
   private isWatchingHeaders = false;
   private stage: 'building' | 'routed' | 'started' | 'ready' = 'building';
 
-  constructor(
-    @Inject(RUNTIME) private readonly runtime: Runtime,
-    private readonly enhancers: GlobalEnhancers,
-  ) {}
-
-  /** Call while providers are built, in an app whose calls may be real requests. */
-  open(): void {
-    this.isOpen = true;
-    const guard: CanActivate = { canActivate: (context) => this.meet(context) };
-    this.enhancers.addFirstGuard(guard);
-    // Express fixes its routing settings at the first middleware, which newer adapters add anyway.
-    const { adapter } = this;
-    if (adapter && (adapter.getType() !== 'express' || 'setOnRequestHook' in adapter)) {
-      this.watchHeaders(adapter);
-    }
-  }
+  constructor(@Inject(RUNTIME) private readonly runtime: Runtime) {}
 
   /** Absent in an app that serves no HTTP, and so has no middleware. */
   get adapter(): AbstractHttpAdapter | undefined {
     return this.runtime.adapterHost.httpAdapter ?? undefined;
   }
 
-  private get fastify(): Fastify | undefined {
-    return this.adapter?.getType() === 'fastify' ? this.adapter.getInstance<Fastify>() : undefined;
+  /** Call while providers are built, in an app whose calls may be real requests. */
+  open(): void {
+    this.isOpen = true;
+    if (this.adapter && takesEarlyMiddleware(this.adapter)) this.watchHeaders(this.adapter);
   }
 
-  /** Call just before Nest builds its routes. */
-  configure(): void {
+  /** Call just before Nest builds its routes. Gives what must see each request before its guards. */
+  configure(): RequestCheck[] {
     this.stage = 'routed';
-    if (!this.isOpen || !this.adapter) return;
+    if (!this.isOpen || !this.adapter) return [];
     this.watchHeaders(this.adapter);
-    this.fastify?.addHook('onRequest', (request, _reply, done) => {
+    fastifyOf(this.adapter)?.addHook('onRequest', (request, _reply, done) => {
       senderOf(request)?.onFastifyRequest(request);
       done();
     });
+    return [(context) => this.meet(context)];
   }
 
   onApplicationBootstrap(): void {
@@ -78,7 +61,8 @@ export class HttpEntry {
 
   /** The adapter's server, once that takes requests. Throws if it is too early to wait for that. */
   server(): MaybePromise<EventEmitter> {
-    const { fastify, stage } = this;
+    const { stage } = this;
+    const fastify = fastifyOf(this.adapter);
     const server = this.adapter?.getHttpServer() as EventEmitter;
     if (stage === 'ready' || (stage !== 'building' && !fastify)) return server;
     if (stage !== 'started' || !fastify) {
@@ -92,20 +76,20 @@ export class HttpEntry {
     });
   }
 
-  private meet(context: ExecutionContext): true | Promise<never> {
+  private meet(context: ExecutionContext): Promise<never> | undefined {
     const sender = senderOf(context.getArgByIndex(0));
-    return sender && this.runtime.routes.find(context) ? sender.onArrival(context) : true;
+    return sender && this.runtime.routes.find(context) ? sender.onArrival(context) : undefined;
   }
 
   private watchHeaders(adapter: AbstractHttpAdapter): void {
     if (this.isWatchingHeaders) return;
     this.isWatchingHeaders = true;
-    const note = (request: IncomingMessage, _response: unknown, next: () => void): void => {
-      noteHeadersAtEntry(request, adapter.getHttpServer());
+    const note = (request: object, _response: unknown, next: () => void): void => {
+      noteHeadersAtEntry(rawRequest(request), adapter.getHttpServer());
       next();
     };
-    const { fastify } = this;
-    if (fastify) fastify.addHook('onRequest', ({ raw }, reply, done) => note(raw, reply, done));
+    const fastify = fastifyOf(adapter);
+    if (fastify) fastify.addHook('onRequest', note);
     else adapter.use(note);
   }
 }
@@ -123,6 +107,5 @@ export function emitRequest(
 }
 
 function senderOf(request: unknown): Sender | undefined {
-  if (!isObject(request)) return undefined;
-  return (isObject(request.raw) ? request.raw : request)[SENDER] as Sender | undefined;
+  return isObject(request) ? (Reflect.get(rawRequest(request), SENDER) as Sender) : undefined;
 }

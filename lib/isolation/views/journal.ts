@@ -58,7 +58,10 @@ export class Journal {
 
   endMethod(hasReturned: boolean): void {
     this.stage = 'enhancers';
-    if (!hasReturned) return void (this.changes = []);
+    if (!hasReturned) {
+      this.changes = [];
+      return;
+    }
     for (const { root, path, value, before } of this.copies) {
       if (path && before) this.changes.push(...changesBetween(before, value, path, root));
     }
