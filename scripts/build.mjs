@@ -1,17 +1,72 @@
+// Builds dist/esm and dist/cjs. Node spends more on finding and linking our modules than on running
+// them, so they are bundled. The compiler goes first: it knows the types that Nest injects by.
 import { execFileSync } from 'node:child_process';
-import { rmSync, writeFileSync } from 'node:fs';
+import { cpSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import { build } from 'rolldown';
 
-const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
-const builds = [
-  { outDir: 'dist/esm', module: 'es2022', type: 'module' },
-  { outDir: 'dist/cjs', module: 'commonjs', type: 'commonjs' },
+const COMPILED = 'build/compiled';
+const DECLARATIONS = 'build/declarations';
+const FORMATS = [
+  { format: 'esm', type: 'module' },
+  { format: 'cjs', type: 'commonjs' },
 ];
+// The entry points of one group share their code. A front end gets none of the server's.
+const ENTRY_GROUPS = [['index', 'swagger/index'], ['client/index'], ['testing/index']];
 
-rmSync('dist', { recursive: true, force: true });
-for (const { outDir, module, type } of builds) {
-  const args = [tsc, '-p', 'tsconfig.build.json', '--module', module, '--outDir', outDir];
-  execFileSync(process.execPath, args, { stdio: 'inherit' });
+function compile() {
+  const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
+  const output = ['--outDir', COMPILED, '--declarationDir', DECLARATIONS];
+  const maps = ['--sourceMap', '--inlineSources'];
+  execFileSync(process.execPath, [tsc, '-p', 'tsconfig.build.json', ...output, ...maps], {
+    stdio: 'inherit',
+  });
+}
+
+/** Hands on the compiler's source maps, so that the bundle's maps lead to the TypeScript. */
+const compilerMaps = {
+  name: 'compiler-maps',
+  load: (path) => ({ code: readFileSync(path, 'utf8'), map: readFileSync(`${path}.map`, 'utf8') }),
+};
+
+function bundle(entries, format) {
+  return build({
+    input: Object.fromEntries(entries.map((entry) => [entry, `./${COMPILED}/${entry}.js`])),
+    // Only relative imports are ours.
+    external: (specifier, importer, isResolved) => !isResolved && !specifier.startsWith('.'),
+    platform: 'neutral',
+    tsconfig: false,
+    plugins: [compilerMaps],
+    output: {
+      format,
+      dir: `dist/${format}`,
+      entryFileNames: '[name].js',
+      chunkFileNames: 'shared-[hash].js',
+      sourcemap: true,
+      // Nest's messages and stack traces show the names of classes and functions.
+      keepNames: true,
+      minifyInternalExports: false,
+      // Most of an import is parsing. Node parses ASCII faster, and the maps hold the comments.
+      comments: { jsdoc: false },
+      minify: {
+        compress: false,
+        mangle: false,
+        codegen: { removeWhitespace: false, asciiOnly: true },
+      },
+      // Jest cannot run import() in CommonJS, so optional peers are required there.
+      dynamicImportInCjs: false,
+      esModule: true,
+    },
+  });
+}
+
+for (const folder of ['dist', COMPILED, DECLARATIONS]) {
+  rmSync(folder, { recursive: true, force: true });
+}
+compile();
+for (const { format, type } of FORMATS) {
+  for (const entries of ENTRY_GROUPS) await bundle(entries, format);
+  cpSync(DECLARATIONS, `dist/${format}`, { recursive: true });
   // Both builds use the .js extension, so each folder says which kind it holds.
-  writeFileSync(`${outDir}/package.json`, `${JSON.stringify({ type })}\n`);
+  writeFileSync(`dist/${format}/package.json`, `${JSON.stringify({ type })}\n`);
 }

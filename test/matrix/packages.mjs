@@ -25,7 +25,7 @@ const COMPANIONS = {
 };
 
 const TOOLS =
-  /eslint|prettier|publint|arethetypeswrong|api-extractor|playwright|openapi-typescript/;
+  /eslint|prettier|publint|arethetypeswrong|api-extractor|playwright|openapi-typescript|rolldown/;
 const ABSENT = {
   10: ['@nestjs/cli', '@nestjs/platform-node', '@as-integrations/express5'],
   11: ['@nestjs/cli', '@nestjs/platform-node'],

@@ -17,6 +17,7 @@ import {
 } from '../support/workspace.mjs';
 
 const MAX_CLIENT_BYTES = 3000;
+const MAX_FILES_OF_CODE = 8;
 const REQUIRE_IN_ESM =
   "import { createRequire as requireFrom } from 'node:module'; const require = requireFrom(import.meta.url);";
 // Optional packages that Nest loads only when an app uses them.
@@ -39,6 +40,13 @@ step('the tarball holds only the build and the docs', () =>
     [],
   ),
 );
+step('each format has a few files of code, each with its source map', () => {
+  for (const format of ['esm', 'cjs']) {
+    const code = files.filter((path) => path.startsWith(`dist/${format}/`) && path.endsWith('.js'));
+    assert.ok(code.length > 0 && code.length <= MAX_FILES_OF_CODE, code.join());
+    for (const path of code) assert.ok(files.includes(`${path}.map`), `${path} has no map.`);
+  }
+});
 step('publint', () => run(root, bin('publint'), 'run', tarball, '--strict'));
 step('Are the Types Wrong', () => run(root, bin('attw'), tarball));
 
@@ -150,6 +158,12 @@ function checkEsmNeighbours(directory) {
   run(directory, bin('vitest', directory), 'run');
 }
 
+function checkOwnBundles(directory) {
+  for (const name of ['source-maps.mjs', 'one-copy.mjs', 'stack-traces.mjs']) copy(name, directory);
+  run(directory, process.execPath, 'one-copy.mjs');
+  run(directory, process.execPath, '--enable-source-maps', 'stack-traces.mjs');
+}
+
 /** Compiled by tsc first, because esbuild does not emit the types that Nest injects by. */
 function checkBundle(directory) {
   copy('bundled.ts', directory);
@@ -182,13 +196,14 @@ const installs = [
   { name: 'Nest 11, CommonJS', major: 11, peers: withPeers(11) },
   { name: 'Nest 12, CommonJS', major: 12, peers: withPeers(12) },
   {
-    name: 'Nest 12, ESM, with Vitest, both builds and a minified bundle',
+    name: 'Nest 12, ESM, with Vitest, both builds, source maps and a minified bundle',
     major: 12,
     type: 'module',
     peers: withPeers(12),
     tools: { vitest: '^3.2' },
     then: (directory) => {
       checkEsmNeighbours(directory);
+      checkOwnBundles(directory);
       checkBundle(directory);
     },
   },
