@@ -1,5 +1,6 @@
 import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
+import { createNodeResolver, importX } from 'eslint-plugin-import-x';
 import globals from 'globals';
 import tseslint from 'typescript-eslint';
 
@@ -8,11 +9,15 @@ const layers = [
   'support',
   'envelope',
   'nest',
+  'integrations',
   'validation',
   'options',
   'exceptions',
   'response',
   'http',
+  'isolation',
+  'actions',
+  'call',
   'batch',
   'swagger',
 ];
@@ -37,6 +42,25 @@ export default defineConfig(
         'error',
         { allow: ['JsendReply'], allowThrowingUnknown: true },
       ],
+    },
+  },
+  {
+    files: ['lib/**/*.ts'],
+    plugins: { 'import-x': importX },
+    settings: {
+      // Without these the plugin follows no import into a TypeScript file, and finds no circle.
+      'import-x/extensions': ['.ts'],
+      'import-x/resolver-next': [createNodeResolver({ extensionAlias: { '.js': ['.ts'] } })],
+    },
+    rules: {
+      'import-x/no-cycle': ['error', { includeTypes: true, ignoreExternal: true }],
+      'import-x/no-self-import': 'error',
+      // The plugin does not follow a type that is written as import('./file.js').Name.
+      'no-restricted-syntax': [
+        'error',
+        { selector: 'TSImportType', message: 'Use "import type" at the top of the file.' },
+      ],
+      'no-sequences': ['error', { allowInParentheses: false }],
     },
   },
   layers.slice(0, -1).map((layer, index) => ({
