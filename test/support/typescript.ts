@@ -1,6 +1,6 @@
+import { execFileSync } from 'node:child_process';
 import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import ts from 'typescript';
 
 export const root = resolve(__dirname, '../..');
 
@@ -15,23 +15,11 @@ export function writeScratchFiles(folder, files) {
   });
 }
 
-/** What the compiler says of these files, under the project's own strict settings. */
+/**
+ * What the compiler says of these files, under the project's own strict settings. It has a process
+ * of its own, because it is slower in Jest's sandbox.
+ */
 export function typeErrors(files) {
-  const { config } = ts.readConfigFile(join(root, 'tsconfig.json'), ts.sys.readFile);
-  const { options } = ts.parseJsonConfigFileContent(config, ts.sys, root);
-  const program = ts.createProgram(files, {
-    ...options,
-    noUnusedLocals: false,
-    typeRoots: [join(root, 'node_modules/@types')],
-    types: ['node', 'jest'],
-  });
-  const host = {
-    getCanonicalFileName: (name) => name,
-    getCurrentDirectory: () => root,
-    getNewLine: () => '\n',
-  };
-  const diagnostics = files.flatMap((file) =>
-    ts.getPreEmitDiagnostics(program, program.getSourceFile(file)),
-  );
-  return ts.formatDiagnostics(diagnostics, host);
+  const script = join(__dirname, 'type-errors.mjs');
+  return execFileSync(process.execPath, [script, ...files], { cwd: root, encoding: 'utf8' });
 }
