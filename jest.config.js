@@ -17,10 +17,6 @@ module.exports = {
   // These have packages or servers of their own, and a script that provides them.
   testPathIgnorePatterns: ['<rootDir>/test/(postgres|neighbours|openapi)/'],
   testTimeout: 30_000,
-  globalSetup: '<rootDir>/test/support/pglite/create-empty.mjs',
-  setupFiles: ['<rootDir>/test/support/pglite/start-from-copy.ts'],
-  // By default Jest leaves a core to its main process, which has next to nothing to do.
-  maxWorkers: '100%',
   transform: {
     '\\.(ts|[cm]?js)$': [
       '@swc/jest',
@@ -46,7 +42,7 @@ module.exports = {
   moduleNameMapper: {
     '^nestjs-jsend$': '<rootDir>/lib/index.ts',
     '^nestjs-jsend/(.*)$': '<rootDir>/lib/$1/index.ts',
+    '^(\\.{1,2}/.*)\\.js$': ['$1.js', '$1.ts'],
   },
-  resolver: '<rootDir>/test/support/resolver.js',
   collectCoverageFrom: ['lib/**/*.ts'],
 };

@@ -38,7 +38,7 @@ function passes(name, jestArguments) {
   const roots = FOLDERS.map((folder) => `--roots=${folder}`);
   const env = { ...process.env, PATH: dirname(node) + delimiter + process.env.PATH };
   // The roots come last, since that option would take a pattern after it for another root.
-  const command = [bin('jest', cwd), ...jestArguments, ...roots];
+  const command = [bin('jest', cwd), '--config=test/jest.config.js', ...jestArguments, ...roots];
   return spawnSync(node, command, { cwd, env, stdio: 'inherit' }).status === 0;
 }
 
