@@ -31,6 +31,8 @@ module.exports = {
           },
         },
         module: { type: 'commonjs' },
+        // Inline maps would be parsed again with the code, in each spec.
+        sourceMaps: true,
       },
     ],
   },
