@@ -56,20 +56,12 @@ function checkOut(commit) {
   return directory;
 }
 
-/** Only what the servers load, the CommonJS build, and without a type check: tuning repeats this. */
+/** The package as it is published, by that revision's own script. */
 function build(commit) {
   const source = commit ? checkOut(commit) : root;
   const directory = join(scratch, `package-${commit ?? 'now'}`);
-  const flags = ['--module', 'commonjs', '--noCheck', '--declaration', 'false'];
-  run(
-    source,
-    bin('tsc'),
-    '-p',
-    'tsconfig.build.json',
-    ...flags,
-    '--outDir',
-    join(directory, 'dist/cjs'),
-  );
+  run(source, process.execPath, 'scripts/build.mjs');
+  cpSync(join(source, 'dist'), join(directory, 'dist'), { recursive: true });
   cpSync(join(source, 'package.json'), join(directory, 'package.json'));
   return directory;
 }

@@ -5,9 +5,11 @@ import addFormats from 'ajv-formats';
 export const validateDocument = (document) =>
   SwaggerParser.validate(JSON.parse(JSON.stringify(document)));
 
+const ajv = addFormats(new Ajv({ strict: false, inlineRefs: false, code: { optimize: false } }));
+
 /** The errors that Ajv finds in `value` against a schema of the document. */
 export function schemaErrors({ components }, schema, value) {
-  const validate = addFormats(new Ajv({ strict: false })).compile({ ...schema, components });
+  const validate = ajv.compile({ ...schema, components });
   return validate(value) ? [] : validate.errors;
 }
 
