@@ -42,12 +42,14 @@ function bundle(entries, format) {
       dir: `dist/${format}`,
       entryFileNames: '[name].js',
       chunkFileNames: 'shared-[hash].js',
+      // CommonJS reads another file's exports through getters, so all that serves a request is in one.
+      codeSplitting: { groups: [{ name: 'shared', test: /jsend\.module\.js$/ }] },
       sourcemap: true,
       // Nest's messages and stack traces show the names of classes and functions.
       keepNames: true,
       minifyInternalExports: false,
       // Most of an import is parsing. Node parses ASCII faster, and the maps hold the comments.
-      comments: { jsdoc: false },
+      comments: false,
       minify: {
         compress: false,
         mangle: false,

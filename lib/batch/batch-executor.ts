@@ -51,7 +51,7 @@ export class BatchExecutor {
     // A transaction around this batch waits for it, even if the action that began it does not.
     const enclosing = enclosingTransaction();
     const letTransactionEnd = enclosing?.hold();
-    const letAppClose = this.running.add(() => writer.isFull);
+    const letAppClose = this.running.add(() => !writer.isFull);
     const send = (ended: EndedCall): void => sender.send(ended);
     try {
       for (const store of actions.stores) store.beginBatch?.(origin, body.atomic === true);

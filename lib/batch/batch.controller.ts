@@ -58,7 +58,7 @@ export function createBatchController(
       }
       const sending = sendingOf(response);
       const { writer, isObserved } = sending;
-      if (isObserved) sending.onOver ??= this.running.add(() => writer.isFull);
+      if (isObserved) sending.onOver ??= this.running.add(() => !writer.isFull);
       const raw = rawResponse(response);
       const isAnswered = (): boolean =>
         raw.writableEnded || (!writer.hasBegun && (sending.isOver || raw.headersSent));

@@ -2,9 +2,9 @@ import { Injectable } from '@nestjs/common';
 
 const READER_CHECK_MS = 250;
 
-interface Running {
-  /** Whether it does nothing but wait for a reader, which may never read. */
-  readonly isWaitingForReader: () => boolean;
+interface Work {
+  /** False while it only waits for a reader, which may never read. Unset once it has ended. */
+  isBusy?: () => boolean;
 }
 
 /** Makes `app.close()` wait for batches. The server would wait only for those with a client. */
@@ -12,14 +12,16 @@ interface Running {
 export class RunningBatches {
   /** Set while the last batches end. The server would be closed by now, but for them. */
   isDraining = false;
-  private readonly running = new Set<Running>();
+  private readonly running = new Set<Work>();
   private onEnd?: () => void;
 
   /** Gives the function to call when the work has ended. */
-  add(isWaitingForReader: () => boolean = () => false): () => void {
-    const work = { isWaitingForReader };
+  add(isBusy: () => boolean = () => true): () => void {
+    const work: Work = { isBusy };
     this.running.add(work);
     return () => {
+      // A set's discarded tables still hold their keys, and would keep the whole batch in memory.
+      work.isBusy = undefined;
       this.running.delete(work);
       this.onEnd?.();
     };
@@ -38,10 +40,8 @@ export class RunningBatches {
   private async drain(): Promise<void> {
     // A job may dispatch batches for ever, so those that begin later are not waited for.
     const awaited = [...this.running];
-    const isAtWork = (work: Running): boolean =>
-      this.running.has(work) && !work.isWaitingForReader();
     this.isDraining = true;
-    while (awaited.some(isAtWork)) {
+    while (awaited.some((work) => work.isBusy?.())) {
       let timer: NodeJS.Timeout | undefined;
       await new Promise<void>((resolve) => {
         this.onEnd = resolve;

@@ -16,17 +16,18 @@ import type { MaybePromise } from '../support/maybe-promise.js';
 import { isCausedBy, isObject } from '../support/values.js';
 import { type AbortCause, CallAbort } from './call-abort.js';
 import { CALL, CallContext } from './call-context.js';
-import { ownResponseReply, timeoutError } from './errors.js';
+import { ownResponseReply } from './errors.js';
 import { type Item, type ItemFactory, type ItemSubject, labelOf } from './item.js';
 import type { OpenTransaction } from './open-transaction.js';
 import type { Origin } from './origin.js';
+import type { TimeLimit } from './time-limit.js';
 
 /** What a call is given. */
 export interface CallSetup {
   readonly origin: Origin;
   readonly transaction: OpenTransaction | undefined;
   readonly items: ItemFactory;
-  readonly timeoutMs: number;
+  readonly timeLimit: TimeLimit;
   /** What earlier methods set on their requests. A view shows all of it. */
   readonly changes: readonly Change[];
   /** The part of that which a real request gets. */
@@ -52,7 +53,7 @@ export type Next = (call: Call, value?: unknown) => unknown;
 /** Wraps the steps after it. A step that has nothing to do for an action gives `next` itself. */
 export type Step = (next: Next) => Next;
 
-/** One call's state: its request, its signal, its timer and its item. The first item counts. */
+/** One call's state: its request, its signal and its item. The first item counts. */
 export class Call implements StoreCall, ItemSubject {
   readonly id: BatchCall['id'];
   /** As the client sent them, with no `refs` filled in. */
@@ -73,7 +74,6 @@ export class Call implements StoreCall, ItemSubject {
   /** While this is set, an item goes here, and does not end the call. */
   private onItem: ((item: Item) => void) | undefined = undefined;
   private resolve: ((outcome: Outcome) => void) | undefined = undefined;
-  private timer: NodeJS.Timeout | undefined = undefined;
 
   /** `input` is what the app's guards and hooks see. One of them may replace its `args`. */
   constructor(
@@ -122,7 +122,7 @@ export class Call implements StoreCall, ItemSubject {
     return this.outcome !== undefined;
   }
 
-  /** Gives a promise only if a step has to wait, and starts the timer only then. */
+  /** Gives a promise only if a step has to wait, and its time counts only from then. */
   run(steps: Next): MaybePromise<Outcome> {
     try {
       steps(this);
@@ -130,7 +130,7 @@ export class Call implements StoreCall, ItemSubject {
       this.fail(exception);
     }
     if (this.outcome) return this.outcome;
-    this.timer = setTimeout(() => this.timeOut(), this.setup.timeoutMs);
+    this.setup.timeLimit.watch(this);
     return new Promise((resolve) => (this.resolve = resolve));
   }
 
@@ -196,7 +196,6 @@ export class Call implements StoreCall, ItemSubject {
 
   end(): void {
     if (this.outcome) return;
-    clearTimeout(this.timer);
     this.outcome = { item: this.item as Item, keepsHeaders: this.keepsHeaders };
     this.openedHttp?.close?.();
     this.resolve?.(this.outcome);
@@ -225,11 +224,6 @@ export class Call implements StoreCall, ItemSubject {
     };
     this.openedHttp = new ViewedHttp(Object.assign(source, differences));
     return this.openedHttp;
-  }
-
-  private timeOut(): void {
-    const reason = timeoutError(`The call took longer than ${this.setup.timeoutMs} ms.`);
-    this.stop({ reason, kind: 'timeout' });
   }
 }
 

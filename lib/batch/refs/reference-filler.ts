@@ -20,16 +20,11 @@ export class ReferenceFiller {
   private readonly copies = new Map<string, Copy>();
 
   constructor(
-    calls: readonly { readonly refs: readonly Reference[] | undefined }[],
+    references: readonly Reference[],
     private readonly limits: BatchSettings,
   ) {
-    for (const { refs = [] } of calls) {
-      for (const { sourceIndex, source } of refs) {
-        this.wanted.set(
-          sourceIndex,
-          (this.wanted.get(sourceIndex) ?? new Set<string>()).add(source),
-        );
-      }
+    for (const { sourceIndex, source } of references) {
+      this.wanted.set(sourceIndex, (this.wanted.get(sourceIndex) ?? new Set<string>()).add(source));
     }
   }
 

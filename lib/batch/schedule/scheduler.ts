@@ -6,6 +6,7 @@ import { Call, type CallSetup, type Outcome } from '../../call/call.js';
 import { ItemFactory } from '../../call/item.js';
 import type { OpenTransaction } from '../../call/open-transaction.js';
 import type { RunnableAction, Sharing } from '../../call/runnable-action.js';
+import { TimeLimit } from '../../call/time-limit.js';
 import type { ReplyFields } from '../../envelope/reply-fields.js';
 import type { BatchCall } from '../../envelope/wire.js';
 import { cookiesSetBy } from '../../isolation/cookies.js';
@@ -20,11 +21,17 @@ import type { Handover } from './handover.js';
 
 const TURN_MS = 10;
 
+interface StartedCall {
+  readonly call: Call;
+  readonly startedAt: number;
+}
+
 /** Starts each call of a batch, once. A transaction that is tried again makes another scheduler. */
 export class Scheduler {
-  private readonly references: ReferenceFiller;
+  private readonly references: ReferenceFiller | undefined;
   private readonly budget: ByteBudget | undefined;
-  private readonly running = new Map<number, Call>();
+  /** By index, from their start to their end. */
+  private readonly running: (StartedCall | undefined)[] = [];
   private handover: Handover;
   private setup: CallSetup;
   /** The item of each call that has not started, once the batch is to go no further. */
@@ -43,10 +50,19 @@ export class Scheduler {
     const { maxResponseBytes, timeoutMs } = settings.batch;
     const items = new ItemFactory(settings, responder, (json) => this.admits(json));
     const { changes, signIn } = handover;
-    this.references = new ReferenceFiller(body.calls, settings.batch);
+    const references =
+      body.calls.some(({ refs }) => refs) && body.calls.flatMap(({ refs }) => refs ?? []);
+    this.references = references ? new ReferenceFiller(references, settings.batch) : undefined;
     this.budget = body.atomic || writer.holdsItems ? new ByteBudget(maxResponseBytes) : undefined;
     this.handover = handover;
-    this.setup = { origin, transaction, items, timeoutMs, changes, signIn };
+    this.setup = {
+      origin,
+      transaction,
+      items,
+      timeLimit: new TimeLimit(timeoutMs),
+      changes,
+      signIn,
+    };
   }
 
   /** Resolves once every call has ended, with what they leave behind. */
@@ -55,19 +71,20 @@ export class Scheduler {
     for (const store of actions.stores) store.beginCalls?.(origin);
     lifetime.listen((end) => this.stop(end));
     await (body.parallel ? this.runInParallel() : this.runInOrder());
+    this.setup.timeLimit.close();
     return this.handover;
   }
 
   /** Skips the calls that have not started, and stops those that run. */
   stop(cause: AbortCause): void {
     this.skip ??= cause.skip;
-    for (const call of this.running.values()) call.stop(cause);
+    for (const started of this.running) started?.call.stop(cause);
     this.wake?.();
   }
 
   /** The call at `index`, which has not ended. */
   pendingCall(index: number): Call {
-    return this.running.get(index) ?? this.createCall(index);
+    return this.running[index]?.call ?? this.createCall(index);
   }
 
   private createCall(index: number, action?: RunnableAction): Call {
@@ -80,8 +97,8 @@ export class Scheduler {
   private async runInOrder(): Promise<void> {
     for (let index = 0; index < this.batch.body.calls.length; index++) {
       while (this.mustPause()) await this.pause();
-      const ending = this.runCall(index);
-      if (ending) await ending;
+      const outcome = this.start(index);
+      this.finish(index, isThenable(outcome) ? await outcome : outcome);
     }
   }
 
@@ -99,7 +116,8 @@ export class Scheduler {
         continue;
       }
       while (this.mustPause()) await this.pause();
-      void andThen(this.runCall(index), () => {
+      void andThen(this.start(index), (outcome) => {
+        this.finish(index, outcome);
         queue.end(index);
         this.wake?.();
       });
@@ -107,24 +125,16 @@ export class Scheduler {
   }
 
   /** Gives a promise only if the call has to wait. */
-  private runCall(index: number): Promise<void> | undefined {
-    const startedAt = this.now;
+  private start(index: number): MaybePromise<Outcome> {
     const found = this.find(index);
     const call = this.createCall(index, 'status' in found ? undefined : found);
-    const outcome = this.start(call, found, this.received(index));
-    if (!isThenable(outcome)) {
-      this.finish(index, call, outcome, startedAt);
-      return undefined;
-    }
-    this.running.set(index, call);
-    this.batch.lifetime.watch();
-    return outcome.then((settled) => {
-      this.running.delete(index);
-      this.finish(index, call, settled, startedAt);
-    });
+    this.running[index] = { call, startedAt: this.now };
+    const outcome = this.runOrRefuse(call, found, this.received(index));
+    if (isThenable(outcome)) this.batch.lifetime.watch();
+    return outcome;
   }
 
-  private start(
+  private runOrRefuse(
     call: Call,
     found: RunnableAction | ReplyFields,
     { refusal, refs, args }: ReceivedCall,
@@ -132,7 +142,7 @@ export class Scheduler {
     if (this.skip) return call.refuse(this.skip);
     if ('status' in found) return call.refuse(found);
     if (refusal) return call.refuse(refusal);
-    if (refs) {
+    if (refs && this.references) {
       const filled = this.references.fill(args, refs);
       if ('status' in filled) return call.refuse(filled);
       call.input.args = filled.args;
@@ -140,13 +150,16 @@ export class Scheduler {
     return found.run(call);
   }
 
-  private finish(index: number, call: Call, outcome: Outcome, startedAt: number): void {
+  private finish(index: number, outcome: Outcome): void {
+    const { call, startedAt } = this.running[index] as StartedCall;
+    this.running[index] = undefined;
     const { body, settings } = this.batch;
     const { item, keepsHeaders } = outcome;
-    if (!item.hasFailed) this.references.keep(index, item.json);
+    if (!item.hasFailed) this.references?.keep(index, item.json);
     else if (body.atomic || body.stopOnFailure) this.skip ??= skippedAfterFailure;
     if (call.openedHttp || item.headers) {
-      const cookies = keepsHeaders ? cookiesSetBy(call.responseHeaders, item.headers) : [];
+      const hasHeaders = keepsHeaders && (call.responseHeaders ?? item.headers) !== undefined;
+      const cookies = hasHeaders ? cookiesSetBy(call.responseHeaders, item.headers) : [];
       this.handOver(this.handover.after(item.hasFailed ? [] : call.http.changes(), cookies));
     }
     const durationMs = settings.batch.onItem ? performance.now() - startedAt : 0;

@@ -16,6 +16,7 @@ export function shareMiddleware(action: Action, { runtime, moduleRef, stores }: 
   // A route's providers may read its `params` as they are built, so no other call may have them.
   const hasOwnScope = scope === 'call' || route !== undefined;
   const mayEnterStores = stores.length + guards.length + interceptors.length > 0 || !!aroundCall;
+  if (!hasOwnScope && !mayEnterStores) return (next) => next;
   return (next) => (call) => {
     if (route) openRouteViews(call, route);
     if (hasOwnScope) call.ownScope = () => RequestScope.ofCall(call, call.request, moduleRef);
