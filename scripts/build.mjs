@@ -58,6 +58,7 @@ function bundle(entries, format) {
       // Jest cannot run import() in CommonJS, so optional peers are required there.
       dynamicImportInCjs: false,
       esModule: true,
+      strict: true,
     },
   });
 }

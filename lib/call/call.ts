@@ -74,6 +74,7 @@ export class Call implements StoreCall, ItemSubject {
   /** While this is set, an item goes here, and does not end the call. */
   private onItem: ((item: Item) => void) | undefined = undefined;
   private resolve: ((outcome: Outcome) => void) | undefined = undefined;
+  private timer: NodeJS.Timeout | undefined = undefined;
 
   /** `input` is what the app's guards and hooks see. One of them may replace its `args`. */
   constructor(
@@ -129,9 +130,7 @@ export class Call implements StoreCall, ItemSubject {
     } catch (exception) {
       this.fail(exception);
     }
-    if (this.outcome) return this.outcome;
-    this.setup.timeLimit.watch(this);
-    return new Promise((resolve) => (this.resolve = resolve));
+    return this.outcome ?? this.waitForEnd();
   }
 
   /** The outcome of a call that does not run, or that is undone. */
@@ -196,9 +195,17 @@ export class Call implements StoreCall, ItemSubject {
 
   end(): void {
     if (this.outcome) return;
+    if (this.timer) this.setup.timeLimit.end(this.timer);
     this.outcome = { item: this.item as Item, keepsHeaders: this.keepsHeaders };
     this.openedHttp?.close?.();
     this.resolve?.(this.outcome);
+  }
+
+  private waitForEnd(): Promise<Outcome> {
+    this.timer = this.setup.timeLimit.start(this);
+    return new Promise((resolve) => {
+      this.resolve = resolve;
+    });
   }
 
   /** `differences` are for a request that is not the origin's. */

@@ -63,10 +63,9 @@ export class Checker {
 
   private classCheck(type: Type, metadata: ArgumentMetadata): Check {
     const schema = staticSchemaOf(type);
-    const check: Check = (value) =>
-      andThen(loadPeers(), (peers) =>
-        schema && !peers?.hasRules(type) ? value : this.checkDto(value, type, metadata, peers),
-      );
+    const byRules = (peers: Peers | undefined, value: unknown): unknown =>
+      schema && !peers?.hasRules(type) ? value : this.checkDto(value, type, metadata, peers);
+    const check: Check = (value) => andThen(loadPeers(), byRules, value);
     return schema ? (value) => andThen(this.checkSchema(value, schema), check) : check;
   }
 

@@ -1,6 +1,6 @@
 // Checks the package as it is published: its contents, its types, and installs into fresh apps.
 import assert from 'node:assert/strict';
-import { copyFileSync } from 'node:fs';
+import { copyFileSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { gzipSync } from 'node:zlib';
@@ -45,6 +45,11 @@ step('each format has a few files of code, each with its source map', () => {
     const code = files.filter((path) => path.startsWith(`dist/${format}/`) && path.endsWith('.js'));
     assert.ok(code.length > 0 && code.length <= MAX_FILES_OF_CODE, code.join());
     for (const path of code) assert.ok(files.includes(`${path}.map`), `${path} has no map.`);
+  }
+});
+step('the CommonJS build is in strict mode, as its source is', () => {
+  for (const path of files.filter((it) => /^dist\/cjs\/.*\.js$/.test(it))) {
+    assert.match(readFileSync(join(root, path), 'utf8'), /^"use strict";/, path);
   }
 });
 step('publint', () => run(root, bin('publint'), 'run', tarball, '--strict'));

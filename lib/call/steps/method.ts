@@ -32,7 +32,7 @@ export function callMethod({ methodName }: ActionDefinition, instances: Instance
     // A guard or pipe may have outlasted the timeout, and the client has been told so.
     call.throwIfStopped();
     const isTracked = isIntercepted || call.openedHttp || call.transaction;
-    return isTracked ? runTracked(call, () => apply(values)) : apply(values);
+    return isTracked ? runTracked(call, apply, values) : apply(values);
   };
 }
 
@@ -40,7 +40,7 @@ export function callMethod({ methodName }: ActionDefinition, instances: Instance
  * Runs a method and notes when it really ends, which may be long after its call has. That tells its
  * writes on the request from an interceptor's, and keeps a transaction open for it.
  */
-function runTracked(call: Call, method: () => unknown): unknown {
+function runTracked(call: Call, method: (values: unknown) => unknown, values: unknown): unknown {
   const end = begin(call);
   const fail = (exception: unknown): never => {
     end(false);
@@ -57,7 +57,7 @@ function runTracked(call: Call, method: () => unknown): unknown {
     }
   };
   try {
-    return follow(method());
+    return follow(method(values));
   } catch (exception) {
     return fail(exception);
   }

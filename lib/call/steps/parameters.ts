@@ -36,9 +36,10 @@ export function readParameters(
     };
   });
   const parameters = [...ofCall, ...ofNest];
+  const valuesOf = (args: unknown): unknown[] => (takesArguments ? [args] : []);
+  if (parameters.length === 0) return (next) => (call, args) => next(call, valuesOf(args));
   return (next) => (call, args) => {
-    const values = takesArguments ? [args] : [];
-    if (parameters.length === 0) return next(call, values);
+    const values = valuesOf(args);
     call.http.beginParameters?.();
     const pending = fill(values, parameters, call);
     if (pending.length === 0) return next(call, values);

@@ -1,6 +1,6 @@
 import type { Type, ValidationError, ValidationPipeOptions } from '@nestjs/common';
 import { type Screen, ValidationPipeAccess } from '../../nest/validation-pipe.js';
-import { andThen } from '../../support/maybe-promise.js';
+import { isThenable } from '../../support/maybe-promise.js';
 import { isRecord } from '../../support/values.js';
 import type { Peers } from '../peers.js';
 import { type Build, instanceBuilder } from './instance-builder.js';
@@ -71,9 +71,9 @@ export class PlannedCheck {
   }
 
   private verify(instance: object, type: Type): unknown {
-    return andThen(this.verifier.verify(instance, type), (errors) =>
-      this.conclude(instance, errors),
-    );
+    const errors = this.verifier.verify(instance, type);
+    if (!isThenable(errors)) return this.conclude(instance, errors);
+    return errors.then((settled) => this.conclude(instance, settled));
   }
 
   private conclude(instance: object, errors: ValidationError[] | undefined): unknown {
