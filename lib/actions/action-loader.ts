@@ -1,4 +1,4 @@
-import { Inject, Injectable, type Type } from '@nestjs/common';
+import { Inject, Injectable } from '@nestjs/common';
 import { ApplicationConfig, ModulesContainer } from '@nestjs/core';
 import { respondEntryOf } from '../envelope/respond.decorator.js';
 import { FirstGuard } from '../http/first-guard.js';
@@ -6,6 +6,7 @@ import { isAppEnhancer } from '../http/interceptors/own-interceptor.decorator.js
 import { RUNTIME, type Runtime } from '../http/runtime.js';
 import { enhancerSource, globalSources, type Source } from '../nest/container.js';
 import { type EnhancerKind, enhancersOf } from '../nest/metadata.js';
+import { isOneOf } from '../nest/serializers.js';
 import { UnscannedEnhancers } from '../nest/unscanned-enhancers.js';
 import { TypeCompiler } from '../validation/type-check/compiler.js';
 import type { Action } from './action.js';
@@ -78,9 +79,7 @@ export class ActionLoader {
     const isShared = 'instance' in global;
     if (isShared && !(global.instance && isAppEnhancer(global.instance))) return false;
     if (kind !== 'interceptors') return true;
-    const example: unknown = isShared ? global.instance : (global.type as Type | null)?.prototype;
-    return !this.runtime.settings.batch.routeOnly.some(
-      (type) => example === type.prototype || example instanceof type,
-    );
+    const { routeOnly } = this.runtime.settings.batch;
+    return !isOneOf(routeOnly, isShared ? global.instance : global.type);
   }
 }

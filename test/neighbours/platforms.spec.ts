@@ -23,6 +23,10 @@ class Routes {
     response.header('x-item', id);
     return `${request.method} ${request.url} for ${request.headers['x-user']}`;
   }
+  @Action() @Get('claims') claims(@Req() request) {
+    const { apiGateway, requestContext } = request.raw ?? request;
+    return [apiGateway.event.requestContext.authorizer, requestContext.authorizer];
+  }
   @Action() @Get('slow') slow() {
     return sleep(5);
   }
@@ -80,14 +84,24 @@ describe.each([ExpressAdapter, FastifyAdapter])('serverless-http on %p', (Adapte
     await instance.ready?.();
     const handler = serverless(instance);
     const body = JSON.stringify([item(1), call('S.slow'), item(2)]);
-    const event = { httpMethod: 'POST', path: '/batch', body, requestContext: { identity: {} } };
-    invoke = (more) => handler({ ...event, headers: { ...headers, ...more } }, {});
+    const requestContext = { identity: {}, authorizer: { user: 'Ada' } };
+    const event = { httpMethod: 'POST', path: '/batch', body, requestContext };
+    invoke = (more, request) =>
+      handler({ ...event, ...request, headers: { ...headers, ...more } }, {});
   });
   afterAll(() => app.close());
 
   it('answers a batch', async () => {
     const { body } = await invoke();
     expect(JSON.parse(body)).toEqual(success([itemOf(1), success(null), itemOf(2)]));
+  });
+
+  it("shows a call the authorizer's claims, as it shows a request", async () => {
+    const request = await invoke({}, { httpMethod: 'GET', path: '/claims', body: '' });
+    const batch = await invoke({}, { body: JSON.stringify([call('S.claims')]) });
+    const answer = success([{ user: 'Ada' }, { user: 'Ada' }]);
+    expect(JSON.parse(request.body)).toEqual(answer);
+    expect(JSON.parse(batch.body)).toEqual(success([answer]));
   });
 
   it('answers a streamed batch in one piece, with the headers of every call', async () => {
