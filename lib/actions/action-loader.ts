@@ -1,4 +1,4 @@
-import { Inject, Injectable } from '@nestjs/common';
+import { Inject, Injectable, type Type } from '@nestjs/common';
 import { ApplicationConfig, ModulesContainer } from '@nestjs/core';
 import { respondEntryOf } from '../envelope/respond.decorator.js';
 import { FirstGuard } from '../http/first-guard.js';
