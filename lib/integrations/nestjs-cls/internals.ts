@@ -73,9 +73,14 @@ export function unresolve(store: Holder, keys: readonly PropertyKey[]): void {
   }
 }
 
-/** `CLS_REQ`, `CLS_RES` and `CLS_CTX` are injected as proxy providers are, but never resolved. */
+/**
+ * `CLS_REQ`, `CLS_RES` and `CLS_CTX` are injected as proxy providers are, but never resolved.
+ * Version 4 spells their descriptions out.
+ */
 export function isBuiltInKey(key: PropertyKey): boolean {
-  return typeof key === 'symbol' && /\bCLS_(REQ|RES|CTX)$/.test(key.description ?? '');
+  return (
+    typeof key === 'symbol' && /\bCLS_(REQ|RES|CTX|REQUEST|RESPONSE)$/.test(key.description ?? '')
+  );
 }
 
 /** Whether @nestjs-cls/transactional keeps a connection's transaction under this key. */

@@ -24,6 +24,9 @@ class Service {
   @Action() @UseGuards(setTenant) user() {
     return this.cls.get(CLS_REQ)?.user;
   }
+  @Action() @UseGuards(setTenant) ownsMethods() {
+    return Object.hasOwn(this.cls.get(CLS_REQ), 'pipe');
+  }
   @Action() read() {
     return [this.cls.get('tenant'), this.cls.get('auth.tenant')];
   }
@@ -94,6 +97,11 @@ describe.each(adapters)('nestjs-cls on %s', (adapter) => {
           'a',
           'b',
         ]));
+
+      it('does not take the methods of CLS_REQ for values that a method set', async () => {
+        const calls = [call('S.ownsMethods', 'a'), call('S.ownsMethods', 'b')];
+        expect(dataOf(await app.batch(calls))).toEqual([false, false]);
+      });
     }
   });
 });
