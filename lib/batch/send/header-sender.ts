@@ -79,6 +79,8 @@ export class HeaderSender {
       (line) => !cookies.some((it) => isSameCookie(it, parseSetCookie(line))),
     );
     this.response.removeHeader('set-cookie');
+    // Older versions of Fastify leave what middleware has set on Node's response.
+    rawResponse(this.response).removeHeader('set-cookie');
     setHeaders(this.response, { 'set-cookie': [...kept, ...lines] });
   }
 
