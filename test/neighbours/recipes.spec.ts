@@ -8,7 +8,10 @@ import { loadRecipe, RECIPE_PAGES } from './support/recipes.js';
 
 jest.setTimeout(120_000);
 
-const pages = readManual().filter((page) => page.packages.some((name) => name in packages));
+// The page on transactions needs a database, so test/postgres runs it.
+const pages = readManual()
+  .filter((page) => page.packages.some((name) => name in packages))
+  .filter((page) => page.path !== 'docs/transactions.md');
 
 it('compiles the pages of the manual that import a neighbour', () => {
   expect(pages.map(({ path }) => path)).toEqual(expect.arrayContaining(RECIPE_PAGES));

@@ -44,7 +44,11 @@ step('each format has a few files of code, each with its source map', () => {
   for (const format of ['esm', 'cjs']) {
     const code = files.filter((path) => path.startsWith(`dist/${format}/`) && path.endsWith('.js'));
     assert.ok(code.length > 0 && code.length <= MAX_FILES_OF_CODE, code.join());
-    for (const path of code) assert.ok(files.includes(`${path}.map`), `${path} has no map.`);
+    // The bundler's own helpers have no source to lead to.
+    const isOurs = (path) =>
+      !/^.*\n?\/\/ \\0rolldown\/runtime/.test(readFileSync(join(root, path), 'utf8'));
+    const unmapped = code.filter((path) => !files.includes(`${path}.map`));
+    assert.deepEqual(unmapped.filter(isOurs), []);
   }
 });
 step('the CommonJS build is in strict mode, as its source is', () => {

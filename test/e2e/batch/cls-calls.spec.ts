@@ -3,6 +3,7 @@ import { APP_GUARD, APP_INTERCEPTOR } from '@nestjs/core';
 import {
   ClsGuard,
   ClsInterceptor,
+  ClsMiddleware,
   ClsModule,
   ClsServiceManager,
   InjectableProxy,
@@ -295,6 +296,8 @@ describe.each(adapters)('nestjs-cls on %s', (adapter) => {
           failsToBuild = 'x-fail' in request.headers;
           next();
         };
+        // Mounted here, since Nest 10 would run this module's middleware before nestjs-cls's.
+        consumer.apply(ClsMiddleware).forRoutes('batch', Route);
         consumer.apply(fill).forRoutes('batch');
       }
     }
@@ -302,7 +305,7 @@ describe.each(adapters)('nestjs-cls on %s', (adapter) => {
     const app = useApp(
       adapter,
       config({
-        mounts: { middleware: { mount: true } },
+        mounts: { middleware: { mount: false } },
         imports: [ClsModule.forFeature(Fragile), OriginModule],
       }),
     );

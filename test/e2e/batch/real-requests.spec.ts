@@ -488,14 +488,21 @@ describe.each(adapters)('a real request on %s', (adapter) => {
 class AppModule {}
 
 const needsToken = (request, response, next) =>
-  request.url.endsWith('/run') && !request.headers.authorization
+  request.originalUrl.endsWith('/run') && !request.headers.authorization
     ? answering(401)(request, response)
     : next();
 
+@Module({})
+class TokenModule {
+  configure(consumer) {
+    consumer.apply(needsToken).forRoutes('r/run');
+  }
+}
+
 describe.each([ExpressAdapter, FastifyAdapter])('under a testing module, on %p', (Adapter) => {
   it('goes through middleware once the app is initialised, and says so before', async () => {
-    const module = await Test.createTestingModule({ imports: [AppModule] }).compile();
-    const app = module.createNestApplication(new Adapter(), { logger: false }).use(needsToken);
+    const module = await Test.createTestingModule({ imports: [AppModule, TokenModule] }).compile();
+    const app = module.createNestApplication(new Adapter(), { logger: false });
     const run = (headers) => app.get(ActionDispatcher).handleRequests({ headers }, [call('R.run')]);
     expect((await run({}))[0].message).toContain('before the app has started');
     await app.init();
