@@ -50,8 +50,7 @@ export class BatchExecutor {
 
     // A transaction around this batch waits for it, even if the action that began it does not.
     const enclosing = enclosingTransaction();
-    const letTransactionEnd = enclosing?.hold();
-    const letAppClose = this.running.add(() => !writer.isFull);
+    const release = this.hold(enclosing, () => !writer.isFull);
     const send = (ended: EndedCall): void => sender.send(ended);
     try {
       for (const store of actions.stores) store.beginBatch?.(origin, body.atomic === true);
@@ -61,17 +60,23 @@ export class BatchExecutor {
       if (handover !== batch.handover) handover?.keepOn(origin);
       for (const store of actions.stores) await store.endBatch?.(origin)?.catch(logStoreFault);
     } finally {
-      letTransactionEnd?.();
-      letAppClose();
+      release();
       batch.lifetime.close();
       sender.reportLateHeaders();
     }
   }
 
-  /** A rollback may outlast its batch. Gives the function to call when it has ended. */
-  private hold(enclosing: ReturnType<typeof enclosingTransaction>): () => void {
-    const releases = [enclosing?.hold(), this.running.add()];
-    return () => releases.forEach((release) => release?.());
+  /** For a batch, or a rollback that outlasts it. Gives the function to call when that has ended. */
+  private hold(
+    enclosing: ReturnType<typeof enclosingTransaction>,
+    isBusy?: () => boolean,
+  ): () => void {
+    const letTransactionEnd = enclosing?.hold();
+    const letAppClose = this.running.add(isBusy);
+    return () => {
+      letTransactionEnd?.();
+      letAppClose();
+    };
   }
 }
 
