@@ -19,6 +19,7 @@ const layers = [
   'actions',
   'call',
   'batch',
+  'startup',
   'swagger',
 ];
 const forbid = (regex, message) => ({

@@ -12,6 +12,7 @@ export type {
   JsendCallContext,
   JsendItemContext,
 } from './options/batch-options.js';
+export type { JsendWarningName } from './options/warning-names.js';
 
 export { JsendExceptionFilter } from './http/jsend-exception.filter.js';
 export { JsendInterceptor } from './http/jsend.interceptor.js';

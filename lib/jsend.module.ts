@@ -1,9 +1,16 @@
-import { type DynamicModule, Module, type NestModule, type Provider } from '@nestjs/common';
+import {
+  type DynamicModule,
+  Module,
+  type NestModule,
+  Optional,
+  type Provider,
+} from '@nestjs/common';
 import { ActionDispatcher } from './batch/action-dispatcher.js';
 import { ActionLoader } from './actions/action-loader.js';
 import { ActionRegistry } from './batch/action-registry.js';
 import { TransientInstances } from './actions/transient-instances.js';
 import { BatchExecutor } from './batch/batch-executor.js';
+import { BatchRouteMount } from './batch/batch-route-mount.js';
 import { HttpEntry } from './isolation/in-process/http-entry.js';
 import { RunningBatches } from './batch/running-batches.js';
 import { createBatchController } from './batch/batch.controller.js';
@@ -11,7 +18,7 @@ import { GlobalEnhancers } from './http/global-enhancers.js';
 import { JsendExceptionFilter } from './http/jsend-exception.filter.js';
 import { JsendInterceptor } from './http/jsend.interceptor.js';
 import { runtimeProvider } from './http/runtime.js';
-import { UncheckedBodies } from './http/unchecked-bodies.js';
+import { PipeChains } from './http/pipe-chains.js';
 import { standInModule } from './nest/unscanned-enhancers.js';
 import type {
   JsendModuleAsyncOptions,
@@ -21,6 +28,8 @@ import type {
 import { MOUNT, toMount } from './options/mount.js';
 import { checkJsendOptions, SETTINGS, toSettings } from './options/settings.js';
 import { settingsProviders } from './options/settings.providers.js';
+import { SetUp } from './startup/set-up.js';
+import { StartupChecks } from './startup/startup-checks.js';
 import { anObject, checkValue } from './support/option-rules.js';
 
 const GIVEN_OPTIONS = Symbol('JsendOptions');
@@ -29,15 +38,17 @@ let defaultSetUp: DynamicModule | undefined;
 /** Makes an app answer in JSend. Import `JsendModule.forRoot()` once, in the root module. */
 @Module({})
 export class JsendModule implements NestModule {
-  private readonly enhancers: GlobalEnhancers;
-  private readonly bodies: UncheckedBodies;
-  private readonly actions: ActionRegistry;
+  private readonly setUp: SetUp;
 
   /** @internal */
-  constructor(enhancers: GlobalEnhancers, bodies: UncheckedBodies, actions: ActionRegistry) {
-    this.enhancers = enhancers;
-    this.bodies = bodies;
-    this.actions = actions;
+  constructor(@Optional() setUp: SetUp) {
+    // In a test, `useMocker` fills the gap with a mock.
+    if (!(setUp instanceof SetUp)) {
+      throw new Error(
+        'JsendModule is imported without forRoot(). Write imports: [JsendModule.forRoot()] in the root module. It is global, so no other module imports it.',
+      );
+    }
+    this.setUp = setUp;
   }
 
   /** Sets up the interceptor, the filter and the batch route. A wrong option throws. */
@@ -64,9 +75,7 @@ export class JsendModule implements NestModule {
 
   /** Called by Nest, between `app.useGlobalInterceptors()` and the building of routes. */
   configure(): void {
-    this.enhancers.addFirstGuard(this.actions.configure());
-    this.enhancers.addInnerInterceptors();
-    this.bodies.runSchemasOnce();
+    this.setUp.beforeRoutes();
   }
 }
 
@@ -86,8 +95,11 @@ function define(
       ...settings,
       { provide: MOUNT, useValue: mount },
       runtimeProvider,
+      SetUp,
+      StartupChecks,
       GlobalEnhancers,
-      UncheckedBodies,
+      PipeChains,
+      BatchRouteMount,
       TransientInstances,
       HttpEntry,
       ActionLoader,

@@ -11,10 +11,16 @@ import { UnscannedEnhancers } from '../nest/unscanned-enhancers.js';
 import { TypeCompiler } from '../validation/type-check/compiler.js';
 import type { Action } from './action.js';
 import { compileArgumentCheck } from './arguments/argument-check.js';
-import { type ActionDefinition, discoverActions } from './discovery.js';
-import { decoratedParameters, warnOfUnfilledParameters } from './parameter-checks.js';
+import { type ActionDefinition, discoverActions, type ServiceDefinition } from './discovery.js';
+import { decoratedParameters } from './parameter-checks.js';
 import { CallableRoute } from './routes/callable-route.js';
+import { isMock } from './services.js';
 import { TransientInstances } from './transient-instances.js';
+
+export interface LoadedActions {
+  readonly services: readonly ServiceDefinition[];
+  readonly actions: readonly Action[];
+}
 
 /** Finds every action of the app, with its enhancers and its check. It throws for a mistake in one. */
 @Injectable()
@@ -27,15 +33,13 @@ export class ActionLoader {
     private readonly transients: TransientInstances,
   ) {}
 
-  async load(): Promise<Action[]> {
+  async load(): Promise<LoadedActions> {
     const { settings, routes } = this.runtime;
     const types = new TypeCompiler(settings.batch.typeDefs, 'throw');
+    const { services, actions: definitions } = discoverActions(this.modules, routes.list());
     const actions: Action[] = [];
-    for (const definition of discoverActions(this.modules, routes.list())) {
-      actions.push(await this.loadOne(definition, types));
-      warnOfUnfilledParameters(definition);
-    }
-    return actions;
+    for (const definition of definitions) actions.push(await this.loadOne(definition, types));
+    return { services, actions };
   }
 
   private async loadOne(definition: ActionDefinition, types: TypeCompiler): Promise<Action> {
@@ -44,7 +48,7 @@ export class ActionLoader {
     const toSource = async (enhancer: unknown): Promise<Source> =>
       pin(
         enhancerSource(enhancer, provider.module) ??
-          (await this.unscanned.sourceOf(enhancer as Type, provider.module)),
+          (await this.buildUnscanned(enhancer as Type, definition)),
       );
     const toSources = (enhancers: readonly unknown[]): Promise<Source[]> =>
       Promise.all(enhancers.map(toSource));
@@ -73,6 +77,21 @@ export class ActionLoader {
         })),
       ),
     };
+  }
+
+  /** A test that replaces a service need not provide for its guards. A call then fails in their place. */
+  private async buildUnscanned(type: Type, definition: ActionDefinition): Promise<Source> {
+    const { provider, place } = definition;
+    try {
+      return await this.unscanned.sourceOf(type, provider.module);
+    } catch (cause) {
+      if (!provider.isValue && !isMock(definition)) throw cause;
+      const error = new Error(
+        `${place} cannot be called, because ${type.name} could not be built. Provide its dependencies in ${provider.module.name}, or override it in the test.`,
+        { cause },
+      );
+      return { type, isDurable: false, resolve: () => Promise.reject(error) };
+    }
   }
 
   private runsForCalls(global: Source, kind: EnhancerKind): boolean {

@@ -67,6 +67,7 @@ export function Action(first?: string | ActionOptions, second?: ActionOptions): 
       throw new TypeError(`${owner}: give only one of "args", "schema" and "unchecked".`);
     }
     Reflect.defineMetadata(ACTION, { ...options, name }, descriptor.value as object);
+    Reflect.defineMetadata(ACTION, name, target, methodName);
     Reflect.defineMetadata(HAS_ACTIONS, true, target.constructor);
   };
 }
@@ -75,10 +76,24 @@ export function serviceNameOf(type: Type): string | undefined {
   return Reflect.getMetadata(SERVICE, type) as string | undefined;
 }
 
+/** The class that gives `type` its service name, if that is not `type` itself. */
+export function namedParentOf(type: Type): Type | undefined {
+  if (Reflect.hasOwnMetadata(SERVICE, type)) return undefined;
+  const parent = Object.getPrototypeOf(type) as Type;
+  return serviceNameOf(parent) === undefined ? undefined : (namedParentOf(parent) ?? parent);
+}
+
 export function hasActions(type: Type): boolean {
   return Reflect.hasMetadata(HAS_ACTIONS, type);
 }
 
 export function actionMetadataOf(handler: object): ActionMetadata | undefined {
   return Reflect.getMetadata(ACTION, handler) as ActionMetadata | undefined;
+}
+
+/** The name that `@Action` gave a method, whatever has taken its place. An override has none. */
+export function declaredActionNameOf(host: Type, methodName: string): string | undefined {
+  let holder = host.prototype as object;
+  while (!Object.hasOwn(holder, methodName)) holder = Object.getPrototypeOf(holder) as object;
+  return Reflect.getOwnMetadata(ACTION, holder, methodName) as string | undefined;
 }

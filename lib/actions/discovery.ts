@@ -1,17 +1,11 @@
 import type { Type } from '@nestjs/common';
 import type { ModulesContainer } from '@nestjs/core';
-import { logWarning } from '../response/log.js';
 import type { Route } from '../http/route-table.js';
-import { controllersOf, methodsOf, type ProviderRecord, providersOf } from '../nest/container.js';
-import { declaredClassOf, type Handler, parametersOf, parameterTypesOf } from '../nest/metadata.js';
-import { withAllMetadata } from '../nest/proxied-class.js';
+import { methodsOf, type ProviderRecord } from '../nest/container.js';
+import { type Handler, parametersOf, parameterTypesOf } from '../nest/metadata.js';
 import { callValuesOf } from './action-parameter.decorator.js';
-import {
-  type ActionMetadata,
-  actionMetadataOf,
-  hasActions,
-  serviceNameOf,
-} from './action.decorator.js';
+import { type ActionMetadata, actionMetadataOf, declaredActionNameOf } from './action.decorator.js';
+import { findServices, type Service } from './services.js';
 
 /** An action as its decorators describe it. */
 export interface ActionDefinition extends ActionMetadata {
@@ -29,90 +23,78 @@ export interface ActionDefinition extends ActionMetadata {
   readonly route: Route | undefined;
 }
 
-const NO_ARGUMENTS = { takesArguments: false, argumentsType: undefined };
-
-interface Service {
+/** A class with `@ActionService`. */
+export interface ServiceDefinition {
+  readonly name: string;
   readonly host: Type;
-  readonly provider: ProviderRecord;
-  /** Set for a controller. */
-  readonly routes?: readonly Route[];
+  readonly actions: readonly ActionDefinition[];
+  /** Methods of a controller that have `@Action`, but are no routes. */
+  readonly nonRoutes: readonly string[];
+  /** Actions whose method has been replaced, as by a stub, and has lost its metadata. */
+  readonly replaced: readonly { readonly name: string; readonly methodName: string }[];
 }
+
+export interface DiscoveredActions {
+  readonly services: readonly ServiceDefinition[];
+  readonly actions: readonly ActionDefinition[];
+  /** Classes that have `@Action` methods, but no `@ActionService`. */
+  readonly unnamedHosts: readonly Type[];
+}
+
+const NO_ARGUMENTS = { takesArguments: false, argumentsType: undefined };
 
 /** Every action of the app. Throws if two services, or two actions of one, share a name. */
 export function discoverActions(
   modules: ModulesContainer,
   routes: readonly Route[],
-): ActionDefinition[] {
-  const services = new Map<string, Service>();
-  const add = (provider: ProviderRecord, ownRoutes?: readonly Route[]): void => {
-    const named = provider.classes.find((type) => serviceNameOf(type) !== undefined);
-    if (!named) return warnOfUnreachableActions(provider.classes, "no @ActionService('Name')");
-    const name = serviceNameOf(named) as string;
-    const service = { host: withAllMetadata(named, provider.classes), provider, routes: ownRoutes };
-    const earlier = services.get(name);
-    if (!earlier) services.set(name, service);
-    else if (!isSameService(earlier, service)) {
-      const where = [earlier, service].map((it) => `${it.host.name} in ${it.provider.module.name}`);
-      throw new Error(
-        `Two action services are named "${name}": ${where.join(' and ')}. Rename one, or provide the class in one module only.`,
-      );
-    }
-  };
-  for (const provider of providersOf(modules)) add(provider);
-  for (const { controller, module, source } of controllersOf(modules)) {
-    add(
-      { classes: [controller, declaredClassOf(controller)], module, source },
-      routes.filter((route) => route.controller === controller && route.module === module),
-    );
-  }
-  return [...services].flatMap(([name, service]) => actionsOf(name, service));
+): DiscoveredActions {
+  const { named, unnamedHosts } = findServices(modules, routes);
+  const services = [...named].map(([name, service]) => defineService(name, service));
+  return { services, actions: services.flatMap(({ actions }) => actions), unnamedHosts };
 }
 
-/** A class that is both a provider and a controller serves as the provider. */
-function isSameService(earlier: Service, later: Service): boolean {
-  if (later.routes && !earlier.routes) return earlier.host.prototype === later.host.prototype;
-  const [a, b] = [earlier.provider.source(), later.provider.source()];
-  return 'instance' in a && 'instance' in b && a.instance === b.instance;
-}
-
-function warnOfUnreachableActions(classes: readonly Type[], reason: string): void {
-  const type = classes.find(hasActions);
-  if (type) logWarning(`${type.name} has @Action methods, but ${reason}.`);
-}
-
-function actionsOf(service: string, { host, provider, routes }: Service): ActionDefinition[] {
-  const actions = new Map<string, ActionDefinition>();
+function defineService(service: string, { host, provider, routes }: Service): ServiceDefinition {
+  const actions: ActionDefinition[] = [];
+  const nonRoutes: string[] = [];
+  const replaced: { name: string; methodName: string }[] = [];
   for (const [methodName, handler] of methodsOf(host)) {
     const metadata = actionMetadataOf(handler);
-    if (!metadata) continue;
-    const place = `${host.name}.${methodName}`;
     const route = routes?.find((it) => it.methodName === methodName);
-    if (routes && !route) {
-      logWarning(
-        `${host.name} has @Action methods that are no routes, such as ${methodName}. Move them to a provider.`,
-      );
-      continue;
+    if (!metadata) {
+      const name = declaredActionNameOf(host, methodName);
+      if (name !== undefined) replaced.push({ name, methodName });
+    } else if (routes && !route) {
+      nonRoutes.push(methodName);
+    } else {
+      const first = route ? NO_ARGUMENTS : firstParameter(host, methodName, handler);
+      const place = `${host.name}.${methodName}`;
+      actions.push({
+        ...metadata,
+        ...first,
+        service,
+        host,
+        methodName,
+        handler,
+        provider,
+        place,
+        route,
+      });
     }
-    const earlier = actions.get(metadata.name);
-    if (earlier) {
-      throw new Error(
-        `Two actions of "${service}" are named "${metadata.name}": ${earlier.place} and ${place}. Rename one with @Action('name').`,
-      );
-    }
-    const first = route ? NO_ARGUMENTS : firstParameter(host, methodName, handler);
-    actions.set(metadata.name, {
-      ...metadata,
-      ...first,
-      service,
-      host,
-      methodName,
-      handler,
-      provider,
-      place,
-      route,
-    });
   }
-  return [...actions.values()];
+  assertDistinctNames(actions);
+  return { name: service, host, actions, nonRoutes, replaced };
+}
+
+function assertDistinctNames(actions: readonly ActionDefinition[]): void {
+  const places = new Map<string, string>();
+  for (const { service, name, place } of actions) {
+    if (places.has(name)) {
+      throw new Error(
+        `Two actions of "${service}" are named "${name}": ${places.get(name)} and ${place}. Rename one with @Action('name').`,
+      );
+    }
+    places.set(name, place);
+  }
 }
 
 function firstParameter(

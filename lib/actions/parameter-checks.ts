@@ -1,11 +1,4 @@
-import { logWarning } from '../response/log.js';
-import {
-  type ParameterMetadata,
-  parametersOf,
-  parameterTypesOf,
-  writesOwnResponse,
-} from '../nest/metadata.js';
-import { callValuesOf } from './action-parameter.decorator.js';
+import { type ParameterMetadata, parametersOf, writesOwnResponse } from '../nest/metadata.js';
 import type { ActionDefinition } from './discovery.js';
 import { NEST_DECORATORS } from './parameter-decorators.js';
 
@@ -29,18 +22,4 @@ export function decoratedParameters(action: ActionDefinition): ParameterMetadata
 function canRead({ decorator, factory }: ParameterMetadata, isRoute: boolean): boolean {
   const known = NEST_DECORATORS[decorator];
   return factory !== undefined || (known !== undefined && (isRoute || !known.isForRoutesOnly));
-}
-
-export function warnOfUnfilledParameters(action: ActionDefinition): void {
-  const { host, methodName, handler, place, route } = action;
-  const filled = new Set([0, ...callValuesOf(host, methodName).keys()]);
-  for (const { index } of parametersOf(host, methodName)) filled.add(index);
-  // `length` leaves out parameters with a default, and is 0 behind a wrapper.
-  const count = handler.length || (parameterTypesOf(host, methodName)?.length ?? 0);
-  for (let index = 1; index < count && !route; index++) {
-    if (filled.has(index)) continue;
-    logWarning(
-      `${place}: parameter ${index + 1} has no decorator, so a call leaves it undefined. Make it a field of the arguments, or give it a decorator or a default.`,
-    );
-  }
 }

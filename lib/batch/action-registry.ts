@@ -1,8 +1,7 @@
 import { Inject, Injectable, type OnModuleInit } from '@nestjs/common';
 import { ApplicationConfig, ModuleRef, ModulesContainer } from '@nestjs/core';
-import { ActionLoader } from '../actions/action-loader.js';
+import { ActionLoader, type LoadedActions } from '../actions/action-loader.js';
 import { hasActions } from '../actions/action.decorator.js';
-import type { Action } from '../actions/action.js';
 import { RunnableAction } from '../call/runnable-action.js';
 import type { RequestCheck } from '../http/first-guard.js';
 import { RUNTIME, type Runtime } from '../http/runtime.js';
@@ -11,8 +10,6 @@ import { findStores } from '../integrations/stores.js';
 import { HttpEntry } from '../isolation/in-process/http-entry.js';
 import { controllersOf, providersOf } from '../nest/container.js';
 import { linkRequestsToResponses } from '../integrations/fastify.js';
-import { MOUNT, type Mount } from '../options/mount.js';
-import { logWarning } from '../response/log.js';
 import type { MaybePromise } from '../support/maybe-promise.js';
 import { ActionTable } from './action-table.js';
 
@@ -24,7 +21,6 @@ export class ActionRegistry implements OnModuleInit {
 
   constructor(
     @Inject(RUNTIME) private readonly runtime: Runtime,
-    @Inject(MOUNT) private readonly mount: Mount,
     private readonly modules: ModulesContainer,
     private readonly config: ApplicationConfig,
     private readonly moduleRef: ModuleRef,
@@ -44,39 +40,25 @@ export class ActionRegistry implements OnModuleInit {
   }
 
   async onModuleInit(): Promise<void> {
-    const actions = await this.loader.load();
-    this.table = this.tableOf(actions);
-    if (actions.length === 0 || !this.entry.adapter) return;
-    linkRequestsToResponses(this.entry.adapter);
-    this.warnOfSharedStores(actions.some(({ route }) => route));
+    const loaded = await this.loader.load();
+    this.table = this.tableOf(loaded);
+    const { adapter } = this.entry;
+    if (adapter && loaded.actions.length > 0) linkRequestsToResponses(adapter);
   }
 
   /** A table built before start-up is not kept, since `useGlobalGuards` may still be called. */
   actions(): MaybePromise<ActionTable> {
-    return this.table ?? this.loader.load().then((actions) => this.tableOf(actions));
+    return this.table ?? this.loader.load().then((loaded) => this.tableOf(loaded));
   }
 
-  private tableOf(actions: readonly Action[]): ActionTable {
+  private tableOf({ services, actions }: LoadedActions): ActionTable {
     if (actions.length > 0) this.stores ??= findStores(this.modules);
     const { runtime, config, moduleRef, entry, stores = [] } = this;
     const app = { runtime, config, moduleRef, entry, stores };
     return new ActionTable(
+      services,
       actions.map((action) => new RunnableAction(action, app)),
       stores,
     );
-  }
-
-  private warnOfSharedStores(hasRoutes: boolean): void {
-    const { transaction, inTransaction, middleware } = this.runtime.settings.batch;
-    if (middleware === 'call' && !this.mount.batchRoute) {
-      logWarning(
-        "batch.middleware is 'call', but there is no batch route whose middleware could run again. Remove the option, or batchRoute: false.",
-      );
-    }
-    if (transaction && !inTransaction && (hasRoutes || middleware === 'call')) {
-      logWarning(
-        "In an atomic batch, guards and methods see the batch's async stores, and not those that middleware opens for their call. Set batch.inTransaction to give each call its own.",
-      );
-    }
   }
 }

@@ -38,6 +38,11 @@ export function actionNotFound(
   return refusal(BatchErrorCode.ACTION_NOT_FOUND_ERROR, 404, message);
 }
 
+export function actionReplaced(service: string, name: string): ReplyFields {
+  const message = `The service ${quote(service)} has no action ${quote(name)}. Its method was replaced, as by a stub, after @Action() had marked it.`;
+  return refusal(BatchErrorCode.ACTION_NOT_FOUND_ERROR, 404, message);
+}
+
 function caseHint(name: string, known: Iterable<string>): string {
   const lowerCase = name.toLowerCase();
   const match = [...known].find((candidate) => candidate.toLowerCase() === lowerCase);

@@ -1,7 +1,5 @@
-import { Inject, Injectable, type OnModuleInit } from '@nestjs/common';
-import { ApplicationConfig, ModulesContainer } from '@nestjs/core';
-import { assertCompatibleNest } from '../nest/compatibility.js';
-import type { NestModuleRecord } from '../nest/container.js';
+import { Inject, Injectable } from '@nestjs/common';
+import { ApplicationConfig } from '@nestjs/core';
 import { MOUNT, type Mount } from '../options/mount.js';
 import { JsendValidationPipe } from '../validation/jsend-validation.pipe.js';
 import { FirstGuard, type RequestCheck } from './first-guard.js';
@@ -19,22 +17,14 @@ const installed = new WeakMap<ApplicationConfig, Map<string, unknown>>();
  * `APP_INTERCEPTOR` and `APP_FILTER`. So the interceptor is outermost and the filter ranks last.
  */
 @Injectable()
-export class GlobalEnhancers implements OnModuleInit {
-  /** Without the lazy ones, whose global enhancers Nest ignores. */
-  private readonly scannedModules: readonly NestModuleRecord[];
-
+export class GlobalEnhancers {
   constructor(
     private readonly config: ApplicationConfig,
     @Inject(RUNTIME) private readonly runtime: Runtime,
     @Inject(MOUNT) mount: Mount,
     interceptor: JsendInterceptor,
     filter: JsendExceptionFilter,
-    modules: ModulesContainer,
   ) {
-    this.scannedModules = [...modules.values()];
-    if (this.scannedModules.filter((module) => module.providers.has(RUNTIME)).length > 1) {
-      throw new Error('JsendModule is set up twice. Call forRoot() in the root module only.');
-    }
     const { validation } = runtime.settings;
     if (validation)
       this.install('pipe', config.getGlobalPipes(), new JsendValidationPipe(validation));
@@ -42,10 +32,6 @@ export class GlobalEnhancers implements OnModuleInit {
       this.install('interceptor', config.getGlobalInterceptors(), interceptor);
       this.install('filter', config.getGlobalFilters(), filter);
     }
-  }
-
-  onModuleInit(): void {
-    assertCompatibleNest(this.config, this.scannedModules);
   }
 
   /** Call after `useGlobalGuards` and before Nest builds its routes. A guard slows every route. */

@@ -1,4 +1,11 @@
-import { type ArgumentsHost, Catch, type ExceptionFilter, type OnModuleInit } from '@nestjs/common';
+import {
+  type ArgumentsHost,
+  Catch,
+  type ExceptionFilter,
+  type OnModuleInit,
+  SetMetadata,
+  type Type,
+} from '@nestjs/common';
 import { BaseExceptionFilter, ModuleRef } from '@nestjs/core';
 import { isBodiless } from '../envelope/http-status.js';
 import { failedInExpressMiddleware } from '../integrations/express.js';
@@ -23,8 +30,11 @@ import {
 import { routeTarget, sentStatusOf } from './route-target.js';
 import { type Runtime, RuntimeRef } from './runtime.js';
 
+const OWN_FILTER = 'nestjs-jsend:filter';
+
 /** Sends exceptions as `fail` or `error`. `JsendModule` registers it, unless `global` is false. */
 @Catch()
+@SetMetadata(OWN_FILTER, true)
 export class JsendExceptionFilter implements ExceptionFilter<unknown>, OnModuleInit {
   private readonly jsendRuntime: RuntimeRef;
 
@@ -63,6 +73,11 @@ export class JsendExceptionFilter implements ExceptionFilter<unknown>, OnModuleI
     }
     cutOff(response);
   }
+}
+
+/** True for `JsendExceptionFilter` of either build, and for a subclass. */
+export function isJsendFilter(filter: Type): boolean {
+  return Reflect.hasMetadata(OWN_FILTER, filter);
 }
 
 /** Nest does not tell a filter whether a route threw, or a middleware or hook. The platforms do. */

@@ -32,6 +32,6 @@ export function inputsOf({ controller, methodName, handler, module }: Route): Ro
 }
 
 /** Nest passes over anything else, such as the `undefined` of a pipe that is switched off. */
-function isPipe(value: unknown): value is PipeTransform {
+export function isPipe(value: unknown): value is PipeTransform {
   return typeof (value as Partial<PipeTransform> | undefined)?.transform === 'function';
 }

@@ -29,6 +29,8 @@ export interface ProviderRecord {
   /** The classes that may carry its decorators, most specific first. */
   readonly classes: readonly Type[];
   readonly module: NestModuleRecord;
+  /** Whether it comes from `useValue`, as the mocks of `useMocker` do too. */
+  readonly isValue: boolean;
   /** Lazy, because a provider's scope is settled only once all providers are built. */
   readonly source: () => Source;
 }
@@ -66,6 +68,7 @@ export function providersOf(modules: ModulesContainer): ProviderRecord[] {
       .filter((wrapper) => !wrapper.isAlias)
       .map((wrapper) => ({
         classes: classesOf(wrapper),
+        isValue: !wrapper.metatype,
         module,
         source: () => sourceOf(wrapper, module),
       })),
@@ -131,4 +134,21 @@ export function globalSources(kind: EnhancerKind, config: ApplicationConfig): So
     ...shared.filter(Boolean).map((instance) => ({ instance })),
     ...scoped.map((wrapper) => sourceOf(wrapper, wrapper.host as NestModuleRecord)),
   ];
+}
+
+export function globalFilterClasses(config: ApplicationConfig): Type[] {
+  const scoped = config.getGlobalRequestFilters().filter((wrapper) => !wrapper.inject);
+  return [...config.getGlobalFilters(), ...scoped.map(({ metatype }) => metatype)]
+    .filter(Boolean)
+    .map(classOf);
+}
+
+/** Nest takes an enhancer as a class or as an instance. */
+export function classOf(enhancer: unknown): Type {
+  return (typeof enhancer === 'function' ? enhancer : (enhancer as object).constructor) as Type;
+}
+
+/** Call before Nest builds its routes. Swagger does not see the controller after this either. */
+export function removeController(module: NestModuleRecord, controller: Type): void {
+  module.controllers.delete(controller);
 }

@@ -97,6 +97,16 @@ export function enhancersOf(kind: EnhancerKind, host: Type, handler: Handler): u
   return [host, handler].flatMap((target) => read<unknown[]>(`__${kind}__`, target) ?? []);
 }
 
+/** The same for `@UseFilters`. */
+export function filtersOf(host: Type, handler: Handler): unknown[] {
+  return [host, handler].flatMap((target) => read<unknown[]>('__exceptionFilters__', target) ?? []);
+}
+
+/** What a filter's `@Catch` was given. With nothing, it catches every exception. */
+export function caughtTypesOf(filter: Type): unknown[] {
+  return read('__filterCatchExceptions__', filter) ?? [];
+}
+
 /** Every guard, pipe and interceptor that a class or any of its methods names. */
 export function allEnhancersOf(host: Type): unknown[] {
   const holders: object[] = [host, declaredClassOf(host)];

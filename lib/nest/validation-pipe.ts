@@ -82,3 +82,7 @@ function viewOf(pipe: ValidationPipe, factory: ExceptionFactory): PipeTransform 
     },
   });
 }
+
+export function validatorOptionsOf(pipe: ValidationPipe): ValidationPipeOptions {
+  return Reflect.get(pipe, 'validatorOptions') as ValidationPipeOptions;
+}

@@ -3,6 +3,7 @@ import type { JsendReply } from '../envelope/reply.js';
 import type { BatchCall, JsendEnvelope } from '../envelope/wire.js';
 import type { JsendValidationOptions } from '../validation/jsend-validation.pipe.js';
 import type { JsendBatchOptions } from './batch-options.js';
+import type { JsendWarningName } from './warning-names.js';
 
 // Hooks are declared as methods, so that an app can give `request` the type of its own adapter.
 
@@ -56,6 +57,8 @@ export interface JsendOptions {
   validation?: boolean | JsendValidationOptions;
   /** Limits and hooks of the batch dispatcher. */
   batch?: JsendBatchOptions;
+  /** The start-up warnings not to log, by the name that each ends with. */
+  ignoreWarnings?: readonly JsendWarningName[];
 }
 
 /** The options that decide what the module registers, and so cannot come from a factory. */

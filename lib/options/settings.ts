@@ -7,6 +7,7 @@ import {
   anObject,
   checkOptions,
   checkValue,
+  listOf,
   oneOf,
   rule,
   type Rules,
@@ -16,6 +17,7 @@ import { isRecord } from '../support/values.js';
 import { aMessageMode, type JsendValidationOptions } from '../validation/jsend-validation.pipe.js';
 import type { JsendBatchOptions } from './batch-options.js';
 import type { JsendOptions } from './jsend-options.js';
+import { WARNING_NAMES } from './warning-names.js';
 
 type WithDefaults<Options, Unset extends keyof Options> = Readonly<
   Required<Omit<Options, Unset>> & Pick<Options, Unset>
@@ -64,6 +66,7 @@ const RULES: Rules<JsendOptions> = {
     (value) => aBoolean.accepts(value) || isRecord(value),
   ),
   batch: anObject,
+  ignoreWarnings: listOf(oneOf(...WARNING_NAMES)),
 };
 
 const BATCH_RULES: Rules<JsendBatchOptions> = {
@@ -125,6 +128,7 @@ export function toSettings(options: JsendOptions): Settings {
     alwaysOk: false,
     exclude: [],
     serializers: [],
+    ignoreWarnings: [],
   };
   return {
     ...withDefaults(defaults, rest),

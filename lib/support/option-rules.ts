@@ -34,6 +34,13 @@ export function oneOf(...choices: readonly string[]): Rule {
   );
 }
 
+export function listOf({ expected, accepts }: Rule): Rule {
+  return rule(
+    `a list, each item ${expected}`,
+    (list) => Array.isArray(list) && list.every(accepts),
+  );
+}
+
 export function checkValue(
   owner: string,
   name: string,

@@ -38,7 +38,7 @@ export function withJsend(document: OpenAPIObject, app: INestApplication): OpenA
   const copy = JSON.parse(JSON.stringify(document)) as Document;
   const context = createContext(copy, app, settings);
 
-  const actions = discoverActions(app.get(ModulesContainer), routes.list());
+  const { actions } = discoverActions(app.get(ModulesContainer), routes.list());
   // This runs before start-up has checked the definitions, and their mistakes need the same errors.
   const types = new TypeCompiler(settings.batch.typeDefs, 'throw');
   for (const { place, args } of actions) if (args) types.compileArguments(place, args);

@@ -28,7 +28,7 @@ export class Checker {
   private nestPipe?: ValidationPipe;
 
   constructor(
-    private readonly options: ValidationPipeOptions,
+    readonly options: ValidationPipeOptions,
     private readonly wording: FieldMapOptions,
   ) {}
 

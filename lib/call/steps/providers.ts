@@ -6,6 +6,7 @@ import { runAsRequestOf } from '../../isolation/injected-request.js';
 import { RequestScope } from '../../isolation/request-scope.js';
 import type { Source } from '../../nest/container.js';
 import type { ParameterMetadata } from '../../nest/metadata.js';
+import { keepRefusingUnknownKeys } from '../../validation/unknown-keys.js';
 import type { AppServices } from '../app-services.js';
 import { type Call, callOf, type Next } from '../call.js';
 
@@ -61,14 +62,17 @@ function instancesOf(
   const service = instanceOf(action.service);
   assertNoOtherEnhancers(service, action.definition);
   const pipes = all<PipeTransform>(action.pipes);
+  const parameters = action.parameters.map((parameter) => ({
+    ...parameter,
+    pipes: [...pipes, ...all<PipeTransform>(parameter.pipes)],
+  }));
+  keepRefusingUnknownKeys(pipes);
+  for (const parameter of parameters) keepRefusingUnknownKeys(parameter.pipes);
   return {
     service,
     guards: all<CanActivate>(action.guards).map(adapted),
     pipes,
     interceptors: all<NestInterceptor>(action.interceptors).map(adapted),
-    parameters: action.parameters.map((parameter) => ({
-      ...parameter,
-      pipes: [...pipes, ...all<PipeTransform>(parameter.pipes)],
-    })),
+    parameters,
   };
 }

@@ -1,0 +1,39 @@
+import { Injectable } from '@nestjs/common';
+import { ApplicationConfig, ModulesContainer } from '@nestjs/core';
+import { hasActions } from '../actions/action.decorator.js';
+import { batchRouteIn, type Rival, rivalsOf } from '../http/batch-path.js';
+import { listRoutes, type Route } from '../http/route-table.js';
+import { controllersOf, providersOf, removeController } from '../nest/container.js';
+
+/** In an app with no actions, takes the batch route out of the way of the app's own routes. */
+@Injectable()
+export class BatchRouteMount {
+  /** The app's route at the very same path, if the batch route has made way for one. */
+  readonly takenBy: Route | undefined;
+
+  constructor(
+    private readonly modules: ModulesContainer,
+    private readonly config: ApplicationConfig,
+  ) {
+    // This early, because Swagger reads the routes before the app starts, and keeps one for a path.
+    this.takenBy = this.makeWayFor((rival) => rival.hasSamePath);
+  }
+
+  /** Call just before Nest builds its routes. By then each factory has shown its class. */
+  configure(): void {
+    this.makeWayFor(() => true);
+  }
+
+  private makeWayFor(isInTheWay: (rival: Rival) => boolean): Route | undefined {
+    const classes = [
+      ...providersOf(this.modules).flatMap((provider) => provider.classes),
+      ...controllersOf(this.modules).map(({ controller }) => controller),
+    ];
+    if (classes.some(hasActions)) return undefined;
+    const routes = listRoutes(this.modules, this.config);
+    const batch = batchRouteIn(routes);
+    const rival = batch && rivalsOf(batch, routes).find(isInTheWay);
+    if (rival) removeController(batch.module, batch.controller);
+    return rival?.route;
+  }
+}

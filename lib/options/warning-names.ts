@@ -1,0 +1,15 @@
+export const WARNING_NAMES = [
+  'catch-all-filter',
+  'skipped-filter',
+  'batch-route-overlap',
+  'second-validation-pipe',
+  'changed-input',
+  'unreachable-action',
+  'empty-service',
+  'unfilled-parameter',
+  'unused-middleware-option',
+  'shared-stores',
+] as const;
+
+/** The name that a start-up warning ends with. */
+export type JsendWarningName = (typeof WARNING_NAMES)[number];
