@@ -6,7 +6,7 @@ import {
   orpcBatches,
   trpcBatches,
 } from './work/batches.mjs';
-import { otherResources, routesWithModule, routesWithoutModule } from './work/routes.mjs';
+import { otherResources, routesOf, routesWithModule, routesWithoutModule } from './work/routes.mjs';
 
 const nestApp =
   (file, work) =>
@@ -28,9 +28,15 @@ const peer = (name, work) => ({
   isPeer: true,
 });
 
+const changing = (app, work) => ({ ...app, work: { ...app.work, ...work } });
+// Without the actions, whose refusals differ too.
+const onRoutes = (variant, work) =>
+  changing({ ...withModule(variant), work: routesWithModule }, work);
+
 const appsWithModule = {
   module: withModule('plain'),
   guarded: withModule('guarded'),
+  factory: onRoutes('factory', routesOf.factoryWithModule),
   'small-module': withModule('plain', []),
 };
 
@@ -47,6 +53,9 @@ export const apps = {
   twin: withModule('plain'),
   bare: withoutModule('plain'),
   mapped: withoutModule('mapped'),
+  filtered: changing(withoutModule('filtered'), routesOf.filtered),
+  'factory-bare': changing(withoutModule('factory'), routesOf.factoryWithoutModule),
+  unvalidated: onRoutes('unvalidated', routesOf.unvalidated),
   'small-bare': withoutModule('plain', []),
   trpc: peer('trpc', trpcBatches),
   orpc: peer('orpc', orpcBatches),

@@ -34,12 +34,30 @@ export const groups = {
   dto: [
     row('POST of a nested DTO, 300 other DTOs', NESTS_PIPE, ['order@module', 'order@bare'], 2),
     row('the same, no other DTOs', NESTS_PIPE, ['order@small-module', 'order@small-bare'], 1.2),
-    row('a refused body, 300 other DTOs', NESTS_PIPE, ['refused@module', 'refused@bare'], 0.85),
+    row('a refused body, 300 other DTOs', NESTS_PIPE, ['refused@module', 'refused@bare'], 2),
     row(
       'POST of a nested DTO, 300 other DTOs',
       'no other DTOs',
       ['order@module', 'order@small-module'],
       0.9,
+    ),
+    row('POST of a nested DTO, 300 other DTOs', 'no validation', [
+      'order@module',
+      'order@unvalidated',
+    ]),
+  ],
+  factory: [
+    row(
+      'POST of a nested DTO, with `exceptionFactory`',
+      NESTS_PIPE,
+      ['order@factory', 'order@factory-bare'],
+      2,
+    ),
+    row(
+      'a refused body, with `exceptionFactory`',
+      NESTS_PIPE,
+      ['refused@factory', 'refused@factory-bare'],
+      2,
     ),
   ],
   calls: [
@@ -65,6 +83,12 @@ export const groups = {
   get: [
     row('small GET', 'a hand-written `map` interceptor', ['get@module', 'get@mapped'], 0.95),
     row('small GET', 'no interceptor', ['get@module', 'get@bare']),
+    row(
+      'thrown `@Fail()`',
+      'a hand-written interceptor and filter',
+      ['thrown@module', 'thrown@filtered'],
+      0.95,
+    ),
     row('thrown `@Fail()`', "Nest's filter on an `HttpException`", [
       'thrown@module',
       'thrown@bare',

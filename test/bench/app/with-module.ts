@@ -3,6 +3,7 @@ import { Action, ActionService, Fail, JsendModule, oncePerBatch } from 'nestjs-j
 import { z } from 'zod';
 import { CurrentUser, JwtGuard, ONCE, plainGuard } from './auth';
 import { AddendDto, PairDto } from './dtos';
+import { exceptionFactory } from './exception-factory';
 import { createRoutes } from './routes';
 
 @Fail()
@@ -51,11 +52,14 @@ class SumsController {
 
 const wrap = (data) => data;
 
-export const plain = {
+const createVariant = (validation) => ({
   wrap,
-  imports: [JsendModule.forRoot({ validation: true, batch: { maxCalls: 1000 } })],
+  imports: [JsendModule.forRoot({ validation, batch: { maxCalls: 1000 } })],
   controllers: [createRoutes(wrap, () => new Locked('Locked')), SumsController],
   providers: [MathService, AccountService, { provide: ONCE, useValue: oncePerBatch }],
-};
+});
 
+export const plain = createVariant(true);
+export const factory = createVariant({ exceptionFactory });
+export const unvalidated = createVariant(false);
 export const guarded = { ...plain, setUp: (app) => app.useGlobalGuards(plainGuard) };

@@ -1,6 +1,15 @@
-import { Body, Controller, HttpCode, HttpException, Post, ValidationPipe } from '@nestjs/common';
+import {
+  Body,
+  Catch,
+  Controller,
+  HttpCode,
+  HttpException,
+  Post,
+  ValidationPipe,
+} from '@nestjs/common';
 import { map } from 'rxjs';
 import { ONCE } from './auth';
+import { exceptionFactory } from './exception-factory';
 import { createRoutes } from './routes';
 
 const addLater = async ({ a, b }) => a + b;
@@ -33,22 +42,45 @@ function createInlineBatches(wrap) {
   return InlineController;
 }
 
-const createVariant = (wrap, interceptors) => ({
-  wrap,
-  imports: [],
-  controllers: [
-    createRoutes(wrap, () => new HttpException('Locked', 412)),
-    createInlineBatches(wrap),
-  ],
-  providers: [{ provide: ONCE, useValue: (_context, _key, work) => work() }],
-  setUp: (app) =>
-    app
-      .useGlobalPipes(new ValidationPipe({ whitelist: true, transform: true }))
-      .useGlobalInterceptors(...interceptors),
-});
-
 const toEnvelope = (data) => ({ status: 'success', data });
 const mapInterceptor = { intercept: (_context, next) => next.handle().pipe(map(toEnvelope)) };
 
-export const plain = createVariant(toEnvelope, []);
-export const mapped = createVariant((data) => data, [mapInterceptor]);
+const createVariant = ({
+  isMapped = false,
+  filters = [],
+  pipeOptions = {},
+  createLockedError = () => new HttpException('Locked', 412),
+}) => {
+  const wrap = isMapped ? (data) => data : toEnvelope;
+  return {
+    wrap,
+    imports: [],
+    controllers: [createRoutes(wrap, createLockedError), createInlineBatches(wrap)],
+    providers: [{ provide: ONCE, useValue: (_context, _key, work) => work() }],
+    setUp: (app) =>
+      app
+        .useGlobalPipes(new ValidationPipe({ whitelist: true, transform: true, ...pipeOptions }))
+        .useGlobalInterceptors(...(isMapped ? [mapInterceptor] : []))
+        .useGlobalFilters(...filters),
+  };
+};
+
+class Locked extends Error {}
+
+/** What an app writes for itself to send the same fail. */
+@Catch(Locked)
+class LockedFilter {
+  catch({ message }, host) {
+    const body = { status: 'fail', code: 412, message, data: message };
+    host.switchToHttp().getResponse().status(412).send(body);
+  }
+}
+
+export const plain = createVariant({});
+export const mapped = createVariant({ isMapped: true });
+export const factory = createVariant({ pipeOptions: { exceptionFactory } });
+export const filtered = createVariant({
+  isMapped: true,
+  filters: [new LockedFilter()],
+  createLockedError: () => new Locked('Locked'),
+});

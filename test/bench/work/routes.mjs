@@ -92,6 +92,45 @@ export const routesWithoutModule = {
   },
 };
 
+const fieldsOfFactory = {
+  errors: {
+    customerId: 'customerId must be an integer number',
+    lines: { 2: { quantity: 'quantity must not be less than 1' } },
+  },
+};
+
+/** The work that differs in one app. */
+export const routesOf = {
+  factoryWithModule: {
+    refused: {
+      ...routesWithModule.refused,
+      status: 422,
+      read: (body) => JSON.parse(body).data,
+      expected: fieldsOfFactory,
+    },
+  },
+  factoryWithoutModule: {
+    refused: { ...routesWithModule.refused, status: 422, expected: fieldsOfFactory },
+  },
+  filtered: { thrown: routesWithModule.thrown },
+  unvalidated: {
+    refused: {
+      ...placeOrder(5),
+      request: { path: '/orders', body: badOrder },
+      expected: success({ reference: 'A-1001', total: 76 }),
+      units: 1,
+    },
+    'order-with-extra-key': {
+      ...ofEveryApp['order-with-extra-key'],
+      expected: success({ order: { ...order(5), isPaid: true }, isInstance: false }),
+    },
+    'route-param-request': {
+      ...routesWithModule['route-param-request'],
+      expected: success('1200'),
+    },
+  },
+};
+
 /** One request for each of the other DTO classes. */
 export const otherResources = times(OTHER_DTOS, (index) => {
   const body = { [`name${index}`]: 'Lamp', [`count${index}`]: 3, [`isActive${index}`]: true };
