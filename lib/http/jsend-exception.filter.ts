@@ -52,14 +52,13 @@ export class JsendExceptionFilter implements ExceptionFilter<unknown>, OnModuleI
     const [request, response] = host.getArgs<[HttpRequest, unknown]>();
     if (host.getType() !== 'http' || !isHttpResponse(response)) return;
     const runtime = this.jsendRuntime.get();
-    const target = routeTarget(runtime.settings, request);
+    const target = routeTarget(runtime.settings, request, failedInMiddleware(request));
     try {
       if (runtime.routes.isOptedOut(request)) {
         new BaseExceptionFilter(runtime.adapterHost.httpAdapter).catch(exception, host);
         return;
       }
-      const inMiddleware = failedInMiddleware(request);
-      const answer = runtime.responder.respondToException(exception, { ...target, inMiddleware });
+      const answer = runtime.responder.respondToException(exception, target);
       if (!rawResponse(response).headersSent) return send(answer, response, runtime);
       // As when a guard redirects and returns false.
       if (finishIfAnswered(response)) return;

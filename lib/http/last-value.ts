@@ -3,10 +3,13 @@ import { types } from 'node:util';
 import { Observable, type Subscription } from 'rxjs';
 import { logError, logWarning } from '../response/log.js';
 
-/** What to make of the way an observable ends. Either may throw. */
+/** What to make of the way an observable ends. `value` and `error` may throw. */
 export interface Ending {
+  /** Is called first, whichever way it ends. */
+  onEnd?(): void;
   value(last: unknown): unknown;
-  error(error: unknown): unknown;
+  /** Without it the error is passed on, which costs less than to throw it again. */
+  error?(error: unknown): unknown;
 }
 
 /**
@@ -16,8 +19,10 @@ export interface Ending {
 export function mapLast(source: Observable<unknown>, ending: Ending): Observable<unknown> {
   return new Observable((subscriber) => {
     let last: unknown;
-    const end = (how: keyof Ending, outcome: unknown): void => {
+    const end = (how: 'value' | 'error', outcome: unknown): void => {
       if (subscriber.closed) return;
+      ending.onEnd?.();
+      if (!ending[how]) return subscriber.error(outcome);
       try {
         subscriber.next(ending[how](outcome));
         subscriber.complete();

@@ -30,10 +30,15 @@ export function sentStatusOf(statusCode: number, { alwaysOk }: Settings): number
   return alwaysOk ? 200 : statusCode;
 }
 
-export function routeTarget(settings: Settings, request: HttpRequest): ResponseTarget {
+export function routeTarget(
+  settings: Settings,
+  request: HttpRequest,
+  inMiddleware = false,
+): ResponseTarget {
   const routeCall = (rawRequest(request) as { [ROUTE_CALL]?: RouteCall })[ROUTE_CALL];
   return {
     request,
+    inMiddleware,
     call: routeCall?.call,
     label: () => routeCall?.label() ?? `${request.method} ${requestPath(request)}`,
     onPrepared: routeCall && ((answer) => routeCall.onPrepared(answer)),

@@ -42,6 +42,16 @@ describe("the keys under which Nest's decorators store their metadata", () => {
     ]);
   });
 
+  it('hold filters, and what each catches', () => {
+    @nest.Catch(TypeError)
+    class Filter {
+      catch() {}
+    }
+    const { handler } = decorated(nest.UseFilters(Filter));
+    expect(metadata.filtersOf(class {}, handler)).toEqual([Filter]);
+    expect(metadata.caughtTypesOf(Filter)).toEqual([TypeError]);
+  });
+
   it.each(['Sse', 'Render', 'Redirect'])('hold @%s', (name) =>
     expect(metadata.hasOwnResponseKind(decorated(nest[name]('x')).handler)).toBe(true),
   );

@@ -35,15 +35,9 @@ export function handleWithReplies(
   const attempt: Attempt = { result, isRunning: true };
   context[ATTEMPT] = attempt;
   return mapLast(next.handle(), {
-    value: (value) => {
-      attempt.isRunning = false;
-      return finish(result ? result.restore(value) : value);
-    },
-    error: (error) => {
-      attempt.isRunning = false;
-      if (!result) throw error;
-      return finish(result.recover(error));
-    },
+    onEnd: () => void (attempt.isRunning = false),
+    value: (value) => finish(result ? result.restore(value) : value),
+    error: result && ((error) => finish(result.recover(error))),
   });
 }
 
