@@ -7,8 +7,14 @@ export { jsendMatchers } from './matchers.js';
 export interface JsendMatchers<Result = void> {
   /** Passes for a `success`, whose `data` equals the argument if there is one. */
   toBeJsendSuccess(data?: unknown): Result;
-  /** Passes for a `fail`, whose `data` equals the argument if there is one. */
-  toBeJsendFail(data?: unknown): Result;
+  /**
+   * Passes for a `fail`, whose `data` and other members equal those that are given. `statusCode` is
+   * a batch item's, or a response's HTTP status.
+   */
+  toBeJsendFail(
+    data?: unknown,
+    expected?: { code?: unknown; message?: unknown; statusCode?: unknown },
+  ): Result;
   /** Passes for an `error`, whose `message` and `code` equal those that are given. */
   toBeJsendError(expected?: { message?: unknown; code?: unknown }): Result;
 }

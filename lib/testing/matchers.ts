@@ -23,6 +23,8 @@ interface MatcherResult {
   message: () => string;
 }
 
+const FAIL_MEMBERS = ['code', 'message', 'statusCode'];
+
 /** Give these to `expect.extend`, in Jest or Vitest. */
 export const jsendMatchers = {
   /** Passes for a `success`, whose `data` equals the argument if there is one. */
@@ -30,9 +32,17 @@ export const jsendMatchers = {
     return match(this as MatcherContext, 'toBeJsendSuccess', received, 'success', { data });
   },
 
-  /** Passes for a `fail`, whose `data` equals the argument if there is one. */
-  toBeJsendFail(this: unknown, received: unknown, data?: unknown): MatcherResult {
-    return match(this as MatcherContext, 'toBeJsendFail', received, 'fail', { data });
+  /** Passes for a `fail`, whose `data` and other members equal those that are given. */
+  toBeJsendFail(
+    this: unknown,
+    received: unknown,
+    data?: unknown,
+    expected: { code?: unknown; message?: unknown; statusCode?: unknown } = {},
+  ): MatcherResult {
+    if (!isMembers(expected) || Object.keys(expected).some((key) => !FAIL_MEMBERS.includes(key))) {
+      throw new TypeError('toBeJsendFail takes data, and then { code?, message?, statusCode? }.');
+    }
+    return match(this as MatcherContext, 'toBeJsendFail', received, 'fail', { data, ...expected });
   },
 
   /** Passes for an `error`, whose `message` and `code` equal those that are given. */
@@ -41,17 +51,16 @@ export const jsendMatchers = {
     received: unknown,
     expected: { message?: unknown; code?: unknown } = {},
   ): MatcherResult {
-    // Anything else would compare nothing, and pass for every error.
-    if (
-      typeof expected !== 'object' ||
-      Object.prototype.toString.call(expected) !== '[object Object]' ||
-      'asymmetricMatch' in expected
-    ) {
-      throw new TypeError('toBeJsendError takes { message?, code? }.');
-    }
+    if (!isMembers(expected)) throw new TypeError('toBeJsendError takes { message?, code? }.');
     return match(this as MatcherContext, 'toBeJsendError', received, 'error', expected);
   },
 };
+
+/** Anything else would compare nothing, and pass for every envelope of its kind. */
+function isMembers(expected: unknown): boolean {
+  const isRecord = Object.prototype.toString.call(expected) === '[object Object]';
+  return isRecord && !('asymmetricMatch' in (expected as object));
+}
 
 function match(
   context: MatcherContext,
@@ -72,16 +81,24 @@ function match(
   if (!isJsend(body))
     return explain(false, () => `Not a JSend envelope: ${utils.printReceived(body)}`);
 
-  const actual = Object.fromEntries(
+  const actual: Record<string, unknown> = Object.fromEntries(
     Object.keys(expected).map((key) => [key, Reflect.get(body, key)]),
   );
+  if ('statusCode' in actual && body !== received) {
+    actual.statusCode ??= (received as { status: number }).status;
+  }
   const pass = context.equals(
     actual,
     expected,
     [...customTesters, utils.iterableEquality].filter(Boolean) as never[],
   );
   const whole = (): string => `Received envelope: ${utils.printReceived(body)}`;
-  return explain(pass, () => (pass ? whole() : `${utils.diff(expected, actual)}\n\n${whole()}`));
+  if (pass) return explain(true, whole);
+  const lacksStatus = 'statusCode' in actual && actual.statusCode === undefined;
+  const hint = lacksStatus
+    ? '\n\nThis body has no statusCode. Give expect() the whole response.'
+    : '';
+  return explain(false, () => `${utils.diff(expected, actual)}\n\n${whole()}${hint}`);
 }
 
 /** A supertest response has a numeric `status`, where an envelope has a word. */

@@ -60,3 +60,40 @@ describe('jsendMatchers', () => {
       ),
   );
 });
+
+describe("toBeJsendFail's second argument", () => {
+  const body = { status: 'fail', data: { id: 1 }, code: 'GONE', message: 'No such post.' };
+  const item = { ...body, statusCode: 404 };
+  const response = { status: 404, body };
+
+  it.each([item, response])('checks each member that is given (%#)', (received) => {
+    const members = { code: 'GONE', message: expect.stringContaining('post'), statusCode: 404 };
+    expect(received).toBeJsendFail({ id: 1 }, members);
+    expect(received).toBeJsendFail(undefined, members);
+    expect(received).not.toBeJsendFail({ id: 2 }, members);
+    for (const wrong of [{ code: 404 }, { message: 'Other' }, { statusCode: 410 }]) {
+      expect(received).not.toBeJsendFail(undefined, { ...members, ...wrong });
+    }
+    expect(error).not.toBeJsendFail(undefined, { code: 'E' });
+  });
+
+  it('shows the members that differ', () => {
+    const wrong = { code: 'LOCKED', statusCode: 423 };
+    expect(messageOf(() => expect(response).toBeJsendFail(undefined, wrong))).toMatch(
+      /- +"code": "LOCKED",\n\+ +"code": "GONE"[^]*- +"statusCode": 423,\n\+ +"statusCode": 404/,
+    );
+  });
+
+  it("says that a route's body has no status", () =>
+    expect(messageOf(() => expect(body).toBeJsendFail(undefined, { statusCode: 404 }))).toContain(
+      'Give expect() the whole response.',
+    ));
+
+  it.each([404, 'GONE', null, expect.anything(), { status: 404 }, { data: 1 }])(
+    'is refused as %p',
+    (expected) =>
+      expect(messageOf(() => expect(item).toBeJsendFail(undefined, expected))).toBe(
+        'toBeJsendFail takes data, and then { code?, message?, statusCode? }.',
+      ),
+  );
+});
