@@ -1,7 +1,7 @@
 import { type Dictionary, nonEmptyString } from '../support/values.js';
 import { INTERNAL_ERROR_MESSAGE, statusText } from './http-status.js';
 import type { ReplyFields } from './reply-fields.js';
-import type { JsendCode, JsendEnvelope } from './wire.js';
+import type { JsendCode, JsendEnvelope, JsendStatus } from './wire.js';
 
 /** The module options that shape a body. */
 export interface EnvelopeFormat {
@@ -12,6 +12,9 @@ export interface EnvelopeFormat {
 
 export type Body = JsendEnvelope & Dictionary;
 
+/** Gives the keys that the app adds to an envelope of this kind and HTTP status. */
+export type SharedKeys = (status: JsendStatus, statusCode: number) => Dictionary | undefined;
+
 // The last two would change how the body itself is serialised.
 const RESERVED_KEYS = new Set(['status', 'data', 'message', 'code', 'toJSON', '__proto__']);
 
@@ -20,11 +23,12 @@ export function render(
   reply: ReplyFields,
   statusCode: number,
   format: EnvelopeFormat,
-  sharedKeys?: Dictionary,
+  sharedKeys?: SharedKeys,
 ): Body {
   const body = renderJsendKeys(reply, statusCode, format);
   if (format.strict) return body;
-  if (sharedKeys) addKeys(body, sharedKeys);
+  const keys = sharedKeys?.(body.status, statusCode);
+  if (keys) addKeys(body, keys);
   if (reply.optional) addKeys(body, reply.optional);
   return body;
 }

@@ -1,6 +1,6 @@
 import type { FactoryProvider, ModuleMetadata, NestInterceptor, Type } from '@nestjs/common';
 import type { JsendReply } from '../envelope/reply.js';
-import type { BatchCall, JsendEnvelope } from '../envelope/wire.js';
+import type { BatchCall, JsendEnvelope, JsendStatus } from '../envelope/wire.js';
 import type { JsendValidationOptions } from '../validation/jsend-validation.pipe.js';
 import type { JsendBatchOptions } from './batch-options.js';
 
@@ -46,8 +46,14 @@ export interface JsendOptions {
   exclude?: readonly (Type<unknown> | string)[];
   /** More interceptor classes that are shown only a reply's `data`, as Nest's serializers are. */
   serializers?: readonly Type<NestInterceptor>[];
-  /** Gives extra top-level keys for every response, such as a request id. Synchronous. */
-  optional?(request: unknown): object | undefined;
+  /**
+   * Gives extra top-level keys for a response, such as a request id. Synchronous. `status` is the
+   * envelope's, as it is sent. `statusCode` is the real HTTP status, also under `alwaysOk`.
+   */
+  optional?(
+    request: unknown,
+    response: { status: JsendStatus; statusCode: number },
+  ): object | undefined;
   /** Is asked first about each exception; `undefined` leaves it to the usual rules. Synchronous. */
   mapException?(exception: unknown): JsendReply | undefined;
   /** Is told of each exception, fails and batch calls included. The response does not wait for it. */

@@ -1,24 +1,27 @@
+import type { SharedKeys } from '../envelope/render.js';
 import type { ReplyFields } from '../envelope/reply-fields.js';
 import { isReply } from '../envelope/reply.js';
 import type { JsendErrorContext } from '../options/jsend-options.js';
 import type { Settings } from '../options/settings.js';
 import { isThenable } from '../support/maybe-promise.js';
-import { type Dictionary, isRecord } from '../support/values.js';
+import { isRecord } from '../support/values.js';
 import { logError } from './log.js';
 import { reportable } from './reportable.js';
 
 // The app's hooks, called so that a fault in one is logged and never reaches the client.
 
-export function askOptional(settings: Settings, request: unknown): Dictionary | undefined {
-  if (!settings.optional || settings.strict) return undefined;
-  return contained('optional', () => {
-    const keys = synchronous(settings.optional?.(request));
-    if (keys == null) return undefined;
-    if (!isRecord(keys)) throw new TypeError('It must return an object or undefined.');
-    // Found now, an unsendable key costs the extra keys and not the whole response.
-    JSON.stringify(keys);
-    return keys;
-  });
+/** For `render` to call, since only that knows which kind of envelope is sent. */
+export function askOptional(settings: Settings, request: unknown): SharedKeys | undefined {
+  if (!settings.optional) return undefined;
+  return (status, statusCode) =>
+    contained('optional', () => {
+      const keys = synchronous(settings.optional?.(request, { status, statusCode }));
+      if (keys == null) return undefined;
+      if (!isRecord(keys)) throw new TypeError('It must return an object or undefined.');
+      // Found now, an unsendable key costs the extra keys and not the whole response.
+      JSON.stringify(keys);
+      return keys;
+    });
 }
 
 export function askMapException(settings: Settings, exception: unknown): ReplyFields | undefined {

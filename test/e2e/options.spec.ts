@@ -20,6 +20,7 @@ import {
 import { map } from 'rxjs';
 import { adapters, boot, call, success, withApp } from '../support/app.js';
 import { until } from '../support/async.js';
+import { postStreamed } from '../support/batch.js';
 import { raise, run, ScriptController } from '../support/script.controller.js';
 
 const boom = Object.assign(new Error('Boom'), { code: 'E' });
@@ -170,6 +171,60 @@ describe.each(adapters)('options on %s', (adapter) => {
       },
     ),
   );
+
+  describe("optional's second argument", () => {
+    const optional = (_request, seen) => ({ seen });
+    const seen = (status, statusCode) => ({ seen: { status, statusCode } });
+
+    it.each([false, true])('has the kind and the real status, with alwaysOk: %s', (alwaysOk) =>
+      using({ optional, alwaysOk }, async (app) => {
+        const answers = [
+          await run(app, () => 1, 'post'),
+          await run(app, () => Jsend.success(1, { statusCode: 202 })),
+          await run(app, () => Jsend.fail(1)),
+          await raise(app, Jsend.fail(1, { code: 409 })),
+          await raise(app, boom),
+          await app.http.get('/nowhere'),
+        ];
+        expect(answers.map(({ body }) => body)).toMatchObject([
+          seen('success', 201),
+          seen('success', 202),
+          seen('fail', 412),
+          seen('fail', 409),
+          seen('error', 500),
+          seen('fail', 404),
+        ]);
+      })(),
+    );
+
+    it(
+      'has the kind that is sent under failAsError',
+      using({ optional, failAsError: true }, async (app) => {
+        expect((await raise(app, Jsend.fail(1))).body).toMatchObject(seen('error', 412));
+      }),
+    );
+
+    it("describes a batch's envelope, its refusal and a route's item, streamed or not", () => {
+      @Controller('locked')
+      @ActionService('Locked')
+      class LockedController {
+        @Get() @Action() get() {
+          throw Jsend.fail(1, { code: 423 });
+        }
+      }
+      const config = { jsend: { optional }, controllers: [LockedController] };
+      return withApp(adapter, config, async ({ http, url }) => {
+        const calls = [call('Locked.get')];
+        const { body } = await http.post('/batch').send(calls);
+        expect(body).toMatchObject({ ...seen('success', 200), data: [seen('fail', 423)] });
+        expect(await (await postStreamed(url, calls)).rest()).toMatchObject([seen('fail', 423)]);
+        for (const type of ['application/json', 'application/jsonl']) {
+          const refused = await http.post('/batch').accept(type).send({});
+          expect(refused.body).toMatchObject(seen('fail', refused.status));
+        }
+      });
+    });
+  });
 
   it(
     'mapException',

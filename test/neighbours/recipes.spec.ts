@@ -2,6 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expectShownResponses, readManual, readPage, writeExamples } from '../docs/manual.js';
 import { adapters, withApp } from '../support/app.js';
+import { raise, run, ScriptController } from '../support/script.controller.js';
 import { typeErrors } from '../support/typescript.js';
 import packages from './packages.json';
 import { loadRecipe, RECIPE_PAGES } from './support/recipes.js';
@@ -39,5 +40,20 @@ it.each(adapters)("gives Terminus's own body by the recipe, on %s", (adapter) =>
   const checks = { database: { status: 'down' } };
   return withApp(adapter, { jsend: false, imports: [HealthModule] }, ({ http }) =>
     http.get('/health').expect(503, { status: 'error', info: {}, error: checks, details: checks }),
+  );
+});
+
+it.each(adapters)('adds a request id to failures alone by the recipe, on %s', (adapter) => {
+  const { requestIdOptions } = loadRecipe('request-id.options.ts');
+  return withApp(
+    adapter,
+    { jsend: requestIdOptions, controllers: [ScriptController] },
+    async (app) => {
+      const id = { 'x-request-id': 'a' };
+      await run(app, () => 1)
+        .set(id)
+        .expect(200, { status: 'success', data: 1 });
+      expect((await raise(app, new Error('Down')).set(id)).body.requestId).toBe('a');
+    },
   );
 });

@@ -66,6 +66,13 @@ JsendModule.forRoot({
   batch: { typeDefs, transaction: (run, request: Request) => run().then(() => request.path) },
   batchRoute: { decorators: [SkipThrottle(), ApiBearerAuth()] },
 });
+JsendModule.forRoot({
+  optional(request: Request, { status, statusCode }) {
+    expectType<'success' | 'fail' | 'error'>()(status);
+    expectType<number>()(statusCode);
+    return status === 'success' ? undefined : { path: request.path };
+  },
+});
 // @ts-expect-error: it belongs beside the factory
 JsendModule.forRootAsync({ useFactory: () => ({ global: false }) });
 
@@ -75,3 +82,7 @@ expect(1).not.toBeJsendSuccess(expect.anything());
 importedExpect(1).toBeJsendError({ code: 1 });
 // @ts-expect-error: no such key
 expect(1).toBeJsendError({ status: 1 });
+expect(1).toBeJsendFail(undefined, { code: 'GONE', message: expect.any(String), statusCode: 404 });
+importedExpect(1).toBeJsendFail({ id: 1 }, { statusCode: importedExpect.any(Number) });
+// @ts-expect-error: the key is statusCode
+expect(1).toBeJsendFail(undefined, { status: 404 });
