@@ -5,9 +5,11 @@ import type { JsendCode } from '../envelope/wire.js';
 import { type Dictionary, isError, isObject, nonEmptyString } from '../support/values.js';
 import { validationReplyOf } from '../validation/validation.exception.js';
 import { failOptionsOf } from './fail.decorator.js';
-import { codeOf, httpExceptionReply } from './http-exception-reply.js';
+import { codeOf, httpExceptionReply, isHttpException } from './http-exception-reply.js';
 import { jsendExceptionReply } from './jsend.exception.js';
+import { isFirebaseError } from '../integrations/firebase-admin.js';
 import { isOutgoingError } from '../integrations/http-clients.js';
+import { replayedReplyOf } from '../integrations/node-idempotency.js';
 import { middlewareStatusOf, platformStatusOf } from './own-status.js';
 import { redactUrls } from './redact-urls.js';
 
@@ -36,13 +38,22 @@ export function exceptionReply(
   if (isReply(exception)) return exception;
   if (!isObject(exception)) return unexpectedReply({ message: exception }, policy, place);
   return (
-    jsendExceptionReply(exception) ??
-    markedReply(exception, policy) ??
-    validationReplyOf(exception) ??
+    declaredReply(exception, policy) ??
+    (isHttpException(exception) ? replayedReplyOf(exception) : undefined) ??
     httpExceptionReply(exception) ??
     outgoingReply(exception, policy, place) ??
     ownStatusReply(exception, policy, place) ??
     unexpectedReply(exception, policy, place)
+  );
+}
+
+/** The reply of an exception that says by this package's means how it is to be sent. */
+export function declaredReply(
+  exception: Dictionary,
+  policy: ExceptionPolicy,
+): ReplyFields | undefined {
+  return (
+    jsendExceptionReply(exception) ?? markedReply(exception, policy) ?? validationReplyOf(exception)
   );
 }
 
@@ -70,8 +81,11 @@ function outgoingReply(
 ): ReplyFields | undefined {
   if (!isOutgoingError(exception)) return undefined;
   const ownCode = codeOf(exception);
-  const code = TRANSPORT_CODE.test(String(ownCode)) ? ownCode : defaultCode;
-  const message = exposeErrors ? 'An outgoing request failed' : INTERNAL_ERROR_MESSAGE;
+  // Many of its errors, such as that for an expired token, follow no request.
+  const isFirebase = isFirebaseError(exception);
+  const code = isFirebase || TRANSPORT_CODE.test(String(ownCode)) ? ownCode : defaultCode;
+  const summary = isFirebase ? 'Firebase Admin threw an error' : 'An outgoing request failed';
+  const message = exposeErrors ? summary : INTERNAL_ERROR_MESSAGE;
   return { status: 'error', statusCode: 500, message, code };
 }
 

@@ -12,7 +12,7 @@ export function codeOf(exception: Dictionary): JsendCode | undefined {
 }
 
 /** By shape, because a monorepo may hold two copies of `@nestjs/common`. */
-function isHttpException(exception: Dictionary): exception is Dictionary & HttpException {
+export function isHttpException(exception: Dictionary): exception is Dictionary & HttpException {
   return typeof exception.getStatus === 'function' && typeof exception.getResponse === 'function';
 }
 

@@ -6,6 +6,8 @@
 import { IncomingMessage } from 'node:http';
 import { asCode, statusInCode } from '../envelope/http-status.js';
 import { type Dictionary, isObject } from '../support/values.js';
+import { isBetterAuthError } from './better-auth.js';
+import { isFirebaseError } from './firebase-admin.js';
 import { isHttpError } from './http-errors.js';
 
 const RESPONSE = ['response', '$response', 'rawResponse', 'httpResponse', '$metadata'];
@@ -23,9 +25,10 @@ export function isOutgoingError(exception: unknown): boolean {
   return (
     exception.isAxiosError === true ||
     isGrpcStatus(exception) ||
+    isFirebaseError(exception) ||
     partsOf(exception, RESPONSE).length > 0 ||
     partsOf(exception, REQUEST).some(isSentRequest) ||
-    (!isHttpError(exception) && spellsOutResponse(exception))
+    (!isHttpError(exception) && !isBetterAuthError(exception) && spellsOutResponse(exception))
   );
 }
 

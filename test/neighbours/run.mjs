@@ -5,6 +5,9 @@ import { spawnSync } from 'node:child_process';
 import { copyForSuite } from '../support/suite-copy.mjs';
 import { bin } from '../support/workspace.mjs';
 
+// Firebase Admin's optional packages are large, and no spec needs them.
+process.env.npm_config_omit = 'optional';
+
 const directory = copyForSuite('neighbours', process.env.NEIGHBOURS_DIR);
 const jestArguments = ['--config', 'test/neighbours/jest.config.js', ...process.argv.slice(2)];
 const { status } = spawnSync(bin('jest'), jestArguments, { cwd: directory, stdio: 'inherit' });
