@@ -1,6 +1,7 @@
 import type { Action } from '../actions/action.js';
 import { isReply } from '../envelope/reply.js';
 import { fillEntry } from '../envelope/respond.decorator.js';
+import { isWrapped, warnOfDoubleEnvelope } from '../http/interceptors/double-envelope.js';
 import type { HttpResponse } from '../nest/http-messages.js';
 import type { Settings } from '../options/settings.js';
 import type { Call } from './call.js';
@@ -10,10 +11,13 @@ import type { Item } from './item.js';
 export function itemOfResult(
   call: Call,
   result: unknown,
-  { route, entry }: Action,
+  { definition, route, entry }: Action,
   { successCode }: Settings,
 ): Item {
   const { items } = call;
+  if (isWrapped(result) && (entry?.status ?? 'success') === 'success') {
+    warnOfDoubleEnvelope(result, definition, () => definition.place);
+  }
   if (route) {
     const response = call.response as HttpResponse | undefined;
     return items.ofReply(call, route.toReply(result, response?.statusCode));

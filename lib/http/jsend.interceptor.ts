@@ -34,9 +34,9 @@ export class JsendInterceptor implements NestInterceptor, OnModuleInit {
     if (!route || route.plan.body === 'own') return next.handle();
     const { plan, appInterceptors, batch } = route;
     const wrap = (result: unknown): unknown => wrapResult(result, context, plan, runtime);
-    if (!batch) return handleWithReplies(context, next, appInterceptors, wrap);
-    const { send, isObserved, isOutermost } = batch;
     const { settings } = runtime;
+    if (!batch) return handleWithReplies(context, next, appInterceptors, settings, wrap);
+    const { send, isObserved, isOutermost } = batch;
     return send(context, { isObserved, isOutermost, results: next.handle(), settings, wrap });
   }
 }

@@ -14,6 +14,7 @@ import {
   setJsonType,
 } from '../nest/http-messages.js';
 import { isRawBody, toJsonData } from '../nest/raw-body.js';
+import { isWrapped, warnOfDoubleEnvelope } from './interceptors/double-envelope.js';
 import type { RoutePlan } from './route-plan.js';
 import { renderForRoute, routeTarget, sentStatusOf } from './route-target.js';
 import { routeReply, successStatus } from './route-reply.js';
@@ -55,10 +56,19 @@ export function wrapResult(
     response.statusCode = statusCode;
     return undefined;
   }
+  if (plan.body === 'result' && isWrapped(result)) {
+    warnOfDoubleEnvelope(result, plan, () => handlerName(context, runtime));
+  }
   if (explicit || reply.headers || hasMiscasedType(response)) setJsonType(response);
   const sentStatus = sentStatusOf(statusCode, settings);
   if (sentStatus !== response.statusCode) response.statusCode = sentStatus;
   return body;
+}
+
+/** A decorator may have put a function of another name in the method's place. */
+function handlerName(context: ExecutionContext, { routes }: Runtime): string {
+  const method = routes.find(context)?.route?.methodName ?? context.getHandler().name;
+  return `${context.getClass().name}.${method}`;
 }
 
 function isLeftAlone(result: unknown, response: HttpResponse): boolean {

@@ -11,9 +11,9 @@ import { lastValueUntil, onAbort } from '../last-value.js';
 export function runInterceptors(
   ofApp: readonly NestInterceptor[],
   action: ActionDefinition,
-  { serializers }: Settings,
+  settings: Settings,
 ): Step {
-  const interceptors = withReplyInterceptors(ofApp, action, serializers);
+  const interceptors = withReplyInterceptors(ofApp, action, settings);
   return (next) => (interceptors.length > 0 ? (call) => intercept(interceptors, call, next) : next);
 }
 

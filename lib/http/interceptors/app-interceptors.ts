@@ -1,7 +1,9 @@
 import type { ExecutionContext, NestInterceptor, Type } from '@nestjs/common';
 import { lastValueFrom, of } from 'rxjs';
 import { logWarning } from '../../response/log.js';
+import { isCacheInterceptor } from '../../integrations/nestjs-cache-manager.js';
 import { hasZodResponse } from '../../integrations/nestjs-zod.js';
+import { isIdempotencyInterceptor } from '../../integrations/node-idempotency.js';
 import { isOneOf, NEST_SERIALIZERS } from '../../nest/serializers.js';
 import type { MaybePromise } from '../../support/maybe-promise.js';
 import { isObject } from '../../support/values.js';
@@ -18,8 +20,12 @@ export class AppInterceptors {
   readonly seesDataOnly: boolean;
   /** Whether a string gets past every serializer. */
   readonly passesText: boolean;
+  /** False if each is known to put nothing around a value, so that a replay need not be searched. */
+  readonly mayNest: boolean;
+  /** Whether one of them stores an exception, to throw it for a repeated request. */
+  readonly replaysExceptions: boolean;
   private readonly serializers: readonly InterceptorRef[];
-  private hasWarned = false;
+  private readonly warnings = new Set<string>();
 
   constructor(
     interceptors: readonly InterceptorRef[],
@@ -32,6 +38,12 @@ export class AppInterceptors {
     this.seesDataOnly = hasSchema || this.serializers.length > 0;
     this.passesText =
       !hasSchema && this.serializers.every((it) => isOneOf(NEST_SERIALIZERS, it.classOrInstance));
+    const examples = interceptors.map(prototypeOrInstanceOf);
+    this.mayNest = !examples.every(
+      (it) =>
+        isOneOf(NEST_SERIALIZERS, it) || isCacheInterceptor(it) || isIdempotencyInterceptor(it),
+    );
+    this.replaysExceptions = examples.some(isIdempotencyInterceptor);
   }
 
   /**
@@ -59,9 +71,13 @@ export class AppInterceptors {
   }
 
   warnOnce(text: string): void {
-    if (!this.hasWarned) this.warn(text);
-    this.hasWarned = true;
+    if (!this.warnings.has(text)) this.warn(text);
+    this.warnings.add(text);
   }
+}
+
+function prototypeOrInstanceOf({ classOrInstance: it }: InterceptorRef): object {
+  return Object(typeof it === 'function' ? it.prototype : it) as object;
 }
 
 function holdsInstance(value: unknown, seen: Set<unknown>): boolean {

@@ -3,6 +3,7 @@
 import type { CallHandler, ExecutionContext, NestInterceptor, Type } from '@nestjs/common';
 import type { Observable } from 'rxjs';
 import type { Handler } from '../../nest/metadata.js';
+import type { Settings } from '../../options/settings.js';
 import { mapLast } from '../last-value.js';
 import { AppInterceptors } from './app-interceptors.js';
 import { InterceptedResult } from './intercepted-result.js';
@@ -28,10 +29,11 @@ export function handleWithReplies(
   context: SharedContext,
   next: CallHandler<unknown>,
   interceptors: AppInterceptors | undefined,
+  settings: Settings,
   finish: (outcome: unknown) => unknown,
 ): Observable<unknown> {
   if (context[ATTEMPT]?.isRunning) return next.handle();
-  const result = interceptors && new InterceptedResult(interceptors, context);
+  const result = interceptors && new InterceptedResult(interceptors, context, settings);
   const attempt: Attempt = { result, isRunning: true };
   context[ATTEMPT] = attempt;
   return mapLast(next.handle(), {
@@ -61,15 +63,15 @@ export const innerInterceptor: NestInterceptor = new InnerInterceptor();
 export function withReplyInterceptors(
   interceptors: readonly NestInterceptor[],
   action: { readonly host: Type; readonly handler: Handler },
-  serializers: readonly Type[],
+  settings: Settings,
 ): NestInterceptor[] {
   const ofApp = interceptors.filter(isAppEnhancer);
   if (ofApp.length === 0) return [];
   const refs = ofApp.map((it) => ({ classOrInstance: it, instanceFor: () => it }));
-  const appInterceptors = new AppInterceptors(refs, action, serializers);
+  const appInterceptors = new AppInterceptors(refs, action, settings.serializers);
   const outer: NestInterceptor = {
     intercept: (context, next) =>
-      handleWithReplies(context, next, appInterceptors, (outcome) => outcome),
+      handleWithReplies(context, next, appInterceptors, settings, (outcome) => outcome),
   };
   return [outer, ...ofApp, innerInterceptor];
 }

@@ -10,11 +10,13 @@ import type { Body } from '../../envelope/render.js';
 import { type Dictionary, isRecord, nonEmptyString } from '../../support/values.js';
 import { copyWith, mapMembers, membersOf } from './members.js';
 
-const MARK = 'jsendStored';
+export const MARK = 'jsendStored';
 const TEXT_MARK = `${MARK}:`;
 
 /** What comes back from a store. The mark holds the fields that an envelope does not tell apart. */
 export type StoredReply = Dictionary & { readonly [MARK]: Dictionary };
+
+export type StoredFailure = StoredReply & { readonly status: 'fail' | 'error' };
 
 export class StorableReply extends Reply {
   declare readonly [MARK]: Dictionary;
@@ -39,6 +41,7 @@ export class StorableReply extends Reply {
   override toJSON(): Body {
     const body = super.toJSON() as Body;
     if (!this.#isMarked) return body;
+    body.data = escapeMark(body.data);
     // Errors inside `data` can be told from other objects only now.
     const cleaned = this.status === 'success' ? body : (JSON.parse(serialize(body)) as Body);
     return { ...cleaned, [MARK]: this[MARK] };
@@ -51,26 +54,22 @@ export function asStoredReply(value: unknown): StoredReply | undefined {
 }
 
 /** The stored failure that a value is, or that an interceptor has put in it, as in `{ data }`. */
-export function storedFailureIn(value: unknown): ReplyFields | undefined {
+export function storedFailureIn(value: unknown): StoredFailure | undefined {
   const whole = asStoredReply(value);
-  if (whole) return failureOf(whole);
-  return membersOf(value)
-    .map(([, member]) => asStoredReply(member))
-    .map((stored) => stored && failureOf(stored))
-    .find(Boolean);
+  const candidates = whole ? [whole] : membersOf(value).map(([, member]) => asStoredReply(member));
+  return candidates.find(isStoredFailure);
 }
 
-/** For stored successes that have become part of a larger result, where a client would see the mark. */
-export function unmarkMembers(value: unknown): unknown {
-  return mapMembers(value, (member) =>
-    isRecord(member) && !isReply(member) && asStoredReply(member)
-      ? copyWith(member, { [MARK]: undefined })
-      : member,
-  );
+export function isStoredFailure(stored: StoredReply | undefined): stored is StoredFailure {
+  return stored?.status === 'fail' || stored?.status === 'error';
 }
 
-function failureOf({ status, data, [MARK]: mark }: StoredReply): ReplyFields | undefined {
-  if (status !== 'fail' && status !== 'error') return undefined;
+/** A stored reply's data, with a client's marks escaped. A store that keeps objects has not done so. */
+export function escapedDataOf(stored: StoredReply): unknown {
+  return isReply(stored) ? escapeMark(stored.data) : stored.data;
+}
+
+export function failureOf({ status, [MARK]: mark }: StoredFailure, data: unknown): ReplyFields {
   return {
     status,
     data,
@@ -97,7 +96,7 @@ export function unescapeMark(value: unknown): unknown {
 
 function escapeOwn(value: unknown): unknown {
   if (hasTextMark(value)) return TEXT_MARK + JSON.stringify(value);
-  if (!isRecord(value) || !Object.hasOwn(value, MARK)) return value;
+  if (!isRecord(value) || !Object.hasOwn(value, MARK) || isReply(value)) return value;
   return copyWith(value, { [MARK]: [value[MARK]] });
 }
 
@@ -107,7 +106,7 @@ function unescapeOwn(value: unknown): unknown {
   return copyWith(value, { [MARK]: value[MARK][0] as unknown });
 }
 
-function hasTextMark(value: unknown): value is string {
+export function hasTextMark(value: unknown): value is string {
   return typeof value === 'string' && value.startsWith(TEXT_MARK);
 }
 
