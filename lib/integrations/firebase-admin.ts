@@ -3,7 +3,7 @@
 // It pastes the body of Google's response into a message, and often keeps no other part of it.
 import { type Dictionary, isObject } from '../support/values.js';
 
-// The library takes its codes from tables of its own, and never from a response.
+// Such as auth/id-token-expired, which the library takes from a table of its own.
 const CODE = /^[a-z-]+\/[a-z-]+$/;
 
 /** Version 13 gives each error an `errorInfo`, and version 14 a `hasCode`. */
