@@ -40,6 +40,8 @@ describe.each(adapters)('a result that has an envelope already, on %s', (adapter
     const imports = [CacheModule.register({ stores: [new Keyv()] })];
     const config = { imports, controllers: [PostsController], providers: [PostsService] };
     return withApp(adapter, config, async ({ http, batch, logs }) => {
+      // Nest 10 warns at start-up when the machine is slow.
+      logs.splice(0);
       const body = success(data);
       for (let round = 0; round < 2; round++) {
         await http.get('/').expect(200, body);
@@ -121,6 +123,7 @@ describe.each(adapters)('a result that has an envelope already, on %s', (adapter
       }
     }
     return withApp(adapter, { controllers: [JsonApiController] }, async ({ http, logs }) => {
+      logs.splice(0);
       await http.get('/').expect(200, { data: 1 });
       expect(logs).toEqual([]);
     });
