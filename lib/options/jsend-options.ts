@@ -53,7 +53,8 @@ export interface JsendOptions {
    */
   optional?(
     request: unknown,
-    response: { status: JsendStatus; statusCode: number },
+    // Always one. As a rest parameter, it lets an app call another hook with the request alone.
+    ...response: { status: JsendStatus; statusCode: number }[]
   ): object | undefined;
   /** Is asked first about each exception; `undefined` leaves it to the usual rules. Synchronous. */
   mapException?(exception: unknown): JsendReply | undefined;

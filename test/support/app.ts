@@ -27,8 +27,11 @@ export async function startApp(
   const logs = [];
   const record =
     (level) =>
-    (...parts) =>
-      logs.push({ level, text: parts.map(String).join('\n'), parts });
+    (...parts) => {
+      const text = parts.map(String).join('\n');
+      // Nest 10 says this of any module when the machine is busy.
+      if (!/is taking [\d.]+ms to serialize/.test(text)) logs.push({ level, text, parts });
+    };
   const logger = { log() {}, error: record('error'), warn: record('warn') };
 
   @Module({

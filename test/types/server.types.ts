@@ -9,6 +9,7 @@ import {
   Jsend,
   type JsendErrorContext,
   JsendModule,
+  type JsendOptions,
   type JsendReply,
   TypeCheck,
 } from 'nestjs-jsend';
@@ -73,6 +74,8 @@ JsendModule.forRoot({
     return status === 'success' ? undefined : { path: request.path };
   },
 });
+declare const shared: JsendOptions;
+JsendModule.forRoot({ optional: (request) => ({ ...shared.optional?.(request), version: 2 }) });
 // @ts-expect-error: it belongs beside the factory
 JsendModule.forRootAsync({ useFactory: () => ({ global: false }) });
 
