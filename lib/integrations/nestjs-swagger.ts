@@ -29,6 +29,19 @@ export function classesNamedBy(target: object): Type[] {
   return classesIn([responses, read('apiExtraModels', target)]);
 }
 
+/**
+ * Whether a method declares a success, and says nothing of its body. The CLI plugin declares one
+ * for a return type that it cannot name: with `Object` for a union, and else with no type.
+ */
+export function declaresUntypedSuccess(handler: object): boolean {
+  const successes = Object.entries(read<Record<string, Dictionary>>('apiResponse', handler) ?? {})
+    .filter(([status]) => /^2|default/.test(status))
+    .map(([, response]) => response);
+  const isUntyped = ({ type = Object, schema, standardSchema, content }: Dictionary): boolean =>
+    type === Object && !schema && !standardSchema && !content;
+  return successes.length > 0 && successes.every(isUntyped);
+}
+
 /** Takes the types that `isWanted` accepts out of a method's responses, and gives them by status. */
 export function takeResponseTypes(
   handler: object,

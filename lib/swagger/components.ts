@@ -21,6 +21,18 @@ export class Components {
     return referenceTo(name);
   }
 
+  /**
+   * Like `add`, but a schema whose name is taken gets `otherName`. The numbered name stays as a
+   * deprecated copy, for programs that were generated with it.
+   */
+  addOrRename(wantedName: string, otherName: string, schema: Schema): Schema {
+    const taken = Object.hasOwn(this.schemas, wantedName) && this.named(wantedName);
+    if (!taken || JSON.stringify(taken) === JSON.stringify(schema))
+      return this.add(wantedName, schema);
+    this.add(wantedName, { ...schema, deprecated: true });
+    return this.add(otherName, schema);
+  }
+
   /** Takes a name now, for a schema that refers to itself. */
   reserve(wantedName: string): { reference: Schema; define: (schema: Schema) => void } {
     const name = this.freeName(wantedName, () => false);
@@ -93,7 +105,10 @@ export function constant(value: string | number): Schema {
   return { type: typeof value, enum: [value] };
 }
 
-/** One of the schemas. `anyOf`, because a general envelope also fits what a particular one does. */
+/**
+ * One of the schemas. `anyOf`, because a general envelope also fits what a particular one does, and
+ * because openapi-generator makes broken TypeScript of a `oneOf` with a list or a primitive in it.
+ */
 export function eitherOf(schemas: readonly Schema[]): Schema {
   const distinct = [...new Map(schemas.map((schema) => [JSON.stringify(schema), schema])).values()];
   return distinct.length === 1 ? (distinct[0] as Schema) : { anyOf: distinct };

@@ -1,3 +1,4 @@
+import type { ApplicationConfig } from '@nestjs/core';
 import type { Settings } from '../options/settings.js';
 import type { Components } from './components.js';
 import type { EnvelopeSchemas } from './envelope-schemas.js';
@@ -7,6 +8,8 @@ import type { WireModels } from './models/wire-models.js';
 /** What the parts of one rewrite share. */
 export interface Context {
   readonly settings: Settings;
+  readonly config: ApplicationConfig;
+  readonly hasDefaultResponse: boolean;
   readonly components: Components;
   readonly envelopes: EnvelopeSchemas;
   readonly models: WireModels;

@@ -1,7 +1,7 @@
 import { STATUS_CODES } from 'node:http';
 import type { EnvelopeFormat } from '../envelope/render.js';
 import type { JsendCode, JsendStatus } from '../envelope/wire.js';
-import { type Components, constant, objectSchema, pascalCase } from './components.js';
+import { type Components, constant, eitherOf, objectSchema, pascalCase } from './components.js';
 import type { Schema } from './openapi.types.js';
 import { nameOf } from './schema-walk.js';
 
@@ -9,7 +9,7 @@ type Keys = Record<string, Schema>;
 
 const TEXT: Schema = { type: 'string' };
 const NUMBER: Schema = { type: 'number' };
-export const STRING_OR_NUMBER: Schema = { oneOf: [TEXT, NUMBER] };
+export const STRING_OR_NUMBER: Schema = eitherOf([TEXT, NUMBER]);
 
 /** Describes what `render` sends under the module's options. */
 export class EnvelopeSchemas {
@@ -30,7 +30,23 @@ export class EnvelopeSchemas {
     if (!envelope.properties?.code && !data) return this.reference(status);
     if (envelope.properties?.code) envelope.properties.code = constant(code);
     const suffix = pascalCase(this.sentAs(status));
-    return this.components.add(nameOfCode(code).replace(/(Fail|Error)$/, '') + suffix, envelope);
+    const name = nameOfCode(code).replace(/(Fail|Error)$/, '');
+    // 'LOCKED' and 423 have one name, and so have two failures that differ only in their data.
+    const dataName = data && nameOfData(data);
+    const detail = `${typeof code === 'number' ? code : 'Code'}${dataName ? `With${dataName}` : ''}`;
+    return this.components.addOrRename(name + suffix, name + detail + suffix, envelope);
+  }
+
+  /** A reference to the envelope of a fail that has no code of its own, but always one message. */
+  withMessage(name: string, message: string, data: Schema): Schema {
+    const { properties = {}, required = [], ...envelope } = this.build('fail', data);
+    // A strict fail has no message.
+    const own = properties.message && { message: constant(message) };
+    return this.components.add(name + pascalCase(this.sentAs('fail')), {
+      ...envelope,
+      required: [...new Set([...required, ...Object.keys(own ?? {})])],
+      properties: { ...properties, ...own },
+    });
   }
 
   /** The envelope itself, with any further keys that it may have. */

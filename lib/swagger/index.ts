@@ -1,2 +1,2 @@
 export { ApiFail } from './api-fail.decorator.js';
-export { withJsend } from './with-jsend.js';
+export { withJsend, type WithJsendOptions } from './with-jsend.js';

@@ -23,6 +23,7 @@ import {
   type ResponseObject,
 } from './openapi.types.js';
 import { ResponseSet } from './response-set.js';
+import { validationFailure } from './validation-failure.js';
 
 /** Rewrites the responses of one operation to what the interceptor and the filter send. */
 export class OperationRewriter {
@@ -102,7 +103,7 @@ export class OperationRewriter {
   }
 
   private addFailures(): void {
-    const { envelopes, settings } = this.context;
+    const { envelopes, settings, hasDefaultResponse } = this.context;
     for (const failure of declaredFailures(this.route, this.context)) {
       const { name, status, statusCode, code, data, example } = failure;
       const examples = { [name]: { value: example } };
@@ -115,8 +116,11 @@ export class OperationRewriter {
     }
     const [fail, error] = [envelopes.reference('fail'), envelopes.reference('error')];
     const refusalStatus = settings.validation?.errorHttpStatusCode ?? settings.failStatus;
+    const invalid = validationFailure(this.route, this.operation, refusalStatus, this.context);
+    if (invalid) this.responses.add(String(refusalStatus), invalid.schema, {}, invalid.media);
     this.responses.add(String(refusalStatus), fail);
     this.responses.add('500', error);
+    if (!hasDefaultResponse) return;
     this.responses.add('default', fail);
     this.responses.add('default', error);
   }

@@ -7,6 +7,7 @@ import { planRoute, type RoutePlan } from '../http/route-plan.js';
 import type { Routes } from '../http/routes.js';
 import { RuntimeRef } from '../http/runtime.js';
 import type { Settings } from '../options/settings.js';
+import { aBoolean, checkOptions } from '../support/option-rules.js';
 import { isRecord } from '../support/values.js';
 import { TypeCompiler } from '../validation/type-check/compiler.js';
 import { describeBatch } from './actions/batch-operation.js';
@@ -15,6 +16,7 @@ import type { RouteOperation } from './actions/route-arguments.js';
 import { Components } from './components.js';
 import type { Context } from './context.js';
 import { EnvelopeSchemas } from './envelope-schemas.js';
+import { warnOfLostTypes } from './lost-types.js';
 import { Scanner } from './scanner.js';
 import { WireModels } from './models/wire-models.js';
 import type { Document } from './openapi.types.js';
@@ -22,6 +24,15 @@ import { OperationRewriter } from './operation-rewriter.js';
 import { RouteMatcher } from './route-matcher.js';
 
 const REWRITTEN = 'x-jsend';
+
+/** The options of `withJsend`. */
+export interface WithJsendOptions {
+  /**
+   * Whether each operation gets a `default` response for the statuses that it does not list. `true`
+   * by default. Give `false` for openapi-typescript-codegen, which takes that response for a success.
+   */
+  defaultResponse?: boolean;
+}
 
 interface PlannedOperation extends RouteOperation {
   readonly path: string;
@@ -33,10 +44,15 @@ interface PlannedOperation extends RouteOperation {
  * Gives a new OpenAPI document that describes the envelopes which `app` really sends, and its
  * actions. Routes that opt out are untouched, and applying it again changes nothing.
  */
-export function withJsend(document: OpenAPIObject, app: INestApplication): OpenAPIObject {
+export function withJsend(
+  document: OpenAPIObject,
+  app: INestApplication,
+  options: WithJsendOptions = {},
+): OpenAPIObject {
+  checkOptions('withJsend', options, { defaultResponse: aBoolean });
   const { settings, routes } = new RuntimeRef(app, 'withJsend').get();
   const copy = JSON.parse(JSON.stringify(document)) as Document;
-  const context = createContext(copy, app, settings);
+  const context = createContext(copy, app, settings, options);
 
   const actions = discoverActions(app.get(ModulesContainer), routes.list());
   // This runs before start-up has checked the definitions, and their mistakes need the same errors.
@@ -45,11 +61,12 @@ export function withJsend(document: OpenAPIObject, app: INestApplication): OpenA
 
   const operations = operationsOf(copy, routes).filter(({ operation }) => !operation[REWRITTEN]);
   const wrapped = operations.filter(
-    ({ route, plan }) => !plan.optOut && hasJsendInterceptor(route, app.get(ApplicationConfig)),
+    ({ route, plan }) => !plan.optOut && hasJsendInterceptor(route, context.config),
   );
   const isBatch = ({ plan }: PlannedOperation): boolean => plan.body === 'batch';
   // Before the rewrite, while the operations of routes still describe their bare results.
   const published = wrapped.some(isBatch) ? publishedActions(actions, operations, context) : [];
+  warnOfLostTypes([...wrapped.map(({ route }) => route), ...published.map(({ source }) => source)]);
 
   for (const planned of wrapped) {
     const { operation, route, plan } = planned;
@@ -66,17 +83,21 @@ export function withJsend(document: OpenAPIObject, app: INestApplication): OpenA
   return JSON.parse(JSON.stringify(copy)) as OpenAPIObject;
 }
 
-function createContext(document: Document, app: INestApplication, settings: Settings): Context {
+function createContext(
+  document: Document,
+  app: INestApplication,
+  settings: Settings,
+  { defaultResponse = true }: WithJsendOptions,
+): Context {
   const components = new Components(document);
+  const config = app.get(ApplicationConfig);
   return {
     settings,
+    config,
+    hasDefaultResponse: defaultResponse,
     components,
     envelopes: new EnvelopeSchemas(components, settings),
-    models: new WireModels(
-      components,
-      app.get(ApplicationConfig),
-      settings.validation?.transformOptions,
-    ),
+    models: new WireModels(components, config, settings.validation?.transformOptions),
     scanner: new Scanner(app, document.openapi, components),
   };
 }

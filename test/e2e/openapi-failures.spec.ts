@@ -1,4 +1,12 @@
-import { Body, ConflictException, Controller, Get, Param, Post } from '@nestjs/common';
+import {
+  Body,
+  ConflictException,
+  Controller,
+  Get,
+  HttpException,
+  Param,
+  Post,
+} from '@nestjs/common';
 import { ApiProperty } from '@nestjs/swagger';
 import { IsString } from 'class-validator';
 import { Fail, Jsend, JsendFailException } from 'nestjs-jsend';
@@ -158,4 +166,39 @@ it('keeps apart exceptions that a bundler gave one name', async () => {
   expect(model.required).toEqual(['email']);
   const { examples } = paths['/'].get.responses[409].content['application/json'];
   expect(Object.values(examples).map(({ value }) => value.code)).toEqual(['C0', 'C1']);
+});
+
+describe('failures whose codes have one name', () => {
+  @Fail({ code: 'LOCKED', statusCode: 423 })
+  class Locked extends Error {}
+  @Fail({ code: 'LOCKED', statusCode: 423 })
+  class LockedAddress extends Error {
+    @ApiProperty({ type: Address }) data;
+  }
+  const byStatus = new HttpException('Locked', 423);
+
+  it.each([
+    [[Locked], { LockedFail: 'LOCKED', Locked423Fail: 423 }],
+    [[byStatus, Locked], { LockedFail: 423, LockedCodeFail: 'LOCKED' }],
+    [
+      [Locked, LockedAddress],
+      { LockedFail: 'LOCKED', Locked423Fail: 423, LockedCodeWithAddressFail: 'LOCKED' },
+    ],
+  ])('are told apart by name, and keep their numbered names (%#)', async (failures, codes) => {
+    @Controller()
+    class Doors {
+      @Get('front') @ApiFail(...failures) front() {}
+      @Get('back') @ApiFail(...failures) back() {}
+    }
+    const { components, paths } = await documentOf({ controllers: [Doors] });
+    const names = Object.keys(codes);
+    for (const { get } of Object.values(paths))
+      expect(jsonSchemaOf(get.responses[423]).anyOf).toEqual(names.map(ref));
+    const schemas = names.map((name) => components.schemas[name]);
+    expect(schemas.map(({ properties }) => properties.code.enum[0])).toEqual(Object.values(codes));
+    for (let index = 1; index < names.length; index++) {
+      const numbered = components.schemas[`LockedFail${index + 1}`];
+      expect(numbered).toEqual({ ...schemas[index], deprecated: true });
+    }
+  });
 });

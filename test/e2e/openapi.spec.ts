@@ -230,6 +230,17 @@ describe('withJsend', () => {
     expect(await statuses({ alwaysOk: true })).toEqual(['200']);
   });
 
+  it('adds no default response under defaultResponse: false, and refuses other options', () =>
+    withApp('express', { controllers: [CatsController] }, ({ app }) => {
+      const bare = SwaggerModule.createDocument(app, new DocumentBuilder().build());
+      const document = withJsend(bare, app, { defaultResponse: false });
+      expect(Object.keys(responses('/{id}', 'get', document))).toEqual(['200', '412', '500']);
+      expect(jsonSchemaOf(responses('/default', 'get', document).default)).toEqual(
+        ref('CatSuccess2'),
+      );
+      expect(() => withJsend(bare, app, { default: false })).toThrow('"default" is unknown');
+    }));
+
   it('rewrites only the routes that have the interceptor under global: false', async () => {
     @Controller()
     class MixedController {

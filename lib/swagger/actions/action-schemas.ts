@@ -1,4 +1,4 @@
-import { type Components, constant, objectSchema, pascalCase } from '../components.js';
+import { type Components, constant, eitherOf, objectSchema, pascalCase } from '../components.js';
 import { STRING_OR_NUMBER } from '../envelope-schemas.js';
 import type { Schema } from '../openapi.types.js';
 import { mapValues } from '../schema-walk.js';
@@ -36,9 +36,8 @@ export function addCallSchema(actions: readonly PublishedAction[], components: C
       additionalProperties: false,
     });
   });
-  return components.add('BatchCall', {
-    oneOf: [...calls, components.add('BatchCallWithRefs', callWithRefs(actions))],
-  });
+  const withRefs = components.add('BatchCallWithRefs', callWithRefs(actions));
+  return components.add('BatchCall', eitherOf([...calls, withRefs]));
 }
 
 /** An object with the given keys, the action's `args`, and what its operation says of it. */

@@ -54,7 +54,9 @@ function requestSchema(
     stopOnFailure: FLAG,
     ...(settings.batch.transaction && { atomic: FLAG }),
   };
-  return components.add('BatchRequest', { oneOf: [list, objectSchema({ requests: list }, modes)] });
+  // Programs that orval generated know this form by this name.
+  const withModes = components.add('BatchRequestOneOf', objectSchema({ requests: list }, modes));
+  return components.add('BatchRequest', eitherOf([list, withModes]));
 }
 
 /** A line is an item with its `index`. */

@@ -3,6 +3,7 @@ import { eitherOf } from '../components.js';
 import type { Context } from '../context.js';
 import type { Endpoint } from '../endpoint.js';
 import { declaredFailures } from '../declared-failures.js';
+import type { HandlerSource } from '../lost-types.js';
 import { JSON_MEDIA_TYPE, type Operation, type Schema } from '../openapi.types.js';
 import { mapValues } from '../schema-walk.js';
 import { type Arguments, ArgumentSchemas, dtoOf } from './argument-schemas.js';
@@ -13,6 +14,7 @@ export interface PublishedAction {
   readonly service: string;
   readonly name: string;
   readonly handler: Endpoint['handler'];
+  readonly source: HandlerSource;
   /** For its summary, description, deprecation and security. */
   readonly operation: Operation;
   readonly args: Arguments | undefined;
@@ -31,7 +33,7 @@ export function publishedActions(
 ): PublishedAction[] {
   const argumentSchemas = new ArgumentSchemas(context);
   return actions.flatMap((action) => {
-    const { service, name, host, handler } = action;
+    const { service, name, host, handler, methodName } = action;
     const endpoint = { controller: host, handler };
     const publish = (
       operation: Operation,
@@ -41,6 +43,7 @@ export function publishedActions(
       service,
       name,
       handler,
+      source: { ...endpoint, methodName, declaredOn: declaredOn.handler },
       operation,
       args,
       data: context.models.asSent(dataOf(operation, context), endpoint, declaredOn),

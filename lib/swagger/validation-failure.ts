@@ -1,0 +1,59 @@
+import { render } from '../envelope/render.js';
+import type { ReplyFields } from '../envelope/reply-fields.js';
+import { inputsOf } from '../http/route-inputs.js';
+import type { Route } from '../http/route-table.js';
+import { isDtoCandidate } from '../validation/dto.js';
+import { type FieldMap, toFieldMap } from '../validation/field-map.js';
+import { checkerOf } from '../validation/jsend-validation.pipe.js';
+import { parameterSchemaOf } from '../validation/static-schema.js';
+import { ValidationException, validationReplyOf } from '../validation/validation.exception.js';
+import { type Components, eitherOf } from './components.js';
+import type { Context } from './context.js';
+import { JSON_MEDIA_TYPE, type MediaType, type Operation, type Schema } from './openapi.types.js';
+
+const MESSAGE: Schema = { type: 'string' };
+const MESSAGES = { all: { type: 'array', items: MESSAGE }, first: MESSAGE };
+
+/** How `JsendValidationPipe` refuses a route's input. `undefined` if it checks none. */
+export function validationFailure(
+  route: Route,
+  operation: Operation,
+  statusCode: number,
+  { settings, config, components, envelopes }: Context,
+): { schema: Schema; media: MediaType } | undefined {
+  const { validation } = settings;
+  const isChecked = inputsOf(route).some(
+    ({ metadata, ownPipes }) =>
+      (parameterSchemaOf(metadata) || isDtoCandidate(metadata.metatype)) &&
+      [...config.getGlobalPipes(), ...ownPipes].some(checkerOf),
+  );
+  if (!isChecked || validation?.exceptionFactory) return undefined;
+
+  // The options of a pipe that the app installed itself are not known.
+  const messages = validation && (validation.messages ?? 'all');
+  const fieldsFor = (field: string): FieldMap =>
+    toFieldMap([{ path: [field], message: `${field} is invalid` }], { messages });
+  const fieldMap = components.add('JsendFieldMap', {
+    type: 'object',
+    description: 'Messages by the dotted path of their field. `_root` is the whole value',
+    additionalProperties: messages ? MESSAGES[messages] : eitherOf(Object.values(MESSAGES)),
+    example: fieldsFor('field'),
+  });
+  const refusal = new ValidationException(fieldsFor(firstField(operation, components)));
+  const reply = validationReplyOf(refusal) as ReplyFields;
+  const message = reply.message as string;
+  const examples = { [message]: { value: render(reply, statusCode, settings) } };
+  return {
+    schema: envelopes.withMessage('JsendValidation', message, fieldMap),
+    // Under `alwaysOk`, Swagger UI would show this example in place of the success.
+    media: settings.alwaysOk ? {} : { examples },
+  };
+}
+
+/** A field of the operation's own, for the example. */
+function firstField({ requestBody, parameters = [] }: Operation, components: Components): string {
+  const { content } = components.inline('requestBodies', requestBody ?? {});
+  const { properties = {} } = components.resolve(content?.[JSON_MEDIA_TYPE]?.schema ?? {});
+  const inQuery = parameters.find((parameter) => parameter.in === 'query');
+  return Object.keys(properties)[0] ?? inQuery?.name ?? 'field';
+}
