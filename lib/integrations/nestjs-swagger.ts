@@ -1,4 +1,4 @@
-// @nestjs/swagger 8, 11 and 12: where its decorators and CLI plugin store what they find, and what
+// @nestjs/swagger 7, 8, 11 and 12: where its decorators and CLI plugin store what they find, and what
 // its scanner reads of an app. Guarded by test/e2e/openapi-models.spec.ts and openapi-actions.spec.ts.
 import type { INestApplication, Type } from '@nestjs/common';
 import { ApplicationConfig } from '@nestjs/core';

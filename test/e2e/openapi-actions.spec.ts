@@ -120,7 +120,7 @@ describe.each([...adapters.map((adapter) => ['3.0.0', adapter]), ['3.1.0', 'expr
     const app = useDocumentedApp(adapter, {
       jsend: { batch: { typeDefs } },
       providers: [CatsService, ArgsService, InternalService],
-      build: (builder) => builder.setOpenAPIVersion(version),
+      openapi: version,
     });
     const of = (name) => actionSchema(app.document, name);
     const argsOf = (name) => resolve(app.document, of(name).properties.args);
@@ -300,16 +300,15 @@ describe.each(['3.0.0', '3.1.0'])("the batch route's example in OpenAPI %s", (ve
     @Action() @ApiBearerAuth() listOrders() {}
     @Action() listGoods() {}
   }
-  const build = (builder) => builder.setOpenAPIVersion(version);
   const exampleOf = ({ paths }) =>
     paths['/batch'].post.requestBody.content['application/json'].example;
-  const app = useDocumentedApp('express', { providers: [StrictService], build });
+  const app = useDocumentedApp('express', { providers: [StrictService], openapi: version });
 
   it('has arguments that pass', async () =>
     expect(codes(await app.batch(exampleOf(app.document)))).toEqual(['success']));
 
   it('prefers an open call that reads and needs none', async () =>
-    expect(exampleOf(await documentOf({ providers: [StrictService, ShopService], build }))).toEqual(
-      [call('Shop.listGoods')],
-    ));
+    expect(
+      exampleOf(await documentOf({ providers: [StrictService, ShopService], openapi: version })),
+    ).toEqual([call('Shop.listGoods')]));
 });

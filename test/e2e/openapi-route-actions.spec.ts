@@ -54,7 +54,11 @@ class UsersController {
     return [{ name: 'Ada' }].slice(0, size);
   }
   @Post('logout') @Action() logout() {}
-  @Post(':id/tags') @Action() tag(@Param() params, @Query() query, @Body('tag') tag) {
+  @Post(':id/tags') @Action() tag(
+    @Param() params: object,
+    @Query() query: object,
+    @Body('tag') tag: string,
+  ) {
     return [params.id, query.notify, tag];
   }
   @Post('purge') @Action() @ApiExcludeEndpoint() purge() {}
@@ -151,7 +155,9 @@ describe('a route with two paths, behind a prefix with a parameter', () => {
   @Controller()
   @ActionService('Profiles')
   class ProfilesController {
-    @Get(['profile', 'profiles/:id']) @Action() find(@Param() { tenant, id = 'own' }) {
+    @Get(['profile', 'profiles/:id']) @Action() find(
+      @Param() { tenant, id = 'own' }: Record<string, string>,
+    ) {
       return [tenant, id];
     }
   }

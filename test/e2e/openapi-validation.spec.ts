@@ -14,10 +14,18 @@ class Search {
 
 @Controller()
 class NotesController {
-  @Post('notes') create(@Body() _note: Note) {}
-  @Get('notes') search(@Query() _search: Search) {}
-  @Get('notes/:id') find(@Param('id') _id: string) {}
-  @Post('own') own(@Body(new JsendValidationPipe()) _note: Note) {}
+  @Post('notes') create(@Body() note: Note) {
+    return note;
+  }
+  @Get('notes') search(@Query() search: Search) {
+    return search;
+  }
+  @Get('notes/:id') find(@Param('id') id: string) {
+    return id;
+  }
+  @Post('own') own(@Body(new JsendValidationPipe()) note: Note) {
+    return note;
+  }
 }
 const controllers = [NotesController];
 

@@ -54,13 +54,16 @@ class Asleep extends Error {
   }
 }
 
-// Swagger 8, which goes with Nest 10, drops the example of a built-in `type`.
-const aNumber = nestMajor > 10 ? { type: Number } : { schema: { type: 'number' } };
+// Swagger 7 and 8, which go with Nest 10, drop the example of a built-in `type`.
+const three =
+  nestMajor > 10
+    ? { type: Number, example: 3 }
+    : { content: { 'application/json': { schema: { type: 'number' }, example: 3 } } };
 
 @Controller('cats')
 class CatsController {
   @Get() @ApiOkResponse({ type: [Cat], description: 'All cats' }) list() {}
-  @Get('count') @ApiOkResponse({ ...aNumber, example: 3 }) count() {}
+  @Get('count') @ApiOkResponse(three) count() {}
   @Get('untyped') untyped() {}
   @Get('inline')
   @ApiOperation({ operationId: 'cat-stats' })
@@ -91,11 +94,15 @@ class CatsController {
 }
 
 /** Gives a test the document before and after the rewrite, both made before the app is initialised. */
-function documents(config, { options, builder = new DocumentBuilder(), adapter = 'express' } = {}) {
+function documents(config, { options, openapi = '3.0.0', adapter = 'express' } = {}) {
   let result;
   const setup = (app) => {
     config.setup?.(app);
-    const before = SwaggerModule.createDocument(app, builder.build(), options);
+    const before = SwaggerModule.createDocument(
+      app,
+      { ...new DocumentBuilder().build(), openapi },
+      options,
+    );
     const snapshot = JSON.stringify(before);
     const after = withJsend(before, app);
     result = {
@@ -347,7 +354,7 @@ describe.each(['3.0.0', '3.1.0'])('the batch route in OpenAPI %s', (version) => 
   beforeAll(async () => {
     made = await documents(
       { jsend: { batch: { typeDefs } }, providers: [Service] },
-      { builder: new DocumentBuilder().setOpenAPIVersion(version) },
+      { openapi: version },
     );
   });
   const fits = (one) =>

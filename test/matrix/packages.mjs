@@ -24,6 +24,9 @@ const COMPANIONS = {
   },
 };
 
+// The least version of the peer range, with the reflect-metadata that it names.
+export const OLDEST_SWAGGER = { '@nestjs/swagger': '7.0.0', 'reflect-metadata': '^0.1.13' };
+
 const TOOLS =
   /eslint|prettier|publint|arethetypeswrong|api-extractor|playwright|openapi-typescript|rolldown/;
 const ABSENT = {

@@ -6,20 +6,24 @@ import { spawnSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { delimiter, dirname, join } from 'node:path';
 import { bin, copyFromCheckout, createWorkspace, root, run } from '../support/workspace.mjs';
-import { packagesForNest } from './packages.mjs';
+import { OLDEST_SWAGGER, packagesForNest } from './packages.mjs';
 
 const FOLDERS = ['test/e2e', 'test/property', 'test/unit', 'sample'];
 const COPIED = ['lib', 'sample', 'test', 'docs', 'README.md', 'jest.config.js', 'tsconfig.json'];
 
-/** Each gives the folder to test in, and the Node to test with. */
+/** Each gives the folder to test in, the Node to test with, and the specs if not all of them. */
 const targets = {
-  nest10: () => copyOnNest(10),
-  nest11: () => copyOnNest(11),
+  nest10: () => copyWith('nest10', packagesForNest(10)),
+  nest11: () => copyWith('nest11', packagesForNest(11)),
+  swagger7: () => ({
+    ...copyWith('swagger7', { ...packagesForNest(10), ...OLDEST_SWAGGER }),
+    specs: ['e2e/openapi', 'e2e/pagination'],
+  }),
   node24: () => ({ cwd: root, node: bin('node', install('node24', { node: '24' })) }),
 };
 
-function copyOnNest(major) {
-  const cwd = install(`nest${major}`, packagesForNest(major));
+function copyWith(name, packages) {
+  const cwd = install(name, packages);
   copyFromCheckout(cwd, COPIED);
   return { cwd, node: process.execPath };
 }
@@ -30,7 +34,7 @@ function install(name, devDependencies) {
 }
 
 function passes(name, jestArguments) {
-  const { cwd, node } = targets[name]();
+  const { cwd, node, specs = [] } = targets[name]();
   const nest = JSON.parse(
     readFileSync(join(cwd, 'node_modules/@nestjs/core/package.json'), 'utf8'),
   );
@@ -38,7 +42,13 @@ function passes(name, jestArguments) {
   const roots = FOLDERS.map((folder) => `--roots=${folder}`);
   const env = { ...process.env, PATH: dirname(node) + delimiter + process.env.PATH };
   // The roots come last, since that option would take a pattern after it for another root.
-  const command = [bin('jest', cwd), '--config=test/jest.config.js', ...jestArguments, ...roots];
+  const command = [
+    bin('jest', cwd),
+    '--config=test/jest.config.js',
+    ...specs,
+    ...jestArguments,
+    ...roots,
+  ];
   return spawnSync(node, command, { cwd, env, stdio: 'inherit' }).status === 0;
 }
 

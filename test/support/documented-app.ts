@@ -3,11 +3,12 @@ import { withJsend } from 'nestjs-jsend/swagger';
 import { useApp, withApp } from './app.js';
 
 /** Adds the making of the document to an app's set-up, where apps do it. `build` may change its builder. */
-function documented({ build = (builder) => builder, scan, ...config }, made) {
+function documented({ build = (builder) => builder, openapi = '3.0.0', scan, ...config }, made) {
   const setup = (app) => {
     config.setup?.(app);
-    const builder = build(new DocumentBuilder());
-    made.document = withJsend(SwaggerModule.createDocument(app, builder.build(), scan), app);
+    // Swagger 7's builder cannot set the version.
+    const base = { ...build(new DocumentBuilder()).build(), openapi };
+    made.document = withJsend(SwaggerModule.createDocument(app, base, scan), app);
   };
   return { ...config, setup };
 }
