@@ -9,6 +9,6 @@ export class Comment {
 
 export class CreateCommentDto {
   @ApiProperty()
-  @Length(1, 500)
+  @Length(1, 500, { message: 'A comment must have 1 to 500 characters.' })
   text!: string;
 }

@@ -1,7 +1,13 @@
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { root, typeErrors } from '../support/typescript.js';
-import { expectShownResponses, isInstalled, readManual, writeExamples } from './manual.js';
+import {
+  blocksOf,
+  expectShownResponses,
+  isInstalled,
+  readManual,
+  writeExamples,
+} from './manual.js';
 
 jest.setTimeout(120_000);
 
@@ -9,7 +15,7 @@ jest.setTimeout(120_000);
 const pages = readManual().filter(({ packages }) => packages.every(isInstalled));
 
 it('leaves out no page for a package that no suite installs', () => {
-  const ofSuites = ['neighbours', 'postgres'].flatMap((suite) =>
+  const ofSuites = ['neighbours', 'openapi', 'postgres'].flatMap((suite) =>
     Object.keys(JSON.parse(readFileSync(join(root, 'test', suite, 'packages.json'), 'utf8'))),
   );
   const imported = readManual().flatMap(({ packages }) => packages);
@@ -27,3 +33,17 @@ it.each(pages.filter(({ httpBlocks }) => httpBlocks.length > 0))(
   'gets the responses that $path shows',
   (page) => expectShownResponses(page),
 );
+
+it('quotes the React page, which test/openapi runs, as it is', () => {
+  const read = (...path) => readFileSync(join(root, ...path), 'utf8');
+  const unindented = (code) => code.replace(/^ +/gm, '');
+  const folder = 'test/openapi/front-end/src';
+  const source = unindented(
+    readdirSync(join(root, folder))
+      .map((name) => read(folder, name))
+      .join(''),
+  );
+  const excerpts = blocksOf(read('docs/react.md'), 'tsx');
+  expect(excerpts).not.toEqual([]);
+  expect(excerpts.filter((code) => !source.includes(unindented(code)))).toEqual([]);
+});

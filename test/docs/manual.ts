@@ -6,7 +6,7 @@ import { basename, join } from 'node:path';
 import { withApp } from '../support/app.js';
 import { root, writeScratchFiles } from '../support/typescript.js';
 
-const blocksOf = (text, language) =>
+export const blocksOf = (text, language) =>
   [...text.matchAll(new RegExp(`^\`\`\`${language}\\n([^]*?)^\`\`\``, 'gm'))].map(
     (match) => match[1],
   );

@@ -1,6 +1,6 @@
 import { basename, join } from 'node:path';
 
-async function withPage(browser, url, use) {
+export async function withPage(browser, url, use) {
   const page = await browser.newPage();
   page.setDefaultTimeout(120_000);
   try {

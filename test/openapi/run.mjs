@@ -1,12 +1,16 @@
 // Checks the OpenAPI document with the tools that make and use it: Nest's CLI and Swagger's plugin,
-// openapi-typescript, orval, Vite and Swagger UI. The apps are installed outside the checkout.
+// the client generators, a React page and Swagger UI. The apps are installed outside the checkout.
+// It needs Chromium and Java. With --screenshot=<file> it also saves a picture of the React page.
 import assert from 'node:assert/strict';
+import { parseArgs } from 'node:util';
 import { launchChromium } from '../support/chromium.mjs';
 import { startServer } from '../support/server-process.mjs';
 import { pack, run } from '../support/workspace.mjs';
-import { buildFrontEnd, checkOrval, compileAgainst, installFrontEnd } from './front-end.mjs';
+import { bundleChecks, compileAgainst, installFrontEnd, servePage } from './front-end.mjs';
+import { checkCodegen, checkOpenApiGenerator, checkOrval, compileRecipes } from './generators.mjs';
 import { checkAnswers } from './live-answers.mjs';
 import { runInPage, tryItOut } from './pages.mjs';
+import { checkReactPage } from './react-page.mjs';
 import { buildSample, buildShop, bundleShop, startSample } from './servers.mjs';
 
 async function step(name, check) {
@@ -17,6 +21,7 @@ async function step(name, check) {
 
 const documentAt = async (url) => (await fetch(`${url}-json`)).json();
 
+const { screenshot } = parseArgs({ options: { screenshot: { type: 'string' } } }).values;
 const { tarball } = pack();
 const running = [];
 try {
@@ -29,6 +34,12 @@ try {
   await step('a late import of the entry point still follows @Exclude', () =>
     assert.deepEqual(JSON.parse(run(built, process.execPath, 'dist/late-import.js')), ['name']),
   );
+  await step('a returned reply whose type the plugin loses is named in a warning', () => {
+    const { warnings, typed } = JSON.parse(run(built, process.execPath, 'dist/lost-types.js'));
+    assert.equal(warnings.length, 1);
+    assert.match(warnings[0], /of GiftsController.reply, GiftsController.union\. .*@Respond/);
+    assert.deepEqual(typed, ['/gifts/respond', '/gifts/declared']);
+  });
   await step('bundled and minified, the shop fits its document', async () => {
     const bundled = await startServer([bundleShop(built)]);
     running.push(bundled);
@@ -44,6 +55,7 @@ try {
     documents.map(({ openapi }) => openapi),
     ['3.0.0', '3.1.0'],
   );
+  const withoutDefault = await documentAt(`${shop.url}/docs/no-default`);
   // These come first: the tools below block this process, and its connections would go stale.
   for (const document of documents) {
     await step(`${document.openapi}: live answers fit the document`, () =>
@@ -62,10 +74,40 @@ try {
       checkOrval(frontEnd, document),
     );
   }
+  await step("openapi-typescript-codegen's results are typed", () =>
+    checkCodegen(frontEnd, withoutDefault),
+  );
+  await step("openapi-generator's typescript-fetch compiles", () =>
+    checkOpenApiGenerator(frontEnd, blog, documents),
+  );
+  await step("the manual's recipes compile, and wrong uses do not", () =>
+    compileRecipes(frontEnd, blog),
+  );
+  const page = await step('the React page compiles', () => servePage(frontEnd, blog, sample.url));
+  running.push(page);
 
-  const bundles = buildFrontEnd(frontEnd);
+  const bundles = bundleChecks(frontEnd);
   const browser = await launchChromium();
   running.push({ stop: () => browser.close() });
+  await step('the React page lists posts, and shows field errors and a declared failure', () =>
+    checkReactPage(browser, page.url, frontEnd, screenshot),
+  );
+  await step('the recipes for openapi-fetch, hey-api and orval call the sample', async () => {
+    const each = {
+      titles: ['Hello', 'House rules'],
+      added: 'Nice',
+      locked: 'Post 2 is locked',
+      thrown: [412, ['text']],
+    };
+    const results = await runInPage(browser, `${sample.url}/docs`, bundles, 'recipes');
+    assert.deepEqual(results, [each, each, each]);
+  });
+  await step("openapi-generator's client calls the sample", async () =>
+    assert.deepEqual(await runInPage(browser, `${sample.url}/docs`, bundles, 'typescript-fetch'), [
+      'Hello',
+      ['rules', 'House rules'],
+    ]),
+  );
   await step('the front end calls the sample', async () => {
     const { comment, title } = await runInPage(browser, `${sample.url}/docs`, bundles, 'blog');
     assert.deepEqual([comment.text, title], ['Typed', 'Hello']);

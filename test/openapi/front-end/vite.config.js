@@ -1,3 +1,6 @@
+// The page calls /api on its own origin, so the Nest app needs no CORS.
+const target = process.env.API_URL ?? 'http://127.0.0.1:3000';
+
 export default {
-  build: { lib: { entry: { blog: 'src/blog.ts', shop: 'src/shop.ts' }, formats: ['es'] } },
+  server: { proxy: { '/api': { target, rewrite: (path) => path.slice('/api'.length) } } },
 };

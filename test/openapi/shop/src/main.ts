@@ -35,5 +35,7 @@ for (const version of ['3.0', '3.1']) {
     withJsend(SwaggerModule.createDocument(app, config), app),
   );
 }
+const bare = SwaggerModule.createDocument(app, new DocumentBuilder().build());
+SwaggerModule.setup('docs/no-default', app, withJsend(bare, app, { defaultResponse: false }));
 await app.listen(0, '127.0.0.1');
 console.log(await app.getUrl());
