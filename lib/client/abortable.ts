@@ -5,14 +5,18 @@ export function abortable<Value>(
   onAbort?: () => void,
 ): Promise<Value> {
   return new Promise((resolve, reject) => {
-    if (signal?.aborted) throw signal.reason;
     const abort = (): void => {
-      reject(signal?.reason as Error);
+      // React Native's signals have no reason.
+      const { reason = Object.assign(new Error('The call was aborted.'), { name: 'AbortError' }) } =
+        signal as { reason?: Error };
+      reject(reason);
       onAbort?.();
     };
+    if (signal?.aborted) return abort();
+    // Before the work starts, since the app's own code in it may abort.
+    signal?.addEventListener('abort', abort);
     void start()
       .then(resolve, reject)
       .finally(() => signal?.removeEventListener('abort', abort));
-    signal?.addEventListener('abort', abort);
   });
 }

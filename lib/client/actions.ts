@@ -1,73 +1,78 @@
-import type { BatchItem, JsendCode } from '../envelope/wire.js';
+import { abortable } from './abortable.js';
 import { createBatcher } from './batcher.js';
-import type { JsendCallOptions, JsendClientOptions, JsendResponse } from './client.types.js';
-import { JsendFailError } from './errors.js';
+import { checkJson } from './body.js';
+import type { JsendCallOptions, JsendClientOptions } from './client.types.js';
+import { isFail } from './fails.js';
+import { IDEMPOTENCY_KEY } from './headers.js';
 import { withRetries } from './retry.js';
-import { sendBatch, unwrap } from './transport.js';
+import { type SharedCall, type SharedRequest, shareRequest } from './shared-request.js';
+import { splitCalls } from './split-calls.js';
+import { unwrap } from './transport.js';
 
-// Nest's default body limit on Express is 102,400 bytes. This leaves room for the frame.
-const MAX_BATCH_BYTES = 100_000;
+/** Where a call travels: its request, its index in it, and that request's `Idempotency-Key`. */
+interface Place {
+  readonly request: SharedRequest;
+  readonly index: number;
+  readonly key: string | null;
+}
 
-interface ActionCall {
-  json: string;
-  lane: unknown;
-  readonly signal: AbortSignal | undefined;
+interface QueuedCall extends SharedCall {
   readonly headers: Headers;
+  readonly resolve: (place: Place) => void;
 }
 
 /** `client.actions`: a function for any service and action, whose calls share requests. */
 export function createActions(client: JsendClientOptions, maxCalls: number): never {
-  const enqueue = createBatcher<ActionCall, JsendResponse>(
-    async (calls, signal, answer) => {
-      const json = `{"parallel":true,"requests":[${calls.map((call) => call.json).join()}]}`;
-      calls.forEach(keepIdempotencyKey);
-      const { items, headers } = await sendBatch(client, json, calls.length, {
-        signal,
-        headers: calls[0]?.headers,
-        onItem: client.stream
-          ? (index, item, headers) => answer(index, toResponse(item, headers))
-          : undefined,
-      });
-      return items.map((item) => toResponse(item, headers));
-    },
-    maxCalls,
-    MAX_BATCH_BYTES,
-  );
+  const placeTogether = (calls: QueuedCall[], part: number): void => {
+    const request = shareRequest(client, calls);
+    calls.forEach(({ headers, resolve }, index) => {
+      const key = headers.get(IDEMPOTENCY_KEY);
+      // A key stands for one body, so each further part of a split request has a key of its own.
+      resolve({ request, index, key: key && part ? `${key}+${part}` : key });
+    });
+  };
+
+  const enqueue = createBatcher<QueuedCall>((calls) => {
+    const wanted = calls.filter(({ signal }) => !signal?.aborted);
+    for (const parts of splitCalls(wanted, maxCalls)) parts.forEach(placeTogether);
+  });
+
+  const findPlace = (call: SharedCall, pending: Promise<Headers>): Promise<Place> =>
+    abortable(
+      call.signal,
+      () =>
+        new Promise((resolve, reject) => {
+          enqueue(pending.then((headers) => ({ ...call, headers, resolve }))).catch(reject);
+        }),
+    );
+
+  const run = (json: string, own?: JsendCallOptions): Promise<unknown> => {
+    const signal = own?.signal;
+    let place: Place | undefined;
+    return withRetries(client, own, async (pending) => {
+      // Under a key, a call that got no answer stays in its request, whose body must not change.
+      if (!place?.key) place = await findPlace({ json, signal }, pending);
+      const { request, index, key } = place;
+      const headers = await pending;
+      if (key) headers.set(IDEMPOTENCY_KEY, key);
+      const response = await request(index, headers);
+      if (key) {
+        // A call that got an answer is retried alone. The server adds a call's `id`, or else its
+        // index, to the key. So the index becomes the `id`, or the call would get another's record.
+        if (index) json = `{"id":${index},${json.slice(1)}`;
+        place = { request: shareRequest(client, [{ json, signal }]), index: 0, key };
+      }
+      return unwrap(response);
+    });
+  };
 
   return byName((service) =>
     byName((action) => {
-      const caller = async (args: unknown, own?: JsendCallOptions): Promise<unknown> => {
-        const headers = new Headers(own?.headers);
-        const call = {
-          json: JSON.stringify({ service, action, args }),
-          // Headers lists its names sorted and in lower case.
-          lane: JSON.stringify([...headers]),
-          signal: own?.signal,
-          headers,
-        };
-        return withRetries(client.retry, call.signal, async () => unwrap(await enqueue(call)));
-      };
+      const caller = async (args: unknown, own?: JsendCallOptions): Promise<unknown> =>
+        run(JSON.stringify({ service, action, args: checkJson(args) }), own);
       return Object.assign(caller, { isFail });
     }),
   );
-}
-
-/**
- * The server adds a call's `id`, or else its position, to an `Idempotency-Key`. So a retry goes alone,
- * with its first position as its `id`; in another position it would get another call's record.
- */
-function keepIdempotencyKey(call: ActionCall, index: number): void {
-  if (!call.headers.has('idempotency-key')) return;
-  call.lane = call;
-  if (index) call.json = `{"id":${index},${call.json.slice(1)}`;
-}
-
-function toResponse(item: BatchItem, headers: Headers): JsendResponse {
-  return { envelope: item, statusCode: item.statusCode ?? 200, headers };
-}
-
-function isFail(error: unknown, code: JsendCode): boolean {
-  return error instanceof JsendFailError && String(error.code) === String(code);
 }
 
 /** An object with every name. `await` and `JSON.stringify` probe for two that must not be calls. */

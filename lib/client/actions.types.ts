@@ -1,5 +1,6 @@
 import type { JsendCallOptions } from './client.types.js';
 import type { JsendFailError } from './errors.js';
+import type { DeclaredCode, FailsIn, Spellings } from './fails.types.js';
 import type { Jsonified, Sendable } from './json.types.js';
 
 /** Marks what a document says of an action, to tell it from a field of a class. */
@@ -16,9 +17,11 @@ export type ActionsOf<Schema> = {
 };
 
 /** Whether these types come from `ActionsOf`, and not from classes. */
-export type IsDocumented<Services> = AreDocumented<
-  { [Service in keyof Services]: Services[Service][keyof Services[Service]] }[keyof Services]
->;
+export type IsDocumented<Services> = AreDocumented<MembersOf<Services>>;
+
+type MembersOf<Services> = {
+  [Service in keyof Services]: Services[Service][keyof Services[Service]];
+}[keyof Services];
 
 type AreDocumented<Members> = unknown extends Members
   ? false
@@ -70,15 +73,12 @@ export interface JsendAction<Args, Data, Fails> {
   ) => error is JsendFailError<Fails[Spellings<Code> & keyof Fails]> & { code: Spellings<Code> };
 }
 
-/** An action that declares no fails has `Record<string, never>`, whose keys are no codes. */
-type DeclaredCode<Fails> = string extends keyof Fails ? never : Spellings<keyof Fails>;
+/** The fails that one action declares. Classes show none. */
+export type FailsOfAction<Member> =
+  Member extends Documented<{ fails: infer Fails }> ? FailsIn<Fails> : never;
 
-/** A document's keys do not tell 404 from '404'. */
-type Spellings<Code> = Code extends number
-  ? Code | `${Code}`
-  : Code extends `${infer Numeric extends number}`
-    ? Code | Numeric
-    : Code;
+/** The fails that any action declares. */
+export type ActionFails<Services> = FailsOfAction<MembersOf<Services>>;
 
 type Emitted<Result> = Result extends {
   forEach(next: (value: infer Value) => void): Promise<void>;

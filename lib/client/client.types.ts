@@ -2,15 +2,19 @@ import type { JsendEnvelope } from '../envelope/wire.js';
 import type { JsendClientError } from './errors.js';
 
 type HeaderValues = Readonly<Record<string, string>>;
-type QueryValue = string | number | boolean | Date | null | undefined;
+export type ParamValue = string | number | boolean;
+export type QueryValue = string | number | boolean | Date | null | undefined;
 
 /** Options of `createJsendClient`. */
 export interface JsendClientOptions {
   /** Goes before every path, with the global prefix if the server has one. */
   baseUrl: string;
-  /** Headers for every request, or a function that gives them afresh for each. */
+  /** Headers for every call, or a function that each call runs in its caller's async context. */
   headers?: HeaderValues | (() => HeaderValues | Promise<HeaderValues>);
-  /** Used in place of the global `fetch`, to send cookies or to set a timeout, say. */
+  /**
+   * Used in place of the global `fetch`, to send cookies or to set a timeout, say. It runs once for
+   * a request that calls share, so a visitor's credentials belong in `headers`.
+   */
   fetch?: (url: string, init: RequestInit) => Promise<Response>;
   /** The path of the batch route. Default: `'/batch'`. */
   batchPath?: string;
@@ -35,6 +39,8 @@ export interface JsendCallOptions {
 
 /** Options of a plain request. */
 export interface JsendRequestOptions extends JsendCallOptions {
+  /** Fills each `{name}` in the path, percent-encoded. */
+  params?: Readonly<Record<string, ParamValue>>;
   /** Query parameters. A list repeats its key; `null` and `undefined` are left out. */
   query?: Readonly<Record<string, QueryValue | readonly QueryValue[]>>;
 }

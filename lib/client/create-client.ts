@@ -1,7 +1,8 @@
-import type { BatchCall, BatchItem, BatchMode } from '../envelope/wire.js';
+import type { BatchCall, BatchItem, BatchMode, JsendCode } from '../envelope/wire.js';
 import { createActions } from './actions.js';
-import type { JsendActions } from './actions.types.js';
+import type { ActionFails, IsDocumented, JsendActions } from './actions.types.js';
 import type { JsendBatch } from './batch.types.js';
+import { checkJson, encodeBody } from './body.js';
 import type {
   JsendCallOptions,
   JsendClientOptions,
@@ -10,53 +11,56 @@ import type {
   JsendResponse,
 } from './client.types.js';
 import { JsendResponseError } from './errors.js';
-import type { Jsonified } from './json.types.js';
+import { isFail } from './fails.js';
+import type { DataByCode, JsendIsFail, Spellings } from './fails.types.js';
 import { withRetries } from './retry.js';
+import type {
+  JsendRoute,
+  JsendRouteRequest,
+  JsendRouteWithBody,
+  RouteFails,
+  UncheckedRoutes,
+} from './routes.types.js';
+import { toTarget } from './target.js';
 import { send, sendBatch, unwrap } from './transport.js';
 
 /** A client of a JSend server. Plain requests and actions give the `data` of a success, or reject. */
-export interface JsendClient<Services = unknown> {
+export interface JsendClient<Services = unknown, Paths = unknown> {
   /** Sends a GET request. */
-  get<Data = unknown>(path: string, options?: JsendRequestOptions): Promise<Jsonified<Data>>;
+  get: unknown extends Paths ? UncheckedRoutes['get'] : JsendRoute<Paths, 'get'>;
   /** Sends a POST request. Forms and binary data go as they are, and any other body as JSON. */
-  post<Data = unknown>(
-    path: string,
-    body?: unknown,
-    options?: JsendRequestOptions,
-  ): Promise<Jsonified<Data>>;
+  post: unknown extends Paths ? UncheckedRoutes['post'] : JsendRouteWithBody<Paths, 'post'>;
   /** Sends a PUT request, with a body as for `post`. */
-  put<Data = unknown>(
-    path: string,
-    body?: unknown,
-    options?: JsendRequestOptions,
-  ): Promise<Jsonified<Data>>;
+  put: unknown extends Paths ? UncheckedRoutes['post'] : JsendRouteWithBody<Paths, 'put'>;
   /** Sends a PATCH request, with a body as for `post`. */
-  patch<Data = unknown>(
-    path: string,
-    body?: unknown,
-    options?: JsendRequestOptions,
-  ): Promise<Jsonified<Data>>;
+  patch: unknown extends Paths ? UncheckedRoutes['post'] : JsendRouteWithBody<Paths, 'patch'>;
   /** Sends a DELETE request. */
-  delete<Data = unknown>(path: string, options?: JsendRequestOptions): Promise<Jsonified<Data>>;
+  delete: unknown extends Paths ? UncheckedRoutes['get'] : JsendRoute<Paths, 'delete'>;
   /** Sends any request, and gives the whole answer without throwing for a fail or an error. */
-  request<Data = unknown>(
-    method: string,
-    path: string,
-    options?: JsendRawRequestOptions,
-  ): Promise<JsendResponse<Jsonified<Data>>>;
+  request: unknown extends Paths ? UncheckedRoutes['request'] : JsendRouteRequest<Paths>;
   /** `actions.Service.action(args)`. Calls made in one tick share one `parallel` request. */
   readonly actions: JsendActions<Services>;
   /** Sends these calls as one request, and gives their items without throwing for any of them. */
   batch: JsendBatch<Services>;
+  /** Whether `error` is a fail with this `code`. If so, its `data` has the type that is declared. */
+  isFail: JsendIsFail<CodesOf<Services, Paths>, DataByCode<FailsOf<Services, Paths>>>;
 }
+
+type FailsOf<Services, Paths> = ActionFails<Services> | RouteFails<Paths>;
+
+/** Only a document says which codes there are. */
+type CodesOf<Services, Paths> = [unknown, false] extends [Paths, IsDocumented<Services>]
+  ? JsendCode
+  : Spellings<keyof DataByCode<FailsOf<Services, Paths>>>;
 
 /**
  * Creates a client. `Services` types its actions: give `ActionsOf` the types that are generated from
- * the server's OpenAPI document, or map each `@ActionService` name to the type of its class.
+ * the server's OpenAPI document, or map each `@ActionService` name to the type of its class. `Paths`
+ * types its plain requests: give it the `paths` of openapi-typescript.
  */
-export function createJsendClient<Services = unknown>(
+export function createJsendClient<Services = unknown, Paths = unknown>(
   options: JsendClientOptions,
-): JsendClient<Services> {
+): JsendClient<Services, Paths> {
   const { baseUrl, maxCalls = 100, retry } = options;
   if (typeof baseUrl !== 'string') throw new TypeError('"baseUrl" must be a string.');
   if (!(maxCalls >= 1)) throw new TypeError('"maxCalls" must be 1 or more.');
@@ -69,9 +73,11 @@ export function createJsendClient<Services = unknown>(
     own?: JsendRequestOptions,
     onResponse?: (response: JsendResponse) => void,
   ): Promise<never> => {
-    const encoded = encode(body);
-    return withRetries(retry, own?.signal, async () => {
-      const response = await send(options, method, path, encoded, own);
+    const target = toTarget(path, own);
+    const encoded = encodeBody(body);
+    return withRetries(options, own, async (headers) => {
+      const init = { headers: await headers, signal: own?.signal };
+      const response = await send(options, method, target, encoded, init);
       onResponse?.(response);
       return unwrap(response) as never;
     });
@@ -102,15 +108,16 @@ export function createJsendClient<Services = unknown>(
     requests: readonly BatchCall[],
     { signal, headers, ...mode }: BatchMode & JsendCallOptions = {},
   ): Promise<BatchItem[]> => {
+    for (const call of requests) checkJson(call?.args);
     const json = JSON.stringify({ ...mode, requests });
     const { length } = requests;
-    const { items } = await withRetries(retry, signal, () =>
-      sendBatch(options, json, length, { signal, headers }),
+    const { items } = await withRetries(options, { signal, headers }, async (pending) =>
+      sendBatch(options, json, length, { signal, headers: await pending }),
     );
     return items;
   };
 
-  return {
+  const client: JsendClient = {
     get: (path, own) => getData('GET', path, undefined, own),
     post: (path, body, own) => getData('POST', path, body, own),
     put: (path, body, own) => getData('PUT', path, body, own),
@@ -119,12 +126,7 @@ export function createJsendClient<Services = unknown>(
     request,
     actions: createActions(options, maxCalls),
     batch,
+    isFail: isFail as JsendClient['isFail'],
   };
-}
-
-function encode(body: unknown): RequestInit['body'] {
-  const isRaw =
-    ArrayBuffer.isView(body) ||
-    [FormData, URLSearchParams, Blob, ArrayBuffer].some((type) => body instanceof type);
-  return isRaw ? (body as RequestInit['body']) : JSON.stringify(body);
+  return client as never;
 }

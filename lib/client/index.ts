@@ -25,4 +25,7 @@ export {
   JsendServerError,
   JsendTransportError,
 } from './errors.js';
+export { fieldErrors } from './fails.js';
+export type { JsendIsFail } from './fails.types.js';
 export type { Jsonified } from './json.types.js';
+export type { JsendRoute, JsendRouteRequest, JsendRouteWithBody } from './routes.types.js';

@@ -23,11 +23,13 @@ export async function readItems(response: Response, onItem: OnItem): Promise<voi
     }
   };
 
-  const reader = response.body?.getReader() as ReadableStreamDefaultReader<Uint8Array> | undefined;
-  const decoder = new TextDecoder();
   try {
-    // React Native's fetch has no streams.
-    if (!reader) return take(await response.text());
+    // React Native's fetch has no streams, and node-fetch has Node's. There all lines come at once.
+    if (!response.body?.getReader || typeof TextDecoder === 'undefined') {
+      return take(await response.text());
+    }
+    const reader = response.body.getReader() as ReadableStreamDefaultReader<Uint8Array>;
+    const decoder = new TextDecoder();
     while (true) {
       const chunk = await reader.read();
       if (chunk.done) return;

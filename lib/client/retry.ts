@@ -1,16 +1,26 @@
 import { abortable } from './abortable.js';
-import type { JsendClientOptions } from './client.types.js';
+import type { JsendCallOptions, JsendClientOptions } from './client.types.js';
 import { type JsendClientError, JsendResponseError, JsendTransportError } from './errors.js';
+import { headersOfCall } from './headers.js';
 
-/** Runs `work` again for as long as `retry` asks for it. An abort ends that, also during a wait. */
+/**
+ * Runs `work` again for as long as `retry` asks for it. An abort ends that, also during a wait.
+ * Each attempt's headers are read here, where the async context is still the caller's.
+ */
 export async function withRetries<Value>(
-  retry: JsendClientOptions['retry'],
-  signal: AbortSignal | undefined,
-  work: () => Promise<Value>,
+  client: JsendClientOptions,
+  own: JsendCallOptions | undefined,
+  work: (headers: Promise<Headers>) => Promise<Value>,
 ): Promise<Value> {
+  const { retry } = client;
+  const signal = own?.signal;
+  const readHeaders = headersOfCall(client, own?.headers);
   for (let attempt = 1; ; attempt++) {
     try {
-      return await work();
+      const headers = abortable(signal, readHeaders);
+      // An aborted call may never look at its headers.
+      headers.catch(() => {});
+      return await work(headers);
     } catch (error) {
       const again =
         retry &&

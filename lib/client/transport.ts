@@ -1,6 +1,6 @@
 import { type BatchItem, isJsend } from '../envelope/wire.js';
 import { abortable } from './abortable.js';
-import type { JsendClientOptions, JsendRequestOptions, JsendResponse } from './client.types.js';
+import type { JsendClientOptions, JsendResponse } from './client.types.js';
 import { JsendFailError, JsendServerError, JsendTransportError } from './errors.js';
 import { JSON_LINES, type OnItem, readItems } from './item-stream.js';
 
@@ -9,8 +9,9 @@ interface Received extends JsendResponse {
   readonly body: string;
 }
 
-interface SendOptions extends Omit<JsendRequestOptions, 'headers'> {
-  readonly headers?: RequestInit['headers'];
+interface SendOptions {
+  readonly headers: Headers;
+  readonly signal: AbortSignal | undefined;
   /** Asks for a stream. If one comes, its end is a rejection, meant for the calls that it left out. */
   readonly onItem?: OnItem;
 }
@@ -35,22 +36,19 @@ export function send(
   method: string,
   path: string,
   body: RequestInit['body'],
-  { query, headers: ownHeaders, signal, onItem }: SendOptions = {},
+  { headers, signal, onItem }: SendOptions,
 ): Promise<Received> {
-  return abortable(signal, async () => {
-    const headers = new Headers({ accept: onItem ? JSON_LINES : 'application/json' });
-    if (typeof body === 'string') headers.set('content-type', 'application/json');
-    const shared = typeof client.headers === 'function' ? await client.headers() : client.headers;
-    for (const given of [shared, ownHeaders]) {
-      new Headers(given).forEach((value, name) => headers.set(name, value));
-    }
-    // Browsers refuse a fetch that is called as a method of another object.
-    const { fetch: request = fetch } = client;
-    return read(
-      () => request(toUrl(client.baseUrl, path, query), { method, headers, body, signal }),
-      onItem,
-    );
-  });
+  if (!headers.has('accept')) headers.set('accept', onItem ? JSON_LINES : 'application/json');
+  if (typeof body === 'string' && !headers.has('content-type')) {
+    headers.set('content-type', 'application/json');
+  }
+  // Joined as text, so that no path can send the client's headers to another host.
+  const url = `${client.baseUrl.replace(/\/$/, '')}/${path.replace(/^[/\\\s]+/, '')}`;
+  // Browsers refuse a fetch that is called as a method of another object.
+  const { fetch: request = fetch } = client;
+  return abortable(signal, () =>
+    read(() => request(url, { method, headers, body, signal }), onItem),
+  );
 }
 
 async function read(request: () => Promise<Response>, onItem?: OnItem): Promise<Received> {
@@ -79,20 +77,6 @@ async function read(request: () => Promise<Response>, onItem?: OnItem): Promise<
     cause = error;
   }
   throw new JsendTransportError(message, { statusCode, headers, body, cause });
-}
-
-/** Joined as text, so that no path can send the client's headers to another host. */
-function toUrl(baseUrl: string, path: string, query: JsendRequestOptions['query'] = {}): string {
-  const parameters = new URLSearchParams();
-  for (const [name, values] of Object.entries(query)) {
-    for (const value of [values].flat()) {
-      if (value != null)
-        parameters.append(name, value instanceof Date ? value.toJSON() : String(value));
-    }
-  }
-  const search = String(parameters);
-  const url = `${baseUrl.replace(/\/$/, '')}/${path.replace(/^[/\\\s]+/, '')}`;
-  return search ? url + (url.includes('?') ? '&' : '?') + search : url;
 }
 
 /** The data of a success. Throws for a fail or an error. */

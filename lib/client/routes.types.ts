@@ -1,0 +1,196 @@
+import type { JsendCode } from '../envelope/wire.js';
+import type {
+  JsendCallOptions,
+  JsendRawRequestOptions,
+  JsendRequestOptions,
+  JsendResponse,
+  ParamValue,
+  QueryValue,
+} from './client.types.js';
+import type { Fail } from './fails.types.js';
+import type { Jsonified, Sendable } from './json.types.js';
+
+/** The plain requests of a client with no `paths`. They take any path. */
+export interface UncheckedRoutes {
+  get<Data = unknown>(path: string, options?: JsendRequestOptions): Promise<Jsonified<Data>>;
+  post<Data = unknown>(
+    path: string,
+    body?: unknown,
+    options?: JsendRequestOptions,
+  ): Promise<Jsonified<Data>>;
+  request<Data = unknown>(
+    method: string,
+    path: string,
+    options?: JsendRawRequestOptions,
+  ): Promise<JsendResponse<Jsonified<Data>>>;
+}
+
+type Method = 'get' | 'post' | 'put' | 'patch' | 'delete' | 'head' | 'options';
+
+// In these signatures, `Given` only tells whether an argument was given. With a required argument
+// in its place, the compiler would count the arguments and not say what is missing.
+
+/** `get` or `delete`, checked against the `paths` of openapi-typescript. */
+export interface JsendRoute<Paths, Verb> {
+  <Path extends string, Given = undefined>(
+    path: CheckedPath<Paths, Verb, Path, undefined, Given>,
+    options?: Noting<Given, Path, OptionsOf<OperationOf<Paths, Verb, Path>, Path>>,
+  ): Promise<ResultOf<OperationOf<Paths, Verb, Path>>>;
+}
+
+/** `post`, `put` or `patch`, checked against the `paths` of openapi-typescript. */
+export interface JsendRouteWithBody<Paths, Verb> {
+  <Path extends string, GivenBody = undefined, Given = undefined>(
+    path: CheckedPath<Paths, Verb, Path, GivenBody, Given>,
+    body?: Noting<GivenBody, Path, BodyOf<OperationOf<Paths, Verb, Path>>>,
+    options?: Noting<Given, Path, OptionsOf<OperationOf<Paths, Verb, Path>, Path>>,
+  ): Promise<ResultOf<OperationOf<Paths, Verb, Path>>>;
+}
+
+/** `request`, checked against the `paths` of openapi-typescript. */
+export interface JsendRouteRequest<Paths> {
+  <Verb extends Method | Uppercase<Method>, Path extends string, Given = undefined>(
+    method: Verb,
+    path: CheckedPath<Paths, Lowercase<Verb>, Path, Given, Given>,
+    options?: Noting<Given, Path, RawOptionsOf<OperationOf<Paths, Lowercase<Verb>, Path>, Path>>,
+  ): Promise<JsendResponse<ResultOf<OperationOf<Paths, Lowercase<Verb>, Path>>>>;
+}
+
+/** `Expected`. The first branch is never taken; the compiler infers `Given` from it. */
+type Noting<Given, Path, Expected> = [Path] extends [never] ? Given : Expected;
+
+// Not by `keyof`, which would go through all the paths again for each call.
+type OperationOf<Paths, Verb, Path> = Path extends string
+  ? string extends Path
+    ? never
+    : Paths extends Record<Path, Record<Verb & string, infer Operation>>
+      ? Operation
+      : never
+  : never;
+
+/** `Path` if the call is right. Otherwise what the compiler's message should show in its place. */
+type CheckedPath<Paths, Verb, Path extends string, GivenBody, Given> = Path extends unknown
+  ? [OperationOf<Paths, Verb, Path>] extends [never]
+    ? PathsWith<Paths, Verb>
+    : Complete<Path, Missing<OperationOf<Paths, Verb, Path>, Path, GivenBody, Given>>
+  : Path;
+
+type PathsWith<Paths, Verb> = {
+  [Path in keyof Paths]: Paths[Path] extends Record<Verb & string, unknown> ? Path : never;
+}[keyof Paths];
+
+type Complete<Path extends string, Needed extends string> = [Needed] extends [never]
+  ? Path
+  : `${Path} needs ${Needed}`;
+
+type Missing<Operation, Path, GivenBody, Given> =
+  | ([GivenBody] extends [undefined]
+      ? Operation extends { requestBody: object }
+        ? 'a body'
+        : never
+      : never)
+  | ([Given] extends [undefined]
+      ? | `params.${NamesIn<Path>}`
+        | (Operation extends { parameters: { query: object } } ? 'a query' : never)
+      : never);
+
+/** From the path itself: a document lacks the parameters that a handler does not read by name. */
+type NamesIn<Path> = Path extends `${string}{${infer Name}}${infer Rest}`
+  ? Name | NamesIn<Rest>
+  : never;
+
+type OptionsOf<Operation, Path> = JsendCallOptions &
+  ParamsOption<ParametersIn<Operation, 'path'>, NamesIn<Path>> &
+  QueryOption<Operation>;
+
+type RawOptionsOf<Operation, Path> = OptionsOf<Operation, Path> &
+  (Operation extends { requestBody: object }
+    ? { body: BodyOf<Operation> }
+    : { body?: BodyOf<Operation> });
+
+type ParametersIn<Operation, Place extends string> = Operation extends {
+  parameters: { [Key in Place]?: infer Parameters };
+}
+  ? Parameters
+  : undefined;
+
+type ParamsOption<Declared, Names extends string> = [Names] extends [never]
+  ? unknown
+  : {
+      params: {
+        [Name in Names]: [Declared] extends [Record<Name, infer Value extends ParamValue>]
+          ? [Declared] extends [never]
+            ? ParamValue
+            : Value
+          : ParamValue;
+      };
+    };
+
+type QueryOption<Operation, Declared = NonNullable<ParametersIn<Operation, 'query'>>> = [
+  Declared,
+] extends [never]
+  ? unknown
+  : Operation extends { parameters: { query: object } }
+    ? { query: QueryOf<Declared> }
+    : { query?: QueryOf<Declared> };
+
+type QueryOf<Declared> = { [Name in keyof Declared]: InQuery<Declared[Name]> };
+
+/** A query cannot carry an object. `null` is left out, as `undefined` is. */
+type InQuery<Value> = unknown extends Value
+  ? QueryValue | readonly QueryValue[]
+  : Value extends readonly (infer Element)[]
+    ? readonly InQuery<Element>[]
+    : Value extends undefined
+      ? null | undefined
+      : Extract<Value, QueryValue>;
+
+type BodyOf<Operation> = Operation extends { requestBody?: { content: infer Content } }
+  ? unknown extends Content
+    ? undefined
+    : { [Type in keyof Content]: BodyOfType<Type, Content[Type]> }[keyof Content]
+  : undefined;
+
+type BodyOfType<Type, Schema> = Type extends `${string}json`
+  ? Sendable<Schema>
+  : Type extends 'multipart/form-data'
+    ? FormData
+    : Type extends 'application/x-www-form-urlencoded'
+      ? URLSearchParams
+      : Blob | ArrayBuffer | ArrayBufferView;
+
+/** The JSON bodies of all of an operation's responses. A 204 or 205 reads as a success. */
+type EnvelopesOf<Operation> = Operation extends { responses: infer Responses }
+  ? {
+      [Status in keyof Responses]: Status extends 204 | 205
+        ? { status: 'success'; data: null }
+        : Responses[Status] extends { content: { 'application/json': infer Body } }
+          ? Body
+          : never;
+    }[keyof Responses]
+  : never;
+
+type ResultOf<Operation> = OrUnknown<SuccessData<EnvelopesOf<Operation>>>;
+
+type SuccessData<Envelope> = Envelope extends { status: 'success'; data: infer Data }
+  ? Data
+  : never;
+
+type OrUnknown<Data> = [Data] extends [never] ? unknown : Data;
+
+/** The fails that any route declares. */
+export type RouteFails<Paths> = {
+  [Path in keyof Paths]: DeclaredFail<EnvelopesOf<Paths[Path][Method & keyof Paths[Path]]>>;
+}[keyof Paths];
+
+/** A fail that may have any code declares none. */
+type DeclaredFail<Envelope> = Envelope extends { status: 'fail' } & Fail<
+  infer Code extends JsendCode,
+  infer Data
+>
+  ? string extends Code
+    ? never
+    : number extends Code
+      ? never
+      : Fail<Code, Data>
+  : never;

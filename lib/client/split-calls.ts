@@ -1,0 +1,33 @@
+import type { SharedCall } from './shared-request.js';
+
+// Nest's default body limit on Express is 102,400 bytes. This leaves room for the frame.
+const MAX_BATCH_BYTES = 100_000;
+
+/** For each set of equal headers, the calls of each of its requests: as few as the limits allow. */
+export function splitCalls<Call extends SharedCall & { headers: Headers }>(
+  calls: Call[],
+  maxCalls: number,
+): Call[][][] {
+  const byHeaders = new Map<string, { groups: Call[][]; bytes: number }>();
+  for (const call of calls) {
+    // Headers lists its names sorted and in lower case.
+    const name = JSON.stringify([...call.headers]);
+    const lane = byHeaders.get(name) ?? { groups: [], bytes: 0 };
+    byHeaders.set(name, lane);
+    const last = lane.groups[lane.groups.length - 1];
+    const bytes = byteLength(call.json) + 1;
+    lane.bytes += bytes;
+    if (last && last.length < maxCalls && lane.bytes <= MAX_BATCH_BYTES) {
+      last.push(call);
+    } else {
+      lane.groups.push([call]);
+      lane.bytes = bytes;
+    }
+  }
+  return [...byHeaders.values()].map(({ groups }) => groups);
+}
+
+/** In UTF-8. Some platforms have no `TextEncoder`. */
+function byteLength(json: string): number {
+  return encodeURI(json).replace(/%../g, '.').length;
+}
