@@ -13,4 +13,4 @@ export class Order {
   customer: Customer = new Customer();
 }
 
-export const orderOf = (id: number, sku: string) => Object.assign(new Order(), { id, sku });
+export const orderOf = (id: number, sku: string): Order => Object.assign(new Order(), { id, sku });
