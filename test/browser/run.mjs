@@ -110,6 +110,12 @@ try {
   }
   console.log('ok  Swagger UI shows the envelopes');
 
+  const create = page.locator('#operations-Posts-PostsController_create');
+  await create.locator('.opblock-summary-control').click();
+  const refusal = await create.locator('.response[data-code="412"] .example').innerText();
+  assert.deepEqual(JSON.parse(refusal).data, { title: ['title is invalid'] });
+  console.log("ok  Swagger UI shows a validation failure's field map");
+
   assert.deepEqual(await page.evaluate(useClient), {
     titles: ['Hello', 'House rules'],
     refused: [
