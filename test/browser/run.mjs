@@ -112,7 +112,7 @@ try {
 
   const create = page.locator('#operations-Posts-PostsController_create');
   await create.locator('.opblock-summary-control').click();
-  const refusal = await create.locator('.response[data-code="412"] .example').innerText();
+  const refusal = await create.locator('.response[data-code="412"] pre.example').innerText();
   assert.deepEqual(JSON.parse(refusal).data, { title: ['title is invalid'] });
   console.log("ok  Swagger UI shows a validation failure's field map");
 
