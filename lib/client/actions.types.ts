@@ -1,6 +1,5 @@
 import type { JsendCallOptions } from './client.types.js';
 import type { JsendFailError } from './errors.js';
-import type { DeclaredCode, FailsIn, Spellings } from './fails.types.js';
 import type { Jsonified, Sendable } from './json.types.js';
 
 /** Marks what a document says of an action, to tell it from a field of a class. */
@@ -19,7 +18,8 @@ export type ActionsOf<Schema> = {
 /** Whether these types come from `ActionsOf`, and not from classes. */
 export type IsDocumented<Services> = AreDocumented<MembersOf<Services>>;
 
-type MembersOf<Services> = {
+/** The actions of all services, as a union. */
+export type MembersOf<Services> = {
   [Service in keyof Services]: Services[Service][keyof Services[Service]];
 }[keyof Services];
 
@@ -73,12 +73,26 @@ export interface JsendAction<Args, Data, Fails> {
   ) => error is JsendFailError<Fails[Spellings<Code> & keyof Fails]> & { code: Spellings<Code> };
 }
 
-/** The fails that one action declares. Classes show none. */
-export type FailsOfAction<Member> =
-  Member extends Documented<{ fails: infer Fails }> ? FailsIn<Fails> : never;
+/** An action that declares no fails has `Record<string, never>`, whose keys are no codes. */
+type DeclaredCode<Fails> = string extends keyof Fails ? never : Spellings<keyof Fails>;
 
-/** The fails that any action declares. */
-export type ActionFails<Services> = FailsOfAction<MembersOf<Services>>;
+/** A document's keys do not tell 404 from '404'. */
+type Spellings<Code> = Code extends number
+  ? Code | `${Code}`
+  : Code extends `${infer Numeric extends number}`
+    ? Code | Numeric
+    : Code;
+
+// A project's declarations can spell out a private type, but cannot name an exported one.
+export type SpellingsOf<Code> = Spellings<Code>;
+
+/** The fails that an action declares, as a union. Classes show none. */
+export type FailsOfAction<Member> =
+  Member extends Documented<{ fails: infer Fails }>
+    ? string extends keyof Fails
+      ? never
+      : { [Code in keyof Fails]: { code: Code; data: Fails[Code] } }[keyof Fails]
+    : never;
 
 type Emitted<Result> = Result extends {
   forEach(next: (value: infer Value) => void): Promise<void>;

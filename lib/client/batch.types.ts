@@ -1,44 +1,66 @@
 import type { BatchCall, BatchItem, BatchMode } from '../envelope/wire.js';
-import type { IsDocumented, JsendActions } from './actions.types.js';
+import type { FailsOfAction, IsDocumented, JsendActions } from './actions.types.js';
 import type { JsendCallOptions } from './client.types.js';
-import type { UncheckedCalls } from './unchecked-calls.types.js';
+import type { ItemOf } from './fails.types.js';
+import type { CheckedRefs, SourceWith } from './refs.types.js';
+import type { IfUnchecked, NamesService } from './unchecked-calls.types.js';
 
 /** A client's `batch`. It checks literal calls against `Services`. */
 export interface JsendBatch<Services> {
   /** Sends calls that are known only at run time as one request, and gives their unthrown items. */
-  <const Call extends BatchCall>(
-    calls: UncheckedCalls<Services, Call>,
-    options?: BatchMode & JsendCallOptions,
+  <const Call extends NamesService>(
+    calls: readonly (Call & BatchCall)[] | IfUnchecked<Services, Call, readonly BatchCall[]>,
+    ...options:
+      IfUnchecked<Services, Call, [options?: BatchMode & JsendCallOptions]> | OtherOverload<Call>
   ): Promise<BatchItem[]>;
   /** Sends these calls as one request, and gives their unthrown items, each typed by its call. */
   <const Calls extends readonly BatchCall[]>(
     calls: CheckedCalls<Services, Calls>,
     options?: BatchMode & JsendCallOptions,
-  ): Promise<ItemsOf<JsendActions<Services>, Calls>>;
+  ): Promise<ItemsOf<Services, Calls>>;
 }
 
+/** The compiler says nothing of an overload with too many parameters, so it names the real mistake. */
+type OtherOverload<Call extends NamesService> = string extends Call['service']
+  ? never
+  : [never, never];
+
 /** What each call must be. Each is looked up by its names, so other actions cost the compiler nothing. */
-type CheckedCalls<Services, Calls extends readonly BatchCall[]> = {
+type CheckedCalls<
+  Services,
+  Calls extends readonly BatchCall[],
+  All extends readonly BatchCall[] = Calls,
+> = {
+  // For a spread list, `Calls` is only that list in here. So refs look for their sources in `All`.
   // The first branch is never taken; the compiler infers `Calls` from it.
   [Index in keyof Calls]: Index extends never
     ? Calls[Index]
     : IsDocumented<Services> extends true
-      ? DocumentedCall<JsendActions<Services>, Calls[Index]>
+      ? DocumentedCall<JsendActions<Services>, Calls[Index], All, Index>
       : ClassCall<JsendActions<Services>, Calls[Index]>;
 };
 
 /** The item of each call, by position. */
-type ItemsOf<Actions, Calls extends readonly BatchCall[]> = {
-  -readonly [Index in keyof Calls]: BatchItem<DataOf<CallerOf<Actions, Calls[Index]>>>;
+type ItemsOf<Services, Calls extends readonly BatchCall[]> = {
+  -readonly [Index in keyof Calls]: ItemOf<
+    DataOf<CallerOf<JsendActions<Services>, Calls[Index]>>,
+    FailsOfAction<CallerOf<Services, Calls[Index]>>
+  >;
 };
 
 /** A document lists every action, so any other name is a mistake. */
-type DocumentedCall<Actions, Call> = Call extends BatchCall
+type DocumentedCall<
+  Actions,
+  Call,
+  Calls extends readonly BatchCall[],
+  Index,
+> = Call extends BatchCall
   ? string extends Call['service'] | Call['action']
     ? BatchCall
     : Call['service'] extends keyof Actions
       ? Actions[Call['service']] extends Record<Call['action'], unknown>
-        ? CallOf<Call['service'], Call['action']> & ArgsFor<CallerOf<Actions, Call>, RefPaths<Call>>
+        ? CallOf<Call['service'], Call['action'], RefsFor<Actions, Call, Calls, Index>> &
+            ArgsFor<CallerOf<Actions, Call>, RefPaths<Call>>
         : CallOf<Call['service'], keyof Actions[Call['service']]> & Pick<BatchCall, 'args'>
       : CallOf<keyof Actions, string> & Pick<BatchCall, 'args'>
   : BatchCall;
@@ -72,10 +94,37 @@ type NeedsNoArgs<First> = undefined extends First
     ? true
     : false;
 
-interface CallOf<Service, Action> extends Pick<BatchCall, 'id' | 'refs'> {
+interface CallOf<Service, Action, Refs = BatchCall['refs']> extends Pick<BatchCall, 'id'> {
   service: Service;
   action: Action;
+  refs?: Refs;
 }
+
+type RefsFor<Actions, Call, Calls extends readonly BatchCall[], Index> = 'refs' extends keyof Call
+  ? CheckedRefs<
+      Call['refs'],
+      ArgsOf<CallerOf<Actions, Call>>,
+      SourceOf<Actions, Before<Calls, Index>>
+    >
+  : BatchCall['refs'];
+
+/** The calls before this index. After a spread list, where positions are unknown, that is any call. */
+type Before<
+  Calls extends readonly BatchCall[],
+  Index,
+  Counted extends 0[] = [],
+  Found = never,
+> = number extends Index
+  ? Calls[number]
+  : `${Counted['length']}` extends Index
+    ? Found
+    : Before<Calls, Index, [...Counted, 0], Found | Calls[Counted['length']]>;
+
+type SourceOf<Actions, Call> = Call extends unknown
+  ? 'id' extends keyof Call
+    ? SourceWith<Call['id'], DataOf<CallerOf<Actions, Call>>>
+    : never
+  : never;
 
 // Not by `keyof`, which would go through all the service's actions again for each call.
 type CallerOf<Actions, Call> = Call extends { service: infer Service; action: infer Action }
@@ -89,6 +138,8 @@ type CallerOf<Actions, Call> = Call extends { service: infer Service; action: in
   : unknown;
 
 type DataOf<Caller> = Caller extends (...call: never) => Promise<infer Data> ? Data : unknown;
+
+type ArgsOf<Caller> = Caller extends (...call: infer Call) => unknown ? Call[0] : never;
 
 type RefPaths<Call> = 'refs' extends keyof Call ? keyof NonNullable<Call['refs']> : never;
 

@@ -1,6 +1,6 @@
-import type { BatchCall, BatchItem, BatchMode, JsendCode } from '../envelope/wire.js';
+import type { BatchCall, BatchItem, BatchMode } from '../envelope/wire.js';
 import { createActions } from './actions.js';
-import type { ActionFails, IsDocumented, JsendActions } from './actions.types.js';
+import type { JsendActions } from './actions.types.js';
 import type { JsendBatch } from './batch.types.js';
 import { checkJson, encodeBody } from './body.js';
 import type {
@@ -12,13 +12,12 @@ import type {
 } from './client.types.js';
 import { JsendResponseError } from './errors.js';
 import { isFail } from './fails.js';
-import type { DataByCode, JsendIsFail, Spellings } from './fails.types.js';
+import type { JsendIsFail } from './fails.types.js';
 import { withRetries } from './retry.js';
 import type {
   JsendRoute,
   JsendRouteRequest,
   JsendRouteWithBody,
-  RouteFails,
   UncheckedRoutes,
 } from './routes.types.js';
 import { toTarget } from './target.js';
@@ -43,15 +42,8 @@ export interface JsendClient<Services = unknown, Paths = unknown> {
   /** Sends these calls as one request, and gives their items without throwing for any of them. */
   batch: JsendBatch<Services>;
   /** Whether `error` is a fail with this `code`. If so, its `data` has the type that is declared. */
-  isFail: JsendIsFail<CodesOf<Services, Paths>, DataByCode<FailsOf<Services, Paths>>>;
+  isFail: JsendIsFail<Services, Paths>;
 }
-
-type FailsOf<Services, Paths> = ActionFails<Services> | RouteFails<Paths>;
-
-/** Only a document says which codes there are. */
-type CodesOf<Services, Paths> = [unknown, false] extends [Paths, IsDocumented<Services>]
-  ? JsendCode
-  : Spellings<keyof DataByCode<FailsOf<Services, Paths>>>;
 
 /**
  * Creates a client. `Services` types its actions: give `ActionsOf` the types that are generated from

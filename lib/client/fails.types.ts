@@ -1,38 +1,34 @@
 import type { BatchItem, JsendCode, JsendFail } from '../envelope/wire.js';
+import type { FailsOfAction, IsDocumented, MembersOf, SpellingsOf } from './actions.types.js';
 import type { JsendFailError } from './errors.js';
+import type { FailsOfRoutes } from './routes.types.js';
 
 /** One declared fail. A set of them is a union. */
-export type Fail<Code extends JsendCode = JsendCode, Data = unknown> = { code: Code; data: Data };
+type Fail = { code: JsendCode; data: unknown };
 
-/** An action that declares no fails has `Record<string, never>`, whose keys are no codes. */
-export type DeclaredCode<Fails> = string extends keyof Fails ? never : Spellings<keyof Fails>;
-
-/** A document's keys do not tell 404 from '404'. */
-export type Spellings<Code> = Code extends number
-  ? Code | `${Code}`
-  : Code extends `${infer Numeric extends number}`
-    ? Code | Numeric
-    : Code;
-
-/** The fails of an action, from its `data` by code. */
-export type FailsIn<Fails> = string extends keyof Fails
-  ? never
-  : { [Code in keyof Fails]: Fail<Code & JsendCode, Fails[Code]> }[keyof Fails];
-
-/** The `data` of these fails by code. Several routes or actions may declare one code. */
-export type DataByCode<Fails> = {
-  [One in Fails as One extends Fail ? `${One['code']}` : never]: One extends Fail
-    ? One['data']
-    : never;
-};
-
-/** A client's `isFail`. It takes these `Codes`, and `Fails` has their `data` by code. */
-export interface JsendIsFail<Codes, Fails> {
-  <Code extends Codes>(
+/** A client's `isFail`. Under a document's types, it takes only the codes that are declared. */
+export interface JsendIsFail<Services, Paths> {
+  <Code extends CodesOf<Services, Paths>>(
     error: unknown,
     code: Code,
-  ): error is JsendFailError<DataOfCode<Fails, Code>> & { code: Spellings<Code> };
+  ): error is JsendFailError<DataOfCode<DataByCode<Services, Paths>, Code>> & {
+    code: SpellingsOf<Code>;
+  };
 }
+
+type CodesOf<Services, Paths> = [unknown, false] extends [Paths, IsDocumented<Services>]
+  ? JsendCode
+  : SpellingsOf<keyof DataByCode<Services, Paths>>;
+
+/** Where several routes or actions declare one code, its `data` is their union. */
+type DataByCode<Services, Paths> = {
+  [
+    One in Extract<
+      FailsOfAction<MembersOf<Services>> | FailsOfRoutes<Paths>,
+      Fail
+    > as `${One['code']}`
+  ]: One['data'];
+};
 
 type DataOfCode<Fails, Code> = Code extends JsendCode
   ? Fails extends Record<`${Code}`, infer Data>
@@ -41,22 +37,25 @@ type DataOfCode<Fails, Code> = Code extends JsendCode
   : never;
 
 /** The item of an action with these fails. A declared `code` narrows a fail's `data`. */
-export type ItemOf<Data, Fails> = [WithData<Fails>] extends [never]
+export type ItemOf<Data, Fails> = [CodesWithData<Fails>] extends [never]
   ? BatchItem<Data>
   : | Exclude<BatchItem<Data>, JsendFail>
-    | FailItem<WithData<Fails>>
-    | FailItem<{ code?: OtherCodes<WithData<Fails>['code']>; data: unknown }>
+    | DeclaredItem<Fails>
+    | FailItem<{ code?: OtherCodes<CodesWithData<Fails>>; data: unknown }>
     // Lets a program compare `code` with any value, and adds nothing to the type of `data`.
     | FailItem<{ code: JsendCode; data: never }>;
 
 type FailItem<Members> = Members & Omit<Extract<BatchItem, JsendFail>, 'code' | 'data'>;
 
-type WithData<Fails> =
-  Fails extends Fail<infer Code, infer Data>
-    ? unknown extends Data
-      ? never
-      : { code: Spellings<Code>; data: Data }
-    : never;
+type DeclaredItem<One> = One extends Fail
+  ? FailItem<{ code: SpellingsOf<One['code']>; data: One['data'] }>
+  : never;
+
+type CodesWithData<One> = One extends Fail
+  ? unknown extends One['data']
+    ? never
+    : SpellingsOf<One['code']>
+  : never;
 
 /** No type says "any code but these". So this is each broad kind of code that holds none of them. */
 type OtherCodes<Declared, Kind = BroadCodes> = Kind extends unknown
@@ -65,4 +64,10 @@ type OtherCodes<Declared, Kind = BroadCodes> = Kind extends unknown
     : never
   : never;
 
-type BroadCodes = number | Lowercase<string> | Uppercase<string> | `${string}_error`;
+type BroadCodes = number | `${string}_error` | `${Letter | Uppercase<Letter>}${string}`;
+
+type Letter = CharactersOf<'abcdefghijklmnopqrstuvwxyz'>;
+
+type CharactersOf<Text> = Text extends `${infer First}${infer Rest}`
+  ? First | CharactersOf<Rest>
+  : never;

@@ -1,4 +1,3 @@
-import type { JsendCode } from '../envelope/wire.js';
 import type {
   JsendCallOptions,
   JsendRawRequestOptions,
@@ -7,7 +6,6 @@ import type {
   ParamValue,
   QueryValue,
 } from './client.types.js';
-import type { Fail } from './fails.types.js';
 import type { Jsonified, Sendable } from './json.types.js';
 
 /** The plain requests of a client with no `paths`. They take any path. */
@@ -170,7 +168,9 @@ type EnvelopesOf<Operation> = Operation extends { responses: infer Responses }
     }[keyof Responses]
   : never;
 
-type ResultOf<Operation> = OrUnknown<SuccessData<EnvelopesOf<Operation>>>;
+type ResultOf<Operation> = Operation extends unknown
+  ? OrUnknown<SuccessData<EnvelopesOf<Operation>>>
+  : never;
 
 type SuccessData<Envelope> = Envelope extends { status: 'success'; data: infer Data }
   ? Data
@@ -178,19 +178,20 @@ type SuccessData<Envelope> = Envelope extends { status: 'success'; data: infer D
 
 type OrUnknown<Data> = [Data] extends [never] ? unknown : Data;
 
-/** The fails that any route declares. */
-export type RouteFails<Paths> = {
+/** The fails that any route declares, as a union. */
+export type FailsOfRoutes<Paths> = {
   [Path in keyof Paths]: DeclaredFail<EnvelopesOf<Paths[Path][Method & keyof Paths[Path]]>>;
 }[keyof Paths];
 
 /** A fail that may have any code declares none. */
-type DeclaredFail<Envelope> = Envelope extends { status: 'fail' } & Fail<
-  infer Code extends JsendCode,
-  infer Data
->
+type DeclaredFail<Envelope> = Envelope extends {
+  status: 'fail';
+  code: infer Code;
+  data: infer Data;
+}
   ? string extends Code
     ? never
     : number extends Code
       ? never
-      : Fail<Code, Data>
+      : { code: Code; data: Data }
   : never;

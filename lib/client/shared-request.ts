@@ -1,4 +1,3 @@
-import type { BatchItem } from '../envelope/wire.js';
 import { abortable } from './abortable.js';
 import type { JsendClientOptions, JsendResponse } from './client.types.js';
 import type { OnItem } from './item-stream.js';
@@ -18,7 +17,9 @@ export function shareRequest(client: JsendClientOptions, calls: SharedCall[]): S
   const json = `{"parallel":true,"requests":[${calls.map((call) => call.json).join()}]}`;
   const controller = new AbortController();
   const unanswered = new Set(calls);
-  let answerTo: ((index: number) => Promise<JsendResponse>) | undefined;
+  const resolvers: ((response: JsendResponse) => void)[] = [];
+  const answers = calls.map(() => new Promise<JsendResponse>((resolve) => resolvers.push(resolve)));
+  let sending: Promise<void> | undefined;
 
   // The request is given up only when nobody is waiting for the rest of it.
   const abortIfUnwanted = (): void => {
@@ -26,33 +27,33 @@ export function shareRequest(client: JsendClientOptions, calls: SharedCall[]): S
     if (unanswered.size) controller.abort();
   };
 
-  const send = (headers: Headers): NonNullable<typeof answerTo> => {
-    const resolvers: ((response: JsendResponse) => void)[] = [];
-    const streamed = calls.map(
-      () => new Promise<JsendResponse>((resolve) => resolvers.push(resolve)),
-    );
-    const onItem: OnItem = (index, item, headers) => {
-      resolvers[index]?.(toResponse(item, headers));
-      unanswered.delete(calls[index] as SharedCall);
-      abortIfUnwanted();
-    };
-    const whole = sendBatch(client, json, calls.length, {
-      signal: controller.signal,
-      headers,
-      onItem: client.stream ? onItem : undefined,
-    });
-    whole.catch(() => (answerTo = undefined));
-    return (index) =>
-      Promise.race([
-        streamed[index] as Promise<JsendResponse>,
-        whole.then(({ items, headers }) => toResponse(items[index] as BatchItem, headers)),
-      ]);
+  const answer: OnItem = (index, item, headers) => {
+    resolvers[index]?.({ envelope: item, statusCode: item.statusCode ?? 200, headers });
+    unanswered.delete(calls[index] as SharedCall);
   };
 
-  return (index, headers) =>
-    abortable(calls[index]?.signal, () => (answerTo ??= send(headers))(index), abortIfUnwanted);
-}
+  const answerEarly: OnItem = (index, item, headers) => {
+    answer(index, item, headers);
+    abortIfUnwanted();
+  };
 
-function toResponse(item: BatchItem, headers: Headers): JsendResponse {
-  return { envelope: item, statusCode: item.statusCode ?? 200, headers };
+  const send = async (headers: Headers): Promise<void> => {
+    try {
+      const onItem = client.stream ? answerEarly : undefined;
+      const options = { signal: controller.signal, headers, onItem };
+      const whole = await sendBatch(client, json, calls.length, options);
+      whole.items.forEach((item, index) => answer(index, item, whole.headers));
+    } finally {
+      sending = undefined;
+    }
+  };
+
+  return (index, headers) => {
+    const call = calls[index] as SharedCall;
+    const waitForAnswer = async (): Promise<JsendResponse> => {
+      if (unanswered.has(call)) await Promise.race([answers[index], (sending ??= send(headers))]);
+      return answers[index] as Promise<JsendResponse>;
+    };
+    return abortable(call.signal, waitForAnswer, abortIfUnwanted);
+  };
 }

@@ -1,21 +1,24 @@
 import type { BatchCall } from '../envelope/wire.js';
 
+/** Less than a `BatchCall`: in a union of calls, each one's `refs` has the others' keys as `undefined`. */
+export type NamesService = Pick<BatchCall, 'service'>;
+
 /**
- * Calls that cannot be checked: the client has no types, a service is named by any `string`, or the
- * types or a part of a call are still a type parameter.
+ * `Then`, if these calls cannot be checked: the client has no types, a service is named by any
+ * `string`, or the types or a part of a call are still a type parameter. Otherwise `never`.
  */
-export type UncheckedCalls<Services, Call extends BatchCall> =
-  | (string extends Call['service'] ? readonly Call[] : never)
-  | (unknown extends Services ? readonly BatchCall[] : never)
-  | ([Call] extends [never] ? readonly [] : never)
-  | CallsIfGeneric<Services>
-  | CallsIfGeneric<PartsOf<Call>>;
+export type IfUnchecked<Services, Call extends NamesService, Then> =
+  | (string extends Call['service'] ? Then : never)
+  | (unknown extends Services ? Then : never)
+  | ([Call] extends [never] ? Then : never)
+  | IfGeneric<Services, Then>
+  | IfGeneric<PartsOf<Call>, Then>;
 
 type PartsOf<Call> = Call extends unknown ? Call[keyof Call] : never;
 
 // Nothing fits a conditional type that waits for a type parameter. An index that waits is replaced
 // by its constraint, though, and that of a `keyof` is any key.
-type CallsIfGeneric<Type> = { known: never; generic: readonly BatchCall[] }[KindOfKey<
+type IfGeneric<Type, Then> = { known: never; generic: Then }[KindOfKey<
   keyof ([Type] extends [never] ? { known: 0 } : { known: 1 })
 >];
 

@@ -1,11 +1,9 @@
-import { execFileSync } from 'node:child_process';
-import { join } from 'node:path';
 import { createJsendClient } from 'nestjs-jsend/client';
 import { AppModule } from '../../sample/app.module.js';
 import { createOpenApi } from '../../sample/openapi.js';
 import { useApp } from '../support/app.js';
 import { examplesOf } from '../support/client.js';
-import { root, typeErrors, writeScratchFiles } from '../support/typescript.js';
+import { generateTypes, typeErrors, writeScratchFiles } from '../support/typescript.js';
 
 jest.setTimeout(120_000);
 
@@ -15,14 +13,7 @@ describe("the client's page, against the sample", () => {
   const load = (name) => jest.requireActual(files.find((file) => file.endsWith(name)));
 
   beforeAll(() => {
-    const generated = execFileSync(
-      process.execPath,
-      [join(root, 'node_modules/openapi-typescript/bin/cli.js')],
-      {
-        input: JSON.stringify(createOpenApi(sample.app)),
-        encoding: 'utf8',
-      },
-    );
+    const generated = generateTypes(createOpenApi(sample.app));
     // The page shows an excerpt of this file.
     files = writeScratchFiles('client-page', {
       ...examplesOf('client.md'),

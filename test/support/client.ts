@@ -2,6 +2,8 @@ import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { join } from 'node:path';
+import { ConflictException, UnprocessableEntityException, UseInterceptors } from '@nestjs/common';
+import { lastValueFrom, of } from 'rxjs';
 
 /** What a promise rejects with. It must reject. */
 export const rejection = (promise) =>
@@ -20,6 +22,38 @@ export function recordingFetch() {
   };
   return Object.assign(record, { sent });
 }
+
+/** Honours `Idempotency-Key` as the IETF's draft has it: a replay, a 409 meanwhile, a 422 for another body. */
+export function Idempotent() {
+  const records = new Map();
+  return UseInterceptors({
+    async intercept(context, next) {
+      const request = context.switchToHttp().getRequest();
+      const [key, body] = [request.headers['idempotency-key'], JSON.stringify(request.body)];
+      if (!key) return next.handle();
+      if (!records.has(key)) {
+        records.set(key, undefined);
+        records.set(key, { body, result: await lastValueFrom(next.handle()) });
+      }
+      const record = records.get(key);
+      if (!record) throw new ConflictException();
+      if (record.body !== body) throw new UnprocessableEntityException();
+      return of(record.result);
+    },
+  });
+}
+
+/** A `fetch` that asks `lose(init)` whether the 'request' or the 'answer' gets lost, or neither. */
+export const lossyFetch =
+  (lose, send = fetch) =>
+  async (url, init) => {
+    const lost = lose(init);
+    if (lost === 'request') throw new TypeError('The request was lost.');
+    const response = await send(url, init);
+    if (lost !== 'answer') return response;
+    await response.text();
+    throw new TypeError('The answer was lost.');
+  };
 
 /** A loopback server for the enclosing `describe`. `next()` gives the response to its next request. */
 export function useBareServer() {

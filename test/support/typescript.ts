@@ -23,3 +23,10 @@ export function typeErrors(files) {
   const script = join(__dirname, 'type-errors.mjs');
   return execFileSync(process.execPath, [script, ...files], { cwd: root, encoding: 'utf8' });
 }
+
+/** What openapi-typescript makes of a document. */
+export function generateTypes(document, ...flags) {
+  const cli = join(root, 'node_modules/openapi-typescript/bin/cli.js');
+  const input = JSON.stringify(document);
+  return execFileSync(process.execPath, [cli, ...flags], { input, encoding: 'utf8' });
+}

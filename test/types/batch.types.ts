@@ -17,7 +17,13 @@ const client = createJsendClient<ActionsOf<Schema>>({ baseUrl: '' });
 const ofClasses = createJsendClient<{ Clock: Clock }>({ baseUrl: '' });
 
 export async function literals(name: string, skus: string[]) {
-  expectType<[BatchItem<Order>, BatchItem<number>, BatchItem<Order[]>, BatchItem]>()(
+  // Its fails have types of their own, so this is narrower than a BatchItem<Order>.
+  const [placed] = await client.batch([{ service: 'Orders', action: 'place', args: { sku: 'a' } }]);
+  type PlaceItem = typeof placed;
+  placed satisfies BatchItem<Order>;
+  if (placed.status === 'success') expectType<Order>()(placed.data);
+
+  expectType<[PlaceItem, BatchItem<number>, BatchItem<Order[]>, BatchItem]>()(
     await client.batch(
       [
         { service: 'Orders', action: 'place', args: { sku: 'a', tags: ['b'] }, id: 'order' },
@@ -34,9 +40,9 @@ export async function literals(name: string, skus: string[]) {
     ]),
   );
   const kept = [{ service: 'Orders', action: 'place', args: { sku: 'a', tags: ['b'] } }] as const;
-  expectType<[BatchItem<Order>]>()(await client.batch(kept));
+  expectType<[PlaceItem]>()(await client.batch(kept));
   const each = skus.map((sku) => ({ service: 'Orders', action: 'place', args: { sku } }) as const);
-  expectType<BatchItem<Order>[]>()(await client.batch(each));
+  expectType<PlaceItem[]>()(await client.batch(each));
   const [count] = await client.batch([{ service: 'Orders', action: 'count' }, ...each]);
   expectType<BatchItem<number>>()(count);
   await client.batch([{ service: 'Orders', action: name ? 'count' : 'ping' }]);
@@ -45,7 +51,9 @@ export async function literals(name: string, skus: string[]) {
 export function refs(any: Record<string, string>) {
   const update = { service: 'Users', action: 'update' } as const;
   const body = { name: 'Ada' };
+  const a = { service: 'Orders', action: 'ping', id: 'a' } as const;
   void client.batch([
+    a,
     { service: 'Orders', action: 'place', refs: { sku: 'a.sku' } },
     {
       service: 'Orders',
@@ -58,9 +66,9 @@ export function refs(any: Record<string, string>) {
     { ...update, refs: any },
   ]);
   // @ts-expect-error: nothing gives the sku
-  void client.batch([{ service: 'Orders', action: 'place', refs: { tags: 'a' } }]);
+  void client.batch([a, { service: 'Orders', action: 'place', refs: { tags: 'a' } }]);
   // @ts-expect-error: nothing gives the org
-  void client.batch([{ ...update, args: { params: {}, body }, refs: { 'params.id': 'a.id' } }]);
+  void client.batch([a, { ...update, args: { params: {}, body }, refs: { 'params.id': 'a.id' } }]);
 }
 
 export function mistakes() {

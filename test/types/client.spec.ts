@@ -23,6 +23,10 @@ const EXPORTS = `
   export const { batch, request, actions: { Orders } } = client;
   export const { isFail } = Orders.place;
   export const items = batch([{ service: 'Orders', action: 'place', args: { sku: 'a' } }]);
+  export type Paths = { '/orders/{id}': Record<'get' | 'put', { responses: { 204: object } }> };
+  export const routes = { ...createJsendClient<ActionsOf<Schema>, Paths>({ baseUrl: '' }) };
+  export const { get, put, request: typedRequest, isFail: isAnyFail } = routes;
+  export const generic = <Services>() => ({ ...createJsendClient<Services>({ baseUrl: '' }) });
   export const spread = { ...createJsendClient<{ Math: { one(): 1 } }>({ baseUrl: '' }) };
 `;
 

@@ -1,9 +1,8 @@
-import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { AppModule } from '../../sample/app.module.js';
 import { createOpenApi } from '../../sample/openapi.js';
 import { withApp } from '../support/app.js';
-import { root, typeErrors, writeScratchFiles } from '../support/typescript.js';
+import { generateTypes, typeErrors, writeScratchFiles } from '../support/typescript.js';
 
 jest.setTimeout(120_000);
 
@@ -37,11 +36,7 @@ it("lets openapi-typescript type the sample's data in full", async () => {
     { jsend: false, imports: [AppModule.register()] },
     ({ app }) => createOpenApi(app),
   );
-  const cli = join(root, 'node_modules/openapi-typescript/bin/cli.js');
-  const generated = execFileSync(process.execPath, [cli], {
-    input: JSON.stringify(document),
-    encoding: 'utf8',
-  });
+  const generated = generateTypes(document);
   expect(
     typeErrors(
       writeScratchFiles('openapi-types', { 'generated.ts': generated, 'usage.ts': USAGE }),

@@ -1,5 +1,6 @@
 import { once } from 'node:events';
 import { createJsendClient, JsendTransportError } from 'nestjs-jsend/client';
+import { gate } from '../../support/async.js';
 import { rejection, useBareServer } from '../../support/client.js';
 
 const line = (index, data) => `${JSON.stringify({ status: 'success', data, index })}\n`;
@@ -124,5 +125,24 @@ describe('a streaming client', () => {
     (await server.next()).writeHead(200, streamHead).end(line(0, 'a') + line(1, 'c'));
     expect(await outcomes).toEqual(['a', 'b', 'c']);
     expect(bodies[1].requests.map(({ args }) => args)).toEqual([0, 2]);
+  });
+
+  it("keeps the answer that a neighbour's retry got for a keyed call, when that neighbour aborts", async () => {
+    const [controller, later] = [new AbortController(), gate()];
+    const answers = [true, later.opened];
+    const headers = { 'idempotency-key': 'K' };
+    const { outcomes, response } = await start(
+      [{ headers, signal: controller.signal }, { headers }],
+      {
+        retry: () => answers.shift(),
+      },
+    );
+    response.end();
+    const resent = (await server.next()).writeHead(200, streamHead);
+    controller.abort('stop');
+    resent.write(line(1, 'b'));
+    await once(resent, 'close');
+    later.open(true);
+    expect(await outcomes).toEqual(['stop', 'b']);
   });
 });
