@@ -16,9 +16,12 @@ export type ActionsOf<Schema> = {
 };
 
 /** Whether these types come from `ActionsOf`, and not from classes. */
-export type IsDocumented<Services> = AreDocumented<
-  { [Service in keyof Services]: Services[Service][keyof Services[Service]] }[keyof Services]
->;
+export type IsDocumented<Services> = AreDocumented<MembersOf<Services>>;
+
+/** The actions of all services, as a union. */
+export type MembersOf<Services> = {
+  [Service in keyof Services]: Services[Service][keyof Services[Service]];
+}[keyof Services];
 
 type AreDocumented<Members> = unknown extends Members
   ? false
@@ -79,6 +82,17 @@ type Spellings<Code> = Code extends number
   : Code extends `${infer Numeric extends number}`
     ? Code | Numeric
     : Code;
+
+// A project's declarations can spell out a private type, but cannot name an exported one.
+export type SpellingsOf<Code> = Spellings<Code>;
+
+/** The fails that an action declares, as a union. Classes show none. */
+export type FailsOfAction<Member> =
+  Member extends Documented<{ fails: infer Fails }>
+    ? string extends keyof Fails
+      ? never
+      : { [Code in keyof Fails]: { code: Code; data: Fails[Code] } }[keyof Fails]
+    : never;
 
 type Emitted<Result> = Result extends {
   forEach(next: (value: infer Value) => void): Promise<void>;

@@ -1,4 +1,4 @@
-// @nestjs/swagger 8, 11 and 12: where its decorators and CLI plugin store what they find, and what
+// @nestjs/swagger 7, 8, 11 and 12: where its decorators and CLI plugin store what they find, and what
 // its scanner reads of an app. Guarded by test/e2e/openapi-models.spec.ts and openapi-actions.spec.ts.
 import type { INestApplication, Type } from '@nestjs/common';
 import { ApplicationConfig } from '@nestjs/core';
@@ -27,6 +27,19 @@ function read<Value>(key: string, target: object, property?: string): Value | un
 export function classesNamedBy(target: object): Type[] {
   const responses = read<Record<string, Declaration>>('apiResponse', target);
   return classesIn([responses, read('apiExtraModels', target)]);
+}
+
+/**
+ * Whether a method declares a success, and says nothing of its body. The CLI plugin declares one
+ * for a return type that it cannot name: with `Object` for a union, and else with no type.
+ */
+export function declaresUntypedSuccess(handler: object): boolean {
+  const successes = Object.entries(read<Record<string, Dictionary>>('apiResponse', handler) ?? {})
+    .filter(([status]) => /^2|default/.test(status))
+    .map(([, response]) => response);
+  const isUntyped = ({ type = Object, schema, standardSchema, content }: Dictionary): boolean =>
+    type === Object && !schema && !standardSchema && !content;
+  return successes.length > 0 && successes.every(isUntyped);
 }
 
 /** Takes the types that `isWanted` accepts out of a method's responses, and gives them by status. */
