@@ -1,3 +1,4 @@
-const entry = ['blog.ts', 'shop.ts', 'recipes.ts', 'typescript-fetch.ts'];
+const entry = ['blog.ts', 'shop.ts', 'recipes.ts'];
+if (process.env.OPENAPI_GENERATOR_JAR) entry.push('typescript-fetch.ts');
 
 export default { build: { lib: { entry, formats: ['es'] } } };
