@@ -1,5 +1,6 @@
 import { createJsendClient } from 'nestjs-jsend/client';
 import { AppModule } from '../../sample/app.module.js';
+import { EDITOR_TOKEN } from '../../sample/editor-token.js';
 import { createOpenApi } from '../../sample/openapi.js';
 import { useApp } from '../support/app.js';
 import { examplesOf } from '../support/client.js';
@@ -29,8 +30,30 @@ describe("the client's page, against the sample", () => {
     const { commentOn } = load('blog.ts');
     expect(await commentOn(sample.url, 1)).toBe('"Hi" is under "Hello".');
     expect(await commentOn(sample.url, 2)).toBe('Post 2 is locked.');
-    expect(await load('echo-title.ts').echoTitle(createJsendClient({ baseUrl: sample.url }))).toBe(
-      'Hello',
-    );
+  });
+
+  it('copies a post through typed routes', async () => {
+    const { copyPost } = load('posts.ts');
+    expect(await copyPost(sample.url, 1, 'Again')).toBe('Saved "Again".');
+    expect(await copyPost(sample.url, 999, 'Again')).toBe('There is no such post.');
+    expect(await copyPost(sample.url, 1, '')).toBe('Check these fields: title.');
+  });
+
+  it('runs the explicit batch', async () => {
+    const { echoTitle } = load('echo-title.ts');
+    const client = createJsendClient({ baseUrl: sample.url });
+    expect(await echoTitle(client, 1)).toBe('Hello');
+    expect(await echoTitle(client, 2)).toBe('Post 2 is locked.');
+  });
+
+  it("sends each visitor's token", async () => {
+    const { createVisitorClient, visitor } = load('visitor-client.ts');
+    const { rename } = createVisitorClient(sample.url).actions.Editor;
+    const args = { params: { id: 1 }, body: { title: 'Hello' } };
+    const renameAs = (token) => visitor.run({ token }, rename, args).catch((error) => error);
+    expect(await Promise.all([renameAs(EDITOR_TOKEN), renameAs('wrong')])).toMatchObject([
+      { title: 'Hello' },
+      { name: 'JsendFailError' },
+    ]);
   });
 });

@@ -1,5 +1,5 @@
 import { Jsend } from 'nestjs-jsend';
-import { createJsendClient, type Jsonified } from 'nestjs-jsend/client';
+import { createJsendClient, type JsendClient, type Jsonified } from 'nestjs-jsend/client';
 import type { Observable } from 'rxjs';
 import type { PostsService } from '../../sample/posts/posts.service.js';
 import { expectType } from './expect-type.js';
@@ -81,4 +81,17 @@ export function mistakes() {
   void S.nothing({ a: 1 });
   // @ts-expect-error: expectType can fail
   expectType<Date>()('');
+}
+
+/** The plain requests of a client with no `paths` are methods, to extend or to stand in for. */
+export function standIns<Services>(generic: JsendClient<Services>) {
+  interface WithOwnGet extends JsendClient<Services> {
+    get(path: '/only'): Promise<never>;
+  }
+  const double: Pick<JsendClient, 'get' | 'post'> = {
+    get: async (path) => path.trim() as never,
+    post: async (_path: string, body: { a: 1 }) => body as never,
+  };
+  const wrapped: JsendClient<Services> = { ...generic, ...double };
+  return [wrapped as WithOwnGet, generic.get<Date>('/')];
 }
