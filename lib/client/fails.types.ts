@@ -22,13 +22,13 @@ type CodesOf<Services, Paths> = [unknown, false] extends [Paths, IsDocumented<Se
 
 /** Where several routes or actions declare one code, its `data` is their union. */
 type DataByCode<Services, Paths> = {
-  [
-    One in Extract<
-      FailsOfAction<MembersOf<Services>> | FailsOfRoutes<Paths>,
-      Fail
-    > as `${One['code']}`
-  ]: One['data'];
+  [One in FailsOf<Services, Paths> as One['code']]: One['data'];
 };
+
+type FailsOf<Services, Paths> = Extract<
+  FailsOfAction<MembersOf<Services>> | FailsOfRoutes<Paths>,
+  Fail
+>;
 
 type DataOfCode<Fails, Code> = Code extends JsendCode
   ? Fails extends Record<`${Code}`, infer Data>

@@ -69,13 +69,16 @@ type OperationOf<Paths, Verb, Path> = Path extends string
 /** `Path` if the call is right. Otherwise what the compiler's message should show in its place. */
 type CheckedPath<Paths, Verb, Path extends string, GivenBody, Given> = Path extends unknown
   ? [OperationOf<Paths, Verb, Path>] extends [never]
-    ? PathsWith<Paths, Verb>
+    ? Later<PathsWith<Paths, Verb>, Path>
     : Complete<Path, Missing<OperationOf<Paths, Verb, Path>, Path, GivenBody, Given>>
   : Path;
 
 type PathsWith<Paths, Verb> = {
   [Path in keyof Paths]: Paths[Path] extends Record<Verb & string, unknown> ? Path : never;
 }[keyof Paths];
+
+/** `Type`, once `Path` is known. The compiler would try to infer each call's `Path` from all of it. */
+type Later<Type, Path> = [Type][Path extends unknown ? 0 : never];
 
 type Complete<Path extends string, Needed extends string> = [Needed] extends [never]
   ? Path
