@@ -18,16 +18,38 @@ function compile() {
   const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
   const output = ['--outDir', COMPILED, '--declarationDir', DECLARATIONS];
   const maps = ['--sourceMap', '--inlineSources'];
-  execFileSync(process.execPath, [tsc, '-p', 'tsconfig.build.json', ...output, ...maps], {
-    stdio: 'inherit',
-  });
+  // An import of JSON needs attributes, which es2022 lacks.
+  const syntax = ['--module', 'esnext'];
+  execFileSync(
+    process.execPath,
+    [tsc, '-p', 'tsconfig.build.json', ...output, ...maps, ...syntax],
+    {
+      stdio: 'inherit',
+    },
+  );
 }
 
 /** Hands on the compiler's source maps, so that the bundle's maps lead to the TypeScript. */
-const compilerMaps = {
-  name: 'compiler-maps',
-  load: (path) => ({ code: readFileSync(path, 'utf8'), map: readFileSync(`${path}.map`, 'utf8') }),
-};
+const compilerOutput = (format) => ({
+  name: 'compiler-output',
+  load(path) {
+    const code = readFileSync(path, 'utf8');
+    const map = readFileSync(`${path}.map`, 'utf8');
+    return { code: format === 'cjs' ? requireOptionalPeers(code) : code, map };
+  },
+});
+
+/**
+ * Jest cannot run import() in CommonJS. The bundler would put require() in a callback, and webpack
+ * takes a package for optional only if it is required right in a `try`. No line moves.
+ */
+function requireOptionalPeers(code) {
+  const required = code
+    .replace(/await import\(('[^']+\.json'), \{ with: .*? \}\)/g, '{ default: require($1) }')
+    .replace(/await import\(/g, 'require(');
+  if (/\bimport\(['"]/.test(required)) throw new Error('Write each import() as "await import(".');
+  return required;
+}
 
 function bundle(entries, format) {
   return build({
@@ -36,7 +58,7 @@ function bundle(entries, format) {
     external: (specifier, importer, isResolved) => !isResolved && !specifier.startsWith('.'),
     platform: 'neutral',
     tsconfig: false,
-    plugins: [compilerMaps],
+    plugins: [compilerOutput(format)],
     output: {
       format,
       dir: `dist/${format}`,
@@ -55,8 +77,6 @@ function bundle(entries, format) {
         mangle: false,
         codegen: { removeWhitespace: false, asciiOnly: true },
       },
-      // Jest cannot run import() in CommonJS, so optional peers are required there.
-      dynamicImportInCjs: false,
       esModule: true,
       strict: true,
     },

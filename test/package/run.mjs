@@ -13,6 +13,7 @@ import {
   pack,
   root,
   run,
+  scratch,
   writeJson,
 } from '../support/workspace.mjs';
 
@@ -27,6 +28,7 @@ const ABSENT_PEERS = [
   '@fastify/static',
   '@fastify/view',
 ];
+const WEBPACK = { webpack: '^5' };
 const { tarball, files } = pack();
 
 function step(name, check) {
@@ -194,6 +196,20 @@ function checkBundle(directory) {
   assert.equal(run(directory, process.execPath, 'bundle.mjs').trim(), 'checked');
 }
 
+/** With no externals, so that webpack looks for each package that the code names. */
+function checkWebpack(expected) {
+  return (directory) => {
+    for (const name of ['webpack.mjs', 'webpacked.cjs']) copy(name, directory);
+    for (const format of ['esm', 'cjs']) {
+      run(directory, process.execPath, 'webpack.mjs', format);
+      // Away from node_modules, as a bundle is deployed.
+      const alone = join(scratch, `webpacked-${format}.cjs`);
+      copyFileSync(join(directory, `webpacked/${format}.cjs`), alone);
+      assert.equal(run(scratch, process.execPath, alone).trim(), expected);
+    }
+  };
+}
+
 const installs = [
   {
     name: 'Nest 10, CommonJS',
@@ -202,7 +218,13 @@ const installs = [
     tools: { typescript: '~5.1.6', '@types/node': '20.11.30' },
     compilerOptions: { module: 'commonjs' },
   },
-  { name: 'Nest 11, CommonJS', major: 11, peers: withPeers(11) },
+  {
+    name: 'Nest 11, CommonJS, and in webpack',
+    major: 11,
+    peers: withPeers(11),
+    tools: WEBPACK,
+    then: checkWebpack('started\nplanned'),
+  },
   { name: 'Nest 12, CommonJS', major: 12, peers: withPeers(12) },
   {
     name: 'Nest 12, ESM, with Vitest, both builds, source maps and a minified bundle',
@@ -217,10 +239,14 @@ const installs = [
     },
   },
   {
-    name: 'Nest 12, ESM, with no optional peer',
+    name: 'Nest 12, ESM, with no optional peer, and in webpack',
     major: 12,
     type: 'module',
-    then: checkOwnDeclarations,
+    tools: WEBPACK,
+    then: (directory) => {
+      checkOwnDeclarations(directory);
+      checkWebpack('started')(directory);
+    },
   },
   // This installs the last commit, not the working tree.
   {
