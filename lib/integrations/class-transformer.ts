@@ -22,6 +22,9 @@ interface Exposure {
   readonly until?: number;
 }
 
+/** test/validators/run.mjs runs on each of these. */
+export const TESTED_TRANSFORMERS = ['0.5.1'];
+
 /** Where the package keeps its storage. */
 export const STORAGE_FILE = 'class-transformer/cjs/storage.js';
 
@@ -38,6 +41,7 @@ export interface TransformStorage {
   findTypeMetadata(type: Type, property: string): TypeMetadata | undefined;
   findTransformMetadatas(type: Type, property: string, direction: number): TransformMetadata[];
   findExposeMetadata(type: Type, key: string): { options?: Exposure } | undefined;
+  findExposeMetadataByCustomName(type: Type, key: string): { propertyName?: string } | undefined;
   getStrategy(type: Type): 'none' | 'excludeAll' | 'exposeAll';
   getExposedProperties(type: Type, direction: Direction): string[];
   getExcludedProperties(type: Type, direction: Direction): string[];
@@ -53,6 +57,8 @@ export interface DecoratedProperty {
 export interface TransformStore {
   /** What has `@Type` or `@Transform`; `undefined` if the class has `@Expose` or `@Exclude`. */
   propertiesOf(type: Type, snapshot: Snapshot): DecoratedProperty[] | undefined;
+  /** The property that a key of the input fills, and its `@Type`. */
+  fieldFor(type: Type, key: string): { name: string; declared: TypeMetadata | undefined };
   /** What a `@Transform` is told when `plainToInstance` is given no options. */
   readonly defaults: TransformSetting;
 }
@@ -69,22 +75,47 @@ export async function importStorage(): Promise<TransformStorage | undefined> {
   }
 }
 
+/** Gives `undefined` if it cannot be read. A bundler inlines the file that is beside the code. */
+export async function transformerVersion(): Promise<string | undefined> {
+  try {
+    return (await import('class-transformer/package.json', { with: { type: 'json' } })).default
+      .version;
+  } catch {
+    return undefined;
+  }
+}
+
+/** A bundler may give the app the package's ES module build, which has a storage of its own. */
+async function importBundledStorage(): Promise<TransformStorage | undefined> {
+  try {
+    // @ts-expect-error: the package has no types for this file.
+    const module = (await import('class-transformer/esm5/storage.js')) as StorageModule;
+    return module.defaultMetadataStorage;
+  } catch {
+    return undefined;
+  }
+}
+
 /** Gives `undefined` if this class-transformer is not laid out as expected. */
 export async function openTransformStore(
   transformer: typeof ClassTransformer,
 ): Promise<TransformStore | undefined> {
-  const storage = await importStorage();
-  if (!storage) return undefined;
   try {
     class Probe {
       defaults!: TransformSetting;
     }
     transformer.Transform(({ type, options }) => ({ type, options }))(Probe.prototype, 'defaults');
     const { defaults } = transformer.plainToInstance(Probe, { defaults: 0 });
-    // A bundler may give the app another build of the package, whose decorators are stored elsewhere.
-    if (!storage._transformMetadatas.has(Probe)) return undefined;
+    const ifInUse = (found: TransformStorage | undefined): TransformStorage | undefined =>
+      found?._transformMetadatas.has(Probe) ? found : undefined;
+    const storage = ifInUse(await importStorage()) ?? ifInUse(await importBundledStorage());
+    if (!storage) return undefined;
     return {
       defaults,
+      fieldFor: (type, key) => {
+        const name = storage.findExposeMetadataByCustomName(type, key)?.propertyName ?? key;
+        return { name, declared: storage.findTypeMetadata(type, name) };
+      },
       propertiesOf: (type, snapshot) => readProperties(storage, type, defaults.type, snapshot),
     };
   } catch {

@@ -23,6 +23,8 @@ export interface RuleStore {
   /** The rules of a class by property, as class-validator itself selects and orders them. */
   rulesOf(type: Type, selection: RuleSelection, snapshot: Snapshot): Record<string, RuleMetadata[]>;
   constraintsOf(rule: RuleMetadata, snapshot: Snapshot): Constraint[];
+  /** 0.14 ignores it, yet shares its store with any copy of 0.15 that the app's packages bring. */
+  readonly heedsValidateIf: boolean;
   /** Calls a message that is a function, and fills in `$property` and its kin. */
   fillMessage(message: RuleMetadata['message'], args: RuleArguments): string;
 }
@@ -30,6 +32,9 @@ export interface RuleStore {
 interface Utils {
   ValidationUtils: { replaceMessageSpecialTokens: RuleStore['fillMessage'] };
 }
+
+/** test/validators/run.mjs runs on each of these. */
+export const TESTED_VALIDATORS = ['0.14.0', '0.14.1', '0.14.2', '0.14.3', '0.14.4', '0.15.1'];
 
 const KNOWN_TYPES = [
   'conditionalValidation',
@@ -62,9 +67,29 @@ export function isKnownRule(rule: RuleMetadata): boolean {
   );
 }
 
+/** Gives `undefined` if it cannot be read. A bundler inlines the file that is beside the code. */
+export async function validatorVersion(): Promise<string | undefined> {
+  try {
+    return (await import('class-validator/package.json', { with: { type: 'json' } })).default
+      .version;
+  } catch {
+    return undefined;
+  }
+}
+
+/** `@ArrayUnique` compares each item with each other. */
+export function comparesAllPairs({ name }: RuleMetadata): boolean {
+  return name === 'arrayUnique';
+}
+
+export function isNested({ type }: RuleMetadata): boolean {
+  return type === 'nestedValidation';
+}
+
 /** Gives `undefined` if this class-validator is not laid out as expected. */
 export async function openRuleStore(
   validator: typeof ClassValidator,
+  version?: string,
 ): Promise<RuleStore | undefined> {
   try {
     const { ValidationUtils } = (await import(
@@ -72,7 +97,7 @@ export async function openRuleStore(
       'class-validator/cjs/validation/ValidationUtils.js'
     )) as Utils;
     const storage = validator.getMetadataStorage();
-    const rules = storage['validationMetadatas'] as Map<Type, unknown[]>;
+    const rules = storage['validationMetadatas'] as Map<Type, RuleMetadata[]>;
     const constraints = storage['constraintMetadatas'] as Map<Type, unknown[]>;
     if (!(rules instanceof Map && constraints instanceof Map)) return undefined;
     const wrapperSource = sourceOfWrappers(validator);
@@ -82,7 +107,10 @@ export async function openRuleStore(
         snapshot.watchSize(rules);
         snapshot.watchSize(constraints);
         for (const [owner, list] of rules) {
-          if (owner === type || type.prototype instanceof owner) snapshot.watchLength(list);
+          if (owner !== type && !(type.prototype instanceof owner)) continue;
+          snapshot.watchLength(list);
+          if (!groups?.length && !always && !strictGroups) continue;
+          for (const rule of list) if (rule.groups) snapshot.watchItems(rule.groups);
         }
         return storage.groupByPropertyName(
           storage.getTargetValidationMetadatas(type, '', !!always, !!strictGroups, groups),
@@ -98,6 +126,7 @@ export async function openRuleStore(
         const Wrapper = constraintCls as Type<Constraint['instance']>;
         return registered.map(({ name }) => ({ name, instance: new Wrapper() }));
       },
+      heedsValidateIf: !version?.startsWith('0.14.'),
       fillMessage: ValidationUtils.replaceMessageSpecialTokens.bind(ValidationUtils),
     };
   } catch {

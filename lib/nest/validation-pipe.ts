@@ -1,4 +1,5 @@
-// Protected members of Nest's ValidationPipe. The validation and batch argument tests cover each.
+// Protected members of Nest's ValidationPipe, and the two packages that all such pipes share.
+// Guarded by test/validators and test/e2e/batch/arguments.spec.ts.
 import { AsyncLocalStorage } from 'node:async_hooks';
 import {
   type ArgumentMetadata,
@@ -7,74 +8,164 @@ import {
   ValidationPipe,
   type ValidationPipeOptions,
 } from '@nestjs/common';
+import type { ValidatorOptions } from 'class-validator';
 
-export type Screen = (instance: object) => ValidationError[];
-type ExceptionFactory = (errors: ValidationError[]) => unknown;
+export type Validate = (
+  instance: object,
+  options?: ValidatorOptions,
+) => ValidationError[] | Promise<ValidationError[]>;
 
-/** What newer versions of the pipe do between building an instance and running its rules. */
-interface Screening {
-  closeArrayGaps?(instance: object): void;
+/** What differs between versions of the pipe, and shows only when it runs. */
+export interface PipeHabits {
+  /** Nest 11 closes the gaps of lists in its input only, and Nest 12 in the instance too. */
+  readonly closesGaps: boolean;
+  /** Whether an error has its `target` where the options do not say. */
+  readonly showsTarget: boolean;
+}
+
+/** What only newer versions of the pipe have. */
+interface NewerMembers {
+  closeArrayGaps?(value: unknown): void;
   findNestedBinaryValues?(instance: object): ValidationError[];
+  stripParentErrorValues?(errors: ValidationError[]): void;
 }
 
-/** Nest 11 closes gaps in its input only, and Nest 12 in the instance too. */
-class WithGap {
-  readonly list = new Array<unknown>(1);
+interface Overrides {
+  readonly exceptionFactory: (errors: ValidationError[]) => unknown;
+  readonly validate: Validate;
 }
 
-const runningFactory = new AsyncLocalStorage<{ pipe: object; factory: ExceptionFactory }>();
+interface Hooks {
+  readonly exceptionFactory: Overrides['exceptionFactory'];
+  readonly beforeRules: (...given: Parameters<Validate>) => void;
+}
+
+const runningHooks = new AsyncLocalStorage<Hooks & { pipe: object }>();
 const redirected = new WeakSet<object>();
 
-export abstract class ValidationPipeAccess extends ValidationPipe {
+/**
+ * Nest's pipe, built without a side effect. Nest keeps one class-validator and one class-transformer
+ * for all its pipes, and the last step of its constructor replaces them. This one stops before that.
+ */
+export class ValidationPipeAccess extends ValidationPipe {
+  static create(options: ValidationPipeOptions, validate: Validate): ValidationPipeAccess {
+    let pipe: unknown;
+    try {
+      pipe = new this(options);
+    } catch (thrown) {
+      pipe = thrown;
+    }
+    if (!(pipe instanceof this)) throw pipe;
+    pipe.validate = validate;
+    return pipe;
+  }
+
   /** Converts a path or query value as the pipe does, without loading class-validator. */
   static convertPrimitive(value: unknown, metadata: ArgumentMetadata): unknown {
     return this.prototype.transformPrimitive(value, metadata);
   }
 
-  /** Gives what closes the gaps in lists and refuses bytes as a nested DTO, if this Nest does. */
-  static async screenFor({ always, strictGroups, groups }: ValidationPipeOptions): Promise<Screen> {
-    const pipe = new ValidationPipe({ always, strictGroups, groups, transform: true });
-    // The pipe also finds class-validator during this first check.
-    const probe = (await pipe.transform({}, { type: 'body', metatype: WithGap })) as WithGap;
-    const closesGaps = probe.list.length === 0;
-    const screening = pipe as unknown as Screening;
-    return (instance) => {
-      if (closesGaps) screening.closeArrayGaps?.(instance);
-      return screening.findNestedBinaryValues?.(instance) ?? [];
-    };
+  /** Gives Nest these packages, unless a pipe has given it some, and watches its pipe at work. */
+  static async habits(packages: ValidationPipeOptions): Promise<PipeHabits> {
+    let showsTarget = true;
+    const pipe = this.create({ transform: true }, (_instance, options) => {
+      showsTarget = options?.validationError?.target !== false;
+      return [];
+    });
+    class WithGap {
+      readonly list = new Array<unknown>(1);
+    }
+    const probe = (): Promise<WithGap> => pipe.transform({}, { type: 'body', metatype: WithGap });
+    const { list } = await probe().catch(() => {
+      new ValidationPipe(packages);
+      return probe();
+    });
+    return { closesGaps: list.length === 0, showsTarget };
   }
 
-  /** Runs `pipe`, but refuses through `refuse`. For its other callers `pipe` behaves as before. */
-  static refusingWith(
+  /** The options that an app's pipe was given. */
+  static settingsOf(
     pipe: ValidationPipe,
-    refuse: (errors: ValidationError[], hideDetails: boolean) => unknown,
+  ): Pick<ValidationPipeOptions, 'expectedType' | 'transformOptions'> & { hidesDetails: boolean } {
+    const { expectedType, transformOptions, isDetailedOutputDisabled } =
+      pipe as ValidationPipeAccess;
+    return { expectedType, transformOptions, hidesDetails: isDetailedOutputDisabled === true };
+  }
+
+  /**
+   * Runs an app's `pipe`, which refuses through `exceptionFactory` and calls `beforeRules` with each
+   * instance. For its other callers `pipe` behaves as before.
+   */
+  static runningWith(
+    pipe: ValidationPipe,
+    { exceptionFactory, beforeRules }: Hooks,
   ): PipeTransform {
-    const own: ValidationPipeAccess = pipe;
-    const factory: ExceptionFactory = (errors) =>
-      refuse(errors, own.isDetailedOutputDisabled === true);
-    if (pipe.transform === ValidationPipe.prototype.transform) return viewOf(pipe, factory);
+    const own = pipe as ValidationPipeAccess;
+    if (pipe.transform === ValidationPipe.prototype.transform) {
+      const validate: Validate = (instance, options) => {
+        beforeRules(instance, options);
+        return own.validate(instance, options);
+      };
+      return viewOf(pipe, { exceptionFactory, validate });
+    }
 
     // A subclass's `transform` may read private fields, so it must run on the pipe itself.
     if (!redirected.has(pipe)) {
       redirected.add(pipe);
-      const usual: ExceptionFactory = own.exceptionFactory.bind(pipe);
-      own.exceptionFactory = (errors) => {
-        const running = runningFactory.getStore();
-        return (running?.pipe === pipe ? running.factory : usual)(errors);
+      const [usualFactory, usualValidate] = [
+        own.exceptionFactory.bind(own),
+        own.validate.bind(own),
+      ];
+      const running = (): Hooks | undefined => {
+        const store = runningHooks.getStore();
+        return store?.pipe === pipe ? store : undefined;
+      };
+      own.exceptionFactory = (errors): unknown =>
+        (running()?.exceptionFactory ?? usualFactory)(errors);
+      own.validate = (instance, options) => {
+        running()?.beforeRules(instance, options);
+        return usualValidate(instance, options);
       };
     }
+    const hooks = { pipe, exceptionFactory, beforeRules };
     return {
       transform: (value: unknown, metadata) =>
-        runningFactory.run({ pipe, factory }, () => pipe.transform(value, metadata)),
+        runningHooks.run(hooks, () => pipe.transform(value, metadata)),
     };
+  }
+
+  /** What the pipe does to its input before it builds an instance. */
+  prepare(value: unknown): void {
+    (this as unknown as NewerMembers).closeArrayGaps?.(value);
+    this.stripProtoKeys(value);
+  }
+
+  /** What the pipe does to an instance before the rules run. It may refuse bytes as a nested DTO. */
+  screen(instance: object, { closesGaps }: PipeHabits): ValidationError[] {
+    const newer = this as unknown as NewerMembers;
+    if (closesGaps) newer.closeArrayGaps?.(instance);
+    return newer.findNestedBinaryValues?.(instance) ?? [];
+  }
+
+  /** Calls `exceptionFactory` as the pipe does. */
+  exceptionFor(errors: ValidationError[]): unknown {
+    if (this.validatorOptions.validationError?.value === undefined) {
+      (this as unknown as NewerMembers).stripParentErrorValues?.(errors);
+    }
+    return this.exceptionFactory(errors);
+  }
+
+  protected override loadValidator(): never {
+    // eslint-disable-next-line @typescript-eslint/only-throw-error -- `create` catches it
+    throw this;
   }
 }
 
-/** Nest's `transform` sees the other factory. What it calls runs on the pipe, private fields and all. */
-function viewOf(pipe: ValidationPipe, factory: ExceptionFactory): PipeTransform {
+/** Nest's `transform` sees the overrides. What else it calls runs on the pipe, private fields and all. */
+function viewOf(pipe: ValidationPipe, overrides: Overrides): PipeTransform {
   return new Proxy(pipe, {
     get: (_pipe, key): unknown => {
-      if (key === 'exceptionFactory') return factory;
+      if (key === 'exceptionFactory' || key === 'validate') return overrides[key];
       const member: unknown = Reflect.get(pipe, key);
       const isMethod =
         typeof member === 'function' && key !== 'transform' && key !== 'expectedType';

@@ -7,6 +7,7 @@ export class Snapshot {
   private readonly lists: { list: readonly unknown[]; length: number }[] = [];
   private readonly entries: { map: ReadonlyMap<unknown, unknown>; key: unknown; value: unknown }[] =
     [];
+  private readonly copies: { list: readonly unknown[]; copy: readonly unknown[] }[] = [];
 
   watchSize(map: ReadonlyMap<unknown, unknown>): void {
     this.maps.push({ map, size: map.size });
@@ -14,6 +15,10 @@ export class Snapshot {
 
   watchLength(list: readonly unknown[]): void {
     this.lists.push({ list, length: list.length });
+  }
+
+  watchItems(list: readonly unknown[]): void {
+    this.copies.push({ list, copy: list.slice() });
   }
 
   watchEntry(map: ReadonlyMap<unknown, unknown>, key: unknown): void {
@@ -24,8 +29,15 @@ export class Snapshot {
     for (const { map, size } of this.maps) if (map.size !== size) return false;
     for (const { list, length } of this.lists) if (list.length !== length) return false;
     for (const { map, key, value } of this.entries) if (map.get(key) !== value) return false;
+    for (const { list, copy } of this.copies) if (!haveSameItems(list, copy)) return false;
     return true;
   }
+}
+
+function haveSameItems(list: readonly unknown[], other: readonly unknown[]): boolean {
+  if (list.length !== other.length) return false;
+  for (let index = 0; index < list.length; index++) if (list[index] !== other[index]) return false;
+  return true;
 }
 
 /** Remembers what `read` makes of each class, until what it watched has changed. */

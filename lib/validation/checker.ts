@@ -2,16 +2,18 @@ import {
   type ArgumentMetadata,
   type Type,
   type ValidationError,
-  ValidationPipe,
   type ValidationPipeOptions,
 } from '@nestjs/common';
 import { ValidationPipeAccess } from '../nest/validation-pipe.js';
 import { andThen } from '../support/maybe-promise.js';
-import { isDeeperThan, isRecord } from '../support/values.js';
+import { isRecord } from '../support/values.js';
 import { dtoIssues, isDtoCandidate } from './dto.js';
 import { type FieldIssue, type FieldMapOptions, rootIssue, toFieldMap } from './field-map.js';
+import { checkShape } from './limits/input-limits.js';
+import type { Exceed } from './limits/limits.js';
+import { NestCheck } from './nest-check.js';
 import { loadPeers, missingPeersMessage, type Peers } from './peers.js';
-import { MAX_DEPTH, PlannedCheck } from './plan/planned-check.js';
+import { PlannedCheck } from './plan/planned-check.js';
 import { noteOutput } from './schema-once.js';
 import { isStandardSchema, schemaIssues, type StandardSchema } from './standard-schema.js';
 import { parameterSchemaOf, staticSchemaOf } from './static-schema.js';
@@ -25,11 +27,12 @@ const unchanged: Check = (value) => value;
 /** The work of one `JsendValidationPipe`: it chooses a schema, a plan or Nest's pipe. */
 export class Checker {
   private planned?: PlannedCheck | false;
-  private nestPipe?: ValidationPipe;
+  private nest?: NestCheck;
 
   constructor(
     private readonly options: ValidationPipeOptions,
     private readonly wording: FieldMapOptions,
+    private readonly plans: boolean,
   ) {}
 
   get dropsUnknownFields(): boolean {
@@ -70,7 +73,7 @@ export class Checker {
   }
 
   private checkSchema(value: unknown, schema: StandardSchema): unknown {
-    this.checkDepth(value);
+    checkShape(value, this.exceed);
     return andThen(schema['~standard'].validate(value), (result) => {
       if (!result.issues) return this.options.transform ? noteOutput(result.value, schema) : value;
       const hideDetails = this.options.disableErrorMessages;
@@ -85,22 +88,19 @@ export class Checker {
     peers: Peers | undefined,
   ): unknown {
     if (!peers) throw new Error(`JsendValidationPipe: ${missingPeersMessage(type)}`);
-    this.planned ??= PlannedCheck.for(peers, this.options, this.dtoRefusal) ?? false;
+    this.nest ??= new NestCheck(peers, this.options, this.dtoRefusal, this.exceed);
+    this.planned ??= (this.plans && PlannedCheck.for(peers, this.options, this.nest)) ?? false;
     if (this.planned && this.planned.accepts(value, type)) return this.planned.run(value, type);
 
-    this.checkDepth(value);
+    checkShape(value, this.exceed);
     // Before Nest 12, a list or a string passes as a DTO whose fields are all optional.
     if (value != null && !isRecord(value) && peers.hasRules(type)) {
       throw this.refusal(rootIssue('must be an object'));
     }
-    this.nestPipe ??= new ValidationPipe({ exceptionFactory: this.dtoRefusal, ...this.options });
-    return this.nestPipe.transform(value, metadata);
+    return this.nest.run(value, type, metadata);
   }
 
-  private checkDepth(value: unknown): void {
-    if (!isDeeperThan(value, MAX_DEPTH)) return;
-    throw this.refusal(rootIssue(`must not nest deeper than ${MAX_DEPTH} levels`));
-  }
+  private readonly exceed: Exceed = (limit) => this.refusal(rootIssue(limit));
 
   private readonly dtoRefusal = (errors: ValidationError[]): ValidationException =>
     this.refusal(dtoIssues(errors, this.options.disableErrorMessages === true));

@@ -12,11 +12,13 @@ export function dtoIssues(errors: ValidationError[], hideDetails: boolean): Iter
   return hideDetails ? rootIssue('is invalid') : walk(errors, []);
 }
 
-function* walk(errors: ValidationError[], parent: string[]): Generator<FieldIssue> {
+/** `path` is one list for the whole walk, so that an error with no message costs no copy. */
+function* walk(errors: ValidationError[], path: string[]): Generator<FieldIssue> {
   for (const { property, constraints = {}, children = [] } of errors) {
     // class-validator leaves `property` out when it refuses a value as a whole.
-    const path = property === undefined ? parent : [...parent, property];
-    for (const message of Object.values(constraints)) yield { path, message };
-    yield* walk(children, path);
+    if (property !== undefined) path.push(property);
+    for (const message of Object.values(constraints)) yield { path: path.slice(), message };
+    if (children.length > 0) yield* walk(children, path);
+    if (property !== undefined) path.pop();
   }
 }

@@ -1,5 +1,6 @@
 import type { Type } from '@nestjs/common';
 import type { TypeMetadata } from '../integrations/class-transformer.js';
+import { isNested } from '../integrations/class-validator.js';
 import { Snapshot } from '../support/snapshot.js';
 import { isDtoCandidate } from './dto.js';
 import type { Peers } from './peers.js';
@@ -35,7 +36,7 @@ export function* emptiedParts(
 
 function nestedProperties(type: Type, { ruleStore }: Peers): string[] {
   return Object.entries(ruleStore?.rulesOf(type, {}, new Snapshot()) ?? {})
-    .filter(([, rules]) => rules.some((rule) => rule.type === 'nestedValidation'))
+    .filter(([, rules]) => rules.some(isNested))
     .map(([name]) => name);
 }
 

@@ -29,14 +29,17 @@ export function toFieldMap(
   { messages: mode = 'all', translate }: FieldMapOptions = {},
 ): FieldMap {
   const fields = new Map<string, string[]>();
+  // Counted before they are cut, since any number of long paths may be cut to one name.
+  const paths = new Set<string>();
   for (const { path, message: text } of issues) {
-    const field = fieldName(path);
-    const messages = fields.get(field) ?? [];
-    if (messages.length === 0 && field !== ROOT && listedFields(fields) === MAX_FIELDS) {
+    const whole = path.map(String).join('.') || ROOT;
+    if (whole !== ROOT && paths.add(whole).size > MAX_FIELDS) {
       const cut = `has more invalid fields than the ${MAX_FIELDS} listed`;
       fields.set(ROOT, [finishMessage(cut, [], translate), ...(fields.get(ROOT) ?? [])]);
       break;
     }
+    const field = truncate(whole, MAX_PATH_LENGTH);
+    const messages = fields.get(field) ?? [];
     if (messages.length === MAX_MESSAGES_PER_FIELD) continue;
     const message = finishMessage(text, path, translate);
     if (!messages.includes(message)) fields.set(field, [...messages, message]);
@@ -64,14 +67,6 @@ function finishMessage(
     ...args,
   });
   return typeof translated === 'string' ? translated : key;
-}
-
-function fieldName(path: FieldIssue['path']): string {
-  return truncate(path.map(String).join('.'), MAX_PATH_LENGTH) || ROOT;
-}
-
-function listedFields(fields: ReadonlyMap<string, unknown>): number {
-  return fields.size - Number(fields.has(ROOT));
 }
 
 export function rootIssue(message: string): FieldIssue[] {

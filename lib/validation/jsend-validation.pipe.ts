@@ -5,7 +5,7 @@ import {
   type PipeTransform,
   type ValidationPipeOptions,
 } from '@nestjs/common';
-import { aFunction, checkValue, oneOf, withDefaults } from '../support/option-rules.js';
+import { aBoolean, aFunction, checkValue, oneOf, withDefaults } from '../support/option-rules.js';
 import { isObject } from '../support/values.js';
 import { type Check, Checker } from './checker.js';
 
@@ -18,6 +18,8 @@ export interface JsendValidationOptions extends ValidationPipeOptions {
    * `path`, and what `i18nValidationMessage` adds, such as `constraints`. It never has the value.
    */
   translate?: (message: string, args: Record<string, unknown>) => string | undefined;
+  /** `false` gives every check to Nest's pipe, which is slower. Default: true. */
+  plans?: boolean;
 }
 
 export const aMessageMode = oneOf('all', 'first');
@@ -28,14 +30,18 @@ const CHECKER = Symbol.for('nestjs-jsend:validation-pipe');
 @Injectable()
 export class JsendValidationPipe implements PipeTransform {
   constructor(
-    @Optional() { messages = 'all', translate, ...options }: JsendValidationOptions = {},
+    @Optional()
+    { messages = 'all', translate, plans = true, ...options }: JsendValidationOptions = {},
   ) {
     checkValue('JsendValidationPipe', 'messages', messages, aMessageMode);
     if (translate !== undefined) {
       checkValue('JsendValidationPipe', 'translate', translate, aFunction);
     }
-    const settled = withDefaults({ whitelist: true, transform: true }, options);
-    Object.defineProperty(this, CHECKER, { value: new Checker(settled, { messages, translate }) });
+    checkValue('JsendValidationPipe', 'plans', plans, aBoolean);
+    // An option that is `undefined` stays so: to Nest, that turns `forbidUnknownValues` on.
+    const settled = { ...options, ...withDefaults({ whitelist: true, transform: true }, options) };
+    const checker = new Checker(settled, { messages, translate }, plans);
+    Object.defineProperty(this, CHECKER, { value: checker });
   }
 
   /** Gives the checked value, or rejects with a fail. */

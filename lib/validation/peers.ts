@@ -1,8 +1,21 @@
 import type { Type } from '@nestjs/common';
 import type * as ClassTransformer from 'class-transformer';
 import type * as ClassValidator from 'class-validator';
-import { openTransformStore, type TransformStore } from '../integrations/class-transformer.js';
-import { openRuleStore, type RuleStore } from '../integrations/class-validator.js';
+import {
+  openTransformStore,
+  TESTED_TRANSFORMERS,
+  transformerVersion,
+  type TransformStore,
+} from '../integrations/class-transformer.js';
+import {
+  openRuleStore,
+  type RuleMetadata,
+  type RuleSelection,
+  type RuleStore,
+  TESTED_VALIDATORS,
+  validatorVersion,
+} from '../integrations/class-validator.js';
+import { type PipeHabits, ValidationPipeAccess } from '../nest/validation-pipe.js';
 import { cachedByClass } from '../support/snapshot.js';
 import type { MaybePromise } from '../support/maybe-promise.js';
 
@@ -12,6 +25,13 @@ export interface Peers {
   readonly transformer: typeof ClassTransformer;
   readonly ruleStore: RuleStore | undefined;
   readonly transformStore: TransformStore | undefined;
+  /** Why there can be no plan on these versions, if so. */
+  readonly untested: string | undefined;
+  readonly pipeHabits: PipeHabits;
+  /** Whether Nest's pipes use `transformer` just now. Any pipe that is built may give them another. */
+  readonly isNestsTransformer: () => Promise<boolean>;
+  /** The rules of a class by property. */
+  readonly rulesOf: (type: Type, selection: RuleSelection) => Record<string, RuleMetadata[]>;
   /** Whether a class has any rule, in whichever group. */
   readonly hasRules: (type: Type) => boolean;
 }
@@ -19,10 +39,7 @@ export interface Peers {
 let loading: Promise<Peers | undefined> | undefined;
 let loaded: { peers: Peers | undefined } | undefined;
 
-/**
- * Gives `undefined` when they are not installed, and a promise only while they load. Ask before
- * building Nest's ValidationPipe, which ends the process without them.
- */
+/** Gives `undefined` when they are not installed, and a promise only while they load. */
 export function loadPeers(): MaybePromise<Peers | undefined> {
   if (loaded) return loaded.peers;
   loading ??= importPeers().then((peers) => {
@@ -44,14 +61,60 @@ async function importPeers(): Promise<Peers | undefined> {
   } catch {
     return undefined;
   }
-  const ruleStore = await openRuleStore(validator);
+  const version = await validatorVersion();
+  const ruleStore = await openRuleStore(validator, version);
+  const rulesOf: Peers['rulesOf'] = (type, { always, strictGroups, groups }) => {
+    const storage = validator.getMetadataStorage();
+    return storage.groupByPropertyName(
+      storage.getTargetValidationMetadatas(type, '', !!always, !!strictGroups, groups),
+    );
+  };
   const hasRules: Peers['hasRules'] = ruleStore
     ? cachedByClass(
         (type, snapshot) => Object.keys(ruleStore.rulesOf(type, {}, snapshot)).length > 0,
       )
-    : (type) =>
-        validator.getMetadataStorage().getTargetValidationMetadatas(type, '', true, false).length >
-        0;
+    : (type) => Object.keys(rulesOf(type, {})).length > 0;
   const transformStore = await openTransformStore(transformer);
-  return { validator, transformer, ruleStore, transformStore, hasRules };
+  const untested =
+    untestedVersion('class-validator', version, TESTED_VALIDATORS) ??
+    untestedVersion('class-transformer', await transformerVersion(), TESTED_TRANSFORMERS);
+  const pipeHabits = await ValidationPipeAccess.habits({
+    validatorPackage: validator,
+    transformerPackage: transformer,
+  });
+  const isNestsTransformer = transformerProbe(transformer);
+  return {
+    validator,
+    transformer,
+    ruleStore,
+    transformStore,
+    untested,
+    pipeHabits,
+    isNestsTransformer,
+    rulesOf,
+    hasRules,
+  };
+}
+
+/** Only the package whose decorator is on a class knows of it. */
+function transformerProbe(transformer: Peers['transformer']): () => Promise<boolean> {
+  class Probe {
+    isKnown!: boolean;
+  }
+  transformer.Transform(() => true)(Probe.prototype, 'isKnown');
+  const pipe = ValidationPipeAccess.create({ transform: true }, () => []);
+  // Kept from now, so that an app that traces Nest's pipe sees only its own values there.
+  const transform = pipe.transform.bind(pipe);
+  return async () =>
+    ((await transform({ isKnown: false }, { type: 'body', metatype: Probe })) as Probe).isKnown;
+}
+
+function untestedVersion(
+  name: string,
+  version: string | undefined,
+  tested: readonly string[],
+): string | undefined {
+  if (version === undefined) return `the version of ${name} cannot be read`;
+  if (tested.includes(version)) return undefined;
+  return `they are tested with ${name} ${tested.join(', ')}, and this is ${version}`;
 }

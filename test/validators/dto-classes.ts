@@ -7,6 +7,8 @@ import { inspect } from 'node:util';
 
 /** Every run of the app's own code, in order, with what it was given. */
 export const trace = [];
+/** Stands for the check that is under way. */
+export const check = { current: {} };
 
 // A promise would show its async ids, which differ from run to run.
 Promise.prototype[inspect.custom] = () => 'a promise';
@@ -83,9 +85,16 @@ export const TRANSFORMS = {
   bytes: ({ value }) => (typeof value === 'string' ? Buffer.from(value) : value),
   gaps: ({ value }) => Object.assign([], { 1: value }),
   promise: ({ value }) => (typeof value === 'number' ? Promise.resolve(value) : value),
+  options: ({ value, options }) => {
+    if (options.check && options.check !== check.current) trace.push('options of another check');
+    Object.defineProperty(options, 'check', { value: check.current, configurable: true });
+    return value;
+  },
   sibling: ({ value, obj }) => ((obj.d = new Date(9)), value),
   throws: ({ value }) => (value === 7 ? fail() : value),
 };
+
+const rulesOf = (type) => cv.getMetadataStorage().validationMetadatas.get(type);
 
 function fail() {
   throw new RangeError('thrown by the app');
@@ -107,7 +116,7 @@ const MAPPED = {
 
 export function makeClasses(models) {
   const classes = [];
-  for (const [index, { base, properties, strategy, hasSetter }] of models.entries()) {
+  for (const [index, { base, properties, strategy, hasSetter, accessor }] of models.entries()) {
     const Base =
       base && index > 0 ? MAPPED[base.via](classes[base.type % index], classes[0]) : class {};
     class Dto extends Base {
@@ -126,11 +135,25 @@ export function makeClasses(models) {
     Object.defineProperty(Dto, 'name', { value: `Dto${index}` });
     if (hasSetter)
       Object.defineProperty(Dto.prototype, 'extra', { set: traced('setter', () => {}) });
+    if (accessor) addAccessor(Dto, accessor);
     if (strategy) (strategy === 'expose' ? Expose : Exclude)()(Dto);
     classes.push(Dto);
     for (const property of properties) decorate(Dto, property, classes);
   }
   return classes;
+}
+
+/** Keeps the value where no walk over the keys finds it, and turns text into bytes. */
+function addAccessor({ prototype }, name) {
+  const values = new WeakMap();
+  Object.defineProperty(prototype, name, {
+    get() {
+      return values.get(this);
+    },
+    set(value) {
+      values.set(this, typeof value === 'string' ? Buffer.from(value) : value);
+    },
+  });
 }
 
 export function decorate({ prototype }, property, classes) {
@@ -150,9 +173,13 @@ export function decorate({ prototype }, property, classes) {
   for (const { name: rule, message, validateIf, ...options } of property.rules) {
     const condition = validateIf === undefined ? undefined : traced('validateIf', () => validateIf);
     apply(RULES[rule]({ ...options, message: MESSAGES[message], validateIf: condition }));
+    // class-validator 0.14 drops it, but a copy of 0.15 would write it to their shared store.
+    if (condition) rulesOf(prototype.constructor).at(-1).validateIf = condition;
   }
   if (property.isOptional) apply(cv.IsOptional());
-  if (nested) apply(cv.ValidateNested({ each: nested.each }));
+  for (let count = nested ? 1 + Number(!!nested.isTwice) : 0; count > 0; count--) {
+    apply(cv.ValidateNested({ each: nested.each, context: nested.context }));
+  }
   if (nested?.hasType) {
     const options = discriminator !== undefined && {
       discriminator: { property: 'a', subTypes: [{ name: 'abc', value: classes[0] }] },

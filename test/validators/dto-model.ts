@@ -13,6 +13,7 @@ const ODD_KEYS = [
   'method',
   'total',
   'then',
+  '30',
 ];
 const PROTOTYPE_KEYS = ['__proto__', 'constructor', 'prototype'];
 
@@ -21,7 +22,9 @@ const weighted = (...pairs) =>
   fc.oneof(...pairs.map(([weight, arbitrary]) => ({ weight, arbitrary })));
 const oneIn = (odds, arbitrary) => weighted([odds - 1, fc.constant(undefined)], [1, arbitrary]);
 const flag = (odds) => oneIn(odds, fc.boolean());
-const groups = pick(['x'], ['y'], ['x', 'y'], []);
+const [X, Y] = [Symbol('x'), Symbol('y')];
+const groups = pick(['x'], ['y'], ['x', 'y'], [], [X], [Y]);
+const context = oneIn(3, pick({ code: 1 }, { code: 2, hint: 'h' }));
 
 const rule = fc.record({
   name: pick(...Object.keys(RULES)),
@@ -30,6 +33,7 @@ const rule = fc.record({
   always: flag(10),
   message: oneIn(4, pick('text', 'tokens', 'function')),
   validateIf: flag(10),
+  context,
 });
 
 const property = fc.record({
@@ -39,7 +43,13 @@ const property = fc.record({
   // A number stands for one of the generated classes.
   nested: oneIn(
     2,
-    fc.record({ type: fc.nat(3), each: flag(2), hasType: pick(true, true, true, false) }),
+    fc.record({
+      type: fc.nat(3),
+      each: flag(2),
+      hasType: pick(true, true, true, false),
+      isTwice: flag(8),
+      context,
+    }),
   ),
   type: oneIn(6, pick('Number', 'String', 'Boolean', 'Date', 'Buffer', 'reflected', 'dynamic')),
   discriminator: oneIn(60, fc.boolean()),
@@ -80,10 +90,13 @@ const dtoClass = fc.record({
   ),
   strategy: oneIn(60, pick('expose', 'exclude')),
   hasSetter: flag(8),
+  accessor: oneIn(6, pick(...NAMES)),
 });
 
 export const classes = fc.array(dtoClass, { minLength: 1, maxLength: 4 });
 export const lateProperty = fc.record({ owner: fc.nat(3), property });
+
+export const lateGroups = oneIn(2, groups);
 
 export const options = fc.record({
   whitelist: flag(3),
@@ -101,12 +114,15 @@ export const options = fc.record({
   groups: oneIn(5, groups),
   always: flag(4),
   strictGroups: flag(4),
-  validationError: oneIn(10, fc.record({ target: fc.boolean(), value: fc.boolean() })),
+  validationError: oneIn(3, fc.record({ target: flag(2), value: flag(2) })),
   errorHttpStatusCode: oneIn(10, pick(400, 422)),
   errorFormat: oneIn(20, pick('list', 'grouped')),
   maxErrorMessagesLength: oneIn(20, pick(10)),
   expectedType: oneIn(15, fc.nat(3)),
-  exceptionFactory: oneIn(30, pick(true)),
+  exceptionFactory: oneIn(3, pick('sync', 'async')),
+  plans: oneIn(20, pick(false)),
+  // An option that is given as `undefined`.
+  unset: oneIn(6, pick('forbidUnknownValues', 'exceptionFactory', 'groups', 'validationError')),
   packages: oneIn(40, pick(true)),
   transformOptions: oneIn(
     2,

@@ -114,6 +114,99 @@ describe('a plan', () => {
   });
 });
 
+describe("a plan gives the verdict of Nest's pipe", () => {
+  const passes = (pipe, type, value) =>
+    pipe.transform(value, body(type)).then(
+      () => true,
+      () => false,
+    );
+  const pipesWith = (options) =>
+    [ValidationPipe, JsendValidationPipe].map(
+      (Pipe) => new Pipe({ whitelist: true, transform: true, ...options }),
+    );
+  async function verdict([nests, ours], type, value) {
+    const expected = await passes(nests, type, { ...value });
+    expect(await passes(ours, type, { ...value })).toBe(expected);
+    return expected;
+  }
+
+  it('for forbidUnknownValues: undefined', async () => {
+    expect(await verdict(pipesWith({ forbidUnknownValues: undefined }), class {}, {})).toBe(false);
+  });
+
+  it('for groups of symbols', async () => {
+    const [draft, final] = [Symbol(), Symbol()];
+    class Dto {
+      @cv.IsInt({ groups: [final] }) n: number;
+    }
+    expect(await verdict(pipesWith({ groups: [draft] }), Dto, {})).toBe(true);
+    expect(await verdict(pipesWith({ groups: [final] }), Dto, {})).toBe(false);
+  });
+
+  it.each(['ofPipe', 'ofRule'])('when the groups %s change after their first use', async (name) => {
+    const groups = { ofPipe: ['ofPipe'], ofRule: ['ofRule'] };
+    class Dto {
+      @cv.IsInt({ groups: groups.ofRule }) n: number;
+    }
+    const pipes = pipesWith({ groups: groups.ofPipe });
+    expect(await verdict(pipes, Dto, {})).toBe(true);
+    groups[name][0] = name === 'ofPipe' ? 'ofRule' : 'ofPipe';
+    expect(await verdict(pipes, Dto, {})).toBe(false);
+  });
+
+  it('when transformOptions change after their first use', async () => {
+    const transformOptions = {};
+    const pipes = pipesWith({ transformOptions });
+    expect(await verdict(pipes, Line, { quantity: 1 })).toBe(true);
+    transformOptions.excludeExtraneousValues = true;
+    expect(await verdict(pipes, Line, { quantity: 1 })).toBe(false);
+  });
+
+  it('for a validateIf, which class-validator 0.14 ignores', async () => {
+    class Dto {
+      @cv.IsInt() n: number;
+    }
+    cv.getMetadataStorage().validationMetadatas.get(Dto)[0].validateIf = () => false;
+    await verdict(pipesWith(), Dto, {});
+  });
+
+  it('for a Buffer behind an accessor', async () => {
+    class Dto {
+      #line;
+      @cv.Allow() tags = [];
+      @cv.ValidateNested() get line() {
+        return this.#line;
+      }
+      set line(text) {
+        this.#line = Buffer.from(text);
+      }
+    }
+    await verdict(pipesWith({ whitelist: false }), Dto, { line: 'ab' });
+  });
+
+  it('after a @Transform has written to its options', async () => {
+    class Dto {
+      @cv.IsInt() n: number;
+      @Transform(({ options }) => (options.enableImplicitConversion = true)) lax: boolean;
+    }
+    const pipes = pipesWith();
+    expect(await verdict(pipes, Dto, { lax: 1, n: '1' })).toBe(true);
+    expect(await verdict(pipes, Dto, { n: '1' })).toBe(false);
+  });
+});
+
+it('a plan gives exceptionFactory its errors', async () => {
+  const validate = jest.spyOn(cv.Validator.prototype, 'validate');
+  const refusal = (Pipe) =>
+    new Pipe({ exceptionFactory: async (errors) => errors })
+      .transform({ lines: [{}] }, body(Order))
+      .catch((thrown) => thrown);
+  const errors = await refusal(JsendValidationPipe);
+  expect(validate).not.toHaveBeenCalled();
+  expect(errors).toStrictEqual(await refusal(ValidationPipe));
+  expect(errors).toEqual([expect.any(cv.ValidationError), expect.any(cv.ValidationError)]);
+});
+
 describe("a DTO's step in an action", () => {
   const stepWith = (pipes) =>
     chain(argumentSteps({ kind: 'dto', steps: [], metadata: body(Order) }, pipes, {}));

@@ -1,5 +1,6 @@
-// Runs the specs of this folder on the oldest and the newest class-validator that the package allows,
-// the oldest beside the oldest Nest, in copies outside the checkout. Arguments go to Jest.
+// Runs the specs of this folder on each class-validator and class-transformer that plans are made
+// on, beside Nest 10, 11 and 12, in copies outside the checkout. Arguments go to Jest.
+// VALIDATORS_DIR names a folder to keep, so that the next run need not install again.
 import { spawnSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -9,6 +10,7 @@ import {
   copyFromCheckout,
   createWorkspace,
   manifest,
+  root,
 } from '../support/workspace.mjs';
 
 const lowest = (name) => /\d+\.\d+\.\d+/.exec(manifest.peerDependencies[name])[0];
@@ -17,14 +19,34 @@ const NEST = ['@nestjs/common', '@nestjs/core'];
 const TOOLS = ['jest', '@swc/core', '@swc/jest', 'fast-check', 'reflect-metadata', 'rxjs'];
 
 const each = (names, version) => Object.fromEntries(names.map((name) => [name, version(name)]));
-const setUps = {
-  oldest: { ...each([...VALIDATORS, ...NEST], lowest), '@nestjs/mapped-types': '^2.0.5' },
-  newest: { ...each(VALIDATORS, () => 'latest'), ...asInCheckout(...NEST, '@nestjs/mapped-types') },
-};
+const NESTS = [
+  { ...each(NEST, lowest), '@nestjs/mapped-types': '^2.0.5' },
+  { ...each(NEST, () => '^10'), '@nestjs/mapped-types': '^2.0.5' },
+  { ...each(NEST, () => '11.0.1'), '@nestjs/mapped-types': '^2.1.0' },
+  { ...each(NEST, () => '^11'), '@nestjs/mapped-types': '^2.1.0' },
+  asInCheckout(...NEST, '@nestjs/mapped-types'),
+];
 
-for (const [name, packages] of Object.entries(setUps)) {
-  const devDependencies = { ...asInCheckout(...TOOLS), ...packages };
-  const directory = createWorkspace(`validators-${name}`, { devDependencies });
+/** Read from the source, so that no version can be listed there and not be run here. */
+function testedVersions(name) {
+  const source = readFileSync(join(root, `lib/integrations/${name}.ts`), 'utf8');
+  return /const TESTED_\w+ = \[(.*?)\]/s.exec(source)[1].match(/\d+\.\d+\.\d+/g);
+}
+
+const [validators, transformers] = VALIDATORS.map(testedVersions);
+const count = Math.max(validators.length, transformers.length, NESTS.length);
+const at = (list, index) => list[Math.min(index, list.length - 1)];
+
+for (let index = 0; index < count; index++) {
+  const name = `set-up ${index + 1}`;
+  const devDependencies = {
+    ...asInCheckout(...TOOLS),
+    ...at(NESTS, index),
+    'class-validator': at(validators, index),
+    'class-transformer': at(transformers, index),
+  };
+  const parent = process.env.VALIDATORS_DIR || undefined;
+  const directory = createWorkspace(`validators-${name}`, { devDependencies }, { parent });
   copyFromCheckout(directory, ['lib', 'test/validators', 'jest.config.js']);
 
   const installed = [...VALIDATORS, NEST[0]].map((dependency) => {

@@ -3,7 +3,7 @@ import { ValidationPipeAccess } from '../../nest/validation-pipe.js';
 import type { Settings } from '../../options/settings.js';
 import { andThen, isThenable } from '../../support/maybe-promise.js';
 import { isRecord } from '../../support/values.js';
-import { dtoIssues } from '../../validation/dto.js';
+import { dtoIssues, isDtoCandidate } from '../../validation/dto.js';
 import { type FieldMap, rootIssue } from '../../validation/field-map.js';
 import {
   checkerOf,
@@ -11,6 +11,10 @@ import {
   JsendValidationPipe,
   synchronousCheckOf,
 } from '../../validation/jsend-validation.pipe.js';
+import { checkInput, checkShape } from '../../validation/limits/input-limits.js';
+import type { Exceed } from '../../validation/limits/limits.js';
+import { RuleLimits } from '../../validation/limits/rule-limits.js';
+import { loadPeers, type Peers } from '../../validation/peers.js';
 import { wasGiven } from '../../validation/schema-once.js';
 import { asChecked } from '../../validation/static-schema.js';
 import { ValidationException, validationReplyOf } from '../../validation/validation.exception.js';
@@ -71,12 +75,7 @@ function objectStep(settings: Settings): Step {
 }
 
 function validationStep(pipe: PipeTransform, metadata: ArgumentMetadata, settings: Settings): Step {
-  if (pipe instanceof ValidationPipe) {
-    const view = ValidationPipeAccess.refusingWith(pipe, (errors, hideDetails) =>
-      argumentsRefusal(dtoIssues(errors, hideDetails), settings),
-    );
-    return pipeStep(view, metadata);
-  }
+  if (pipe instanceof ValidationPipe) return nestPipeStep(pipe, metadata, settings);
   const step = pipeStep(pipe, metadata);
   return (value) => {
     try {
@@ -85,6 +84,27 @@ function validationStep(pipe: PipeTransform, metadata: ArgumentMetadata, setting
     } catch (exception) {
       return rethrowWithBatchCode(exception);
     }
+  };
+}
+
+/** Runs the app's own ValidationPipe within our limits, and refuses as an action does. */
+function nestPipeStep(pipe: ValidationPipe, metadata: ArgumentMetadata, settings: Settings): Step {
+  const { expectedType, transformOptions, hidesDetails } = ValidationPipeAccess.settingsOf(pipe);
+  const type = expectedType ?? metadata.metatype;
+  const exceed: Exceed = (limit) => argumentsRefusal(rootIssue(limit), settings);
+  let peers: Peers | undefined;
+  const view = ValidationPipeAccess.runningWith(pipe, {
+    exceptionFactory: (errors) => argumentsRefusal(dtoIssues(errors, hidesDetails), settings),
+    beforeRules: (instance, options = {}) => {
+      if (peers) new RuleLimits(peers, options, exceed).check(instance);
+    },
+  });
+  if (!isDtoCandidate(type)) return pipeStep(view, metadata);
+  return async (value) => {
+    peers = await loadPeers();
+    checkShape(value, exceed);
+    checkInput(value, type, peers?.transformStore, transformOptions, exceed);
+    return (await view.transform(value, metadata)) as unknown;
   };
 }
 

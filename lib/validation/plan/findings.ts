@@ -1,15 +1,53 @@
 import type { ValidationError } from '@nestjs/common';
+import type { ValidatorOptions } from 'class-validator';
 import type { MaybePromise } from '../../support/maybe-promise.js';
 
 /** One property's place in the result. It stays empty if its asynchronous rules pass. */
 export interface Finding extends ValidationError {
   constraints: Record<string, string>;
   children: ValidationError[];
+  contexts: Record<string, object> | undefined;
 }
 
-/** Without a `property`, it is about its parent's value as a whole. */
-export function newFinding(property?: string): Finding {
-  return { property: property as string, constraints: {}, children: [] };
+/** Without a `property`, its children are errors of class-validator's own, about the same object. */
+export function newFinding(target: object, property?: string, value?: unknown): Finding {
+  return {
+    target,
+    value,
+    property: property as string,
+    children: [],
+    constraints: {},
+    contexts: undefined,
+  };
+}
+
+/** Notes a rule's `context` beside its message. */
+export function addContext(finding: Finding, kind: string, context: unknown): void {
+  finding.contexts ??= {};
+  finding.contexts[kind] = Object.assign(finding.contexts[kind] ?? {}, context);
+}
+
+/** Gives the errors that class-validator would, down to the order of their keys. */
+export function toValidationErrors(
+  findings: readonly ValidationError[],
+  ErrorClass: new () => ValidationError,
+  { target = true, value = true }: NonNullable<ValidatorOptions['validationError']>,
+): ValidationError[] {
+  const convert = (finding: ValidationError): ValidationError | ValidationError[] => {
+    if (finding.property === undefined) return finding.children ?? [];
+    const children = finding.children?.flatMap(convert);
+    const hasMessages = Object.keys(finding.constraints ?? {}).length > 0;
+    if (!hasMessages && !children?.length) return [];
+    const error = new ErrorClass();
+    if (target === true) error.target = finding.target;
+    if (value === true) error.value = finding.value as unknown;
+    error.property = finding.property;
+    error.children = children;
+    if (hasMessages) error.constraints = finding.constraints;
+    if (finding.contexts) error.contexts = finding.contexts;
+    return error;
+  };
+  return findings.flatMap(convert);
 }
 
 /** The rules of one value that have yet to answer. */

@@ -1,13 +1,16 @@
 import type { Type } from '@nestjs/common';
 import type { ClassTransformOptions } from 'class-transformer';
-import type { TransformSetting, TransformStore } from '../../integrations/class-transformer.js';
+import type { TransformSetting } from '../../integrations/class-transformer.js';
 import { cachedByClass } from '../../support/snapshot.js';
 import { type Dictionary, isObject } from '../../support/values.js';
+import { checkInput } from '../limits/input-limits.js';
+import type { Exceed } from '../limits/limits.js';
 import type { Peers } from '../peers.js';
 import { COPIED_FIELD, type InstancePlan, planInstances } from './instance-plan.js';
 import { hasNoClass } from './value-shapes.js';
 
 export type Build = (value: unknown, type: unknown) => unknown;
+type HandOver = (value: unknown, type: unknown, options?: ClassTransformOptions) => unknown;
 type PlanLookup = (type: Type) => InstancePlan | undefined;
 
 const PLANNED_OPTIONS = [
@@ -29,31 +32,42 @@ let sharedPlans: PlanLookup | undefined;
 
 /** Gives what `plainToInstance` would, for plain data. */
 export function instanceBuilder(
-  { transformer, transformStore }: Peers,
-  options: ClassTransformOptions | undefined,
+  { transformer, transformStore: store }: Peers,
+  given: ClassTransformOptions | undefined,
+  exceed: Exceed,
 ): Build {
-  const handOver: Build = (value, type) =>
-    transformer.plainToInstance(type as Type, value, options);
-  const isPlanned = Object.entries(options ?? {}).every(
-    ([name, value]) => value === undefined || PLANNED_OPTIONS.includes(name),
-  );
-  if (!transformStore || !isPlanned) return handOver;
-  const builder = new InstanceBuilder(transformStore, options, handOver);
-  return (value, type) => builder.build(value, type);
+  const handOver: HandOver = (value, type, options) => {
+    checkInput(value, type, store, options, exceed);
+    return transformer.plainToInstance(type as Type, value, options);
+  };
+  if (!store) return (value, type) => handOver(value, type, given);
+  const planOf = (sharedPlans ??= cachedByClass((type, snapshot) =>
+    planInstances(type, store, snapshot),
+  ));
+  return (value, type) =>
+    arePlanned(given)
+      ? new InstanceBuilder(store.defaults, given, planOf, handOver).build(value, type)
+      : handOver(value, type, given);
 }
 
+function arePlanned(options: ClassTransformOptions | undefined): boolean {
+  for (const name in options) {
+    if (!PLANNED_OPTIONS.includes(name) && Reflect.get(options, name) !== undefined) return false;
+  }
+  return true;
+}
+
+/** One serves one check, since a `@Transform` may write to the options that it is given. */
 class InstanceBuilder {
-  private readonly setting: TransformSetting;
-  private readonly planOf: PlanLookup;
+  private readonly options: ClassTransformOptions;
 
   constructor(
-    store: TransformStore,
-    options: ClassTransformOptions | undefined,
-    private readonly handOver: Build,
+    private readonly defaults: TransformSetting,
+    given: ClassTransformOptions | undefined,
+    private readonly planOf: PlanLookup,
+    private readonly handOver: HandOver,
   ) {
-    this.setting = { ...store.defaults, options: { ...store.defaults.options, ...options } };
-    sharedPlans ??= cachedByClass((type, snapshot) => planInstances(type, store, snapshot));
-    this.planOf = sharedPlans;
+    this.options = given ? { ...defaults.options, ...given } : { ...defaults.options };
   }
 
   build(value: unknown, type: unknown, listType?: unknown): unknown {
@@ -65,7 +79,9 @@ class InstanceBuilder {
     const owner = type || Object;
     const isPlannable = typeof owner === 'function' && !CONVERSIONS.has(owner) && hasNoClass(value);
     const plan = isPlannable ? this.planOf(owner as Type) : undefined;
-    return plan ? this.buildObject(value, owner as Type, plan) : this.handOver(value, type);
+    return plan
+      ? this.buildObject(value, owner as Type, plan)
+      : this.handOver(value, type, this.options);
   }
 
   private buildList(items: unknown[], type: unknown, listType: unknown): unknown {
@@ -80,7 +96,7 @@ class InstanceBuilder {
   }
 
   private buildObject(source: Dictionary, owner: Type, plan: InstancePlan): Dictionary {
-    const { options } = this.setting;
+    const { options } = this;
     const keys = Object.keys(source);
     const instance = new owner() as Dictionary;
     for (const key of keys) {
@@ -106,7 +122,7 @@ class InstanceBuilder {
             value,
             key,
             obj: source,
-            type: this.setting.type,
+            type: this.defaults.type,
             options,
           });
         }

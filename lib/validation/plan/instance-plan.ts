@@ -6,6 +6,7 @@ import type {
   TypeMetadata,
 } from '../../integrations/class-transformer.js';
 import type { Snapshot } from '../../support/snapshot.js';
+import { isListType } from '../limits/input-limits.js';
 
 export interface FieldPlan {
   readonly type: TypeMetadata | undefined;
@@ -27,7 +28,8 @@ export function planInstances(
 ): InstancePlan | undefined {
   const properties = store.propertiesOf(type, snapshot);
   const prototype = type.prototype as object;
-  if (!properties?.every(isPlannable) || type === Map || prototype instanceof Map) return undefined;
+  const isCollection = isListType(type) || type === Map || prototype instanceof Map;
+  if (isCollection || !properties?.every(isPlannable)) return undefined;
 
   const fields = new Map<string, FieldPlan>();
   for (const { name, type, transforms } of properties) {

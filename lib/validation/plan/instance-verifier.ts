@@ -1,86 +1,81 @@
 import type { Type, ValidationError } from '@nestjs/common';
 import type { ValidatorOptions } from 'class-validator';
-import type { RuleMetadata, RuleStore } from '../../integrations/class-validator.js';
 import type { MaybePromise } from '../../support/maybe-promise.js';
 import type { Dictionary } from '../../support/values.js';
+import { type Exceed, FREE_CHECKS } from '../limits/limits.js';
+import { RuleLimits } from '../limits/rule-limits.js';
 import type { Peers } from '../peers.js';
-import { type Finding, newFinding, PendingRules } from './findings.js';
-import { type PropertyPlan, type RulePlan, type RulePlanLookup, rulePlans } from './rule-plan.js';
-import { isCollection, RuleRunner } from './rule-runner.js';
+import { addContext, type Finding, newFinding, PendingRules } from './findings.js';
+import type { PropertyPlan, RulePlan, RulePlanLookup } from './rule-plan.js';
+import { type Collection, isCollection, type RuleRunner } from './rule-runner.js';
 
 type Condition = (object: object, value: unknown) => unknown;
 
-/** Finds what class-validator's `validate` would, and applies its whitelist. */
+/** Finds what class-validator's `validate` would, and applies its whitelist. One serves one check. */
 export class InstanceVerifier {
-  private readonly planOf: RulePlanLookup;
-  private readonly runner: RuleRunner;
+  private readonly pending = new PendingRules();
+  private nestedChecks = 0;
+  private limits?: RuleLimits;
 
   constructor(
-    private readonly validator: Peers['validator'],
-    store: RuleStore,
+    private readonly peers: Peers,
+    private readonly planOf: RulePlanLookup,
+    private readonly runner: RuleRunner,
     private readonly options: ValidatorOptions,
-  ) {
-    this.planOf = rulePlans(store, options);
-    this.runner = new RuleRunner(store, options);
-  }
+    private readonly exceed: Exceed,
+  ) {}
 
   /** Gives `undefined` for a valid instance, and a promise only if a rule does. */
   verify(instance: object, type: Type): MaybePromise<ValidationError[] | undefined> {
-    const pending = new PendingRules();
     try {
-      return pending.settle(this.verifyObject(instance as Dictionary, type, pending));
+      return this.pending.settle(this.verifyObject(instance as Dictionary, type));
     } catch (error) {
-      pending.abandon();
+      this.pending.abandon();
       throw error;
     }
   }
 
-  private verifyObject(
-    object: Dictionary,
-    type: unknown,
-    pending: PendingRules,
-  ): ValidationError[] {
+  private verifyObject(object: Dictionary, type: unknown): ValidationError[] {
     const plan = typeof type === 'function' ? this.planOf(type as Type) : undefined;
     if (!plan || (plan.properties.length === 0 && this.options.forbidUnknownValues !== false)) {
-      return [this.handOver(object, pending)];
+      return [this.handOver(object)];
     }
     const findings = this.options.whitelist ? this.whitelist(object, plan) : [];
     for (const property of plan.properties) {
-      const finding = this.verifyProperty(object, property, pending);
-      if (finding) findings.push(finding);
+      const finding = this.verifyProperty(object, property);
+      if (finding) findings.push(addContexts(finding, property));
     }
     return findings;
   }
 
-  private handOver(object: object, pending: PendingRules): Finding {
-    const finding = newFinding();
-    const validated = this.validator.validate(object, this.options).then((errors) => {
+  private handOver(object: object): Finding {
+    this.limits ??= new RuleLimits(this.peers, this.options, this.exceed);
+    this.limits.check(object);
+    const finding = newFinding(object);
+    const validated = this.peers.validator.validate(object, this.options).then((errors) => {
       finding.children = errors;
     });
-    pending.add(validated);
+    this.pending.add(validated);
     return finding;
   }
 
-  private whitelist(object: Dictionary, { declared }: RulePlan): ValidationError[] {
+  private whitelist(target: Dictionary, { declared }: RulePlan): ValidationError[] {
     const findings: ValidationError[] = [];
-    for (const property of Object.keys(object)) {
+    for (const property of Object.keys(target)) {
       const rules = declared[property];
       if (rules && rules.length !== 0) continue;
       if (!this.options.forbidNonWhitelisted) {
-        delete object[property];
+        delete target[property];
         continue;
       }
       const constraints = { whitelistValidation: `property ${property} should not exist` };
-      findings.push({ property, constraints });
+      findings.push({ target, value: target[property], property, constraints });
     }
     return findings;
   }
 
-  private verifyProperty(
-    object: Dictionary,
-    { name, conditions, presence, rules, nested }: PropertyPlan,
-    pending: PendingRules,
-  ): Finding | undefined {
+  private verifyProperty(object: Dictionary, property: PropertyPlan): Finding | undefined {
+    const { name, conditions, presence, rules } = property;
     const value = object[name];
     let applies = true;
     // Each condition is asked, also after one has said no.
@@ -89,46 +84,48 @@ export class InstanceVerifier {
     }
     if (!applies) return undefined;
 
-    let finding = this.runner.run(presence, object, value, undefined, pending);
+    let finding = this.runner.run(presence, object, value, undefined, this.pending);
     if (this.skips(value)) return finding;
-    finding = this.runner.run(rules, object, value, finding, pending);
-    return this.verifyNested(value, name, nested, finding, pending);
+    finding = this.runner.run(rules, object, value, finding, this.pending);
+    return this.verifyNested(object, name, value, property, finding);
   }
 
   private verifyNested(
-    value: unknown,
+    holder: object,
     key: unknown,
-    nested: readonly RuleMetadata[],
+    value: unknown,
+    property: PropertyPlan,
     finding: Finding | undefined,
-    pending: PendingRules,
   ): Finding | undefined {
     if (value === undefined) return finding;
-    for (const metadata of nested) {
+    for (const metadata of property.nested) {
       if (this.runner.stopsAt(finding)) break;
+      this.nestedChecks++;
       if (!(value instanceof Object) && !Array.isArray(value)) {
-        finding ??= newFinding(String(key));
+        finding ??= newFinding(holder, String(key), value);
         this.runner.refuseNested(finding, metadata, value);
         continue;
       }
       const children = isCollection(value)
-        ? this.verifyItems(value instanceof Set ? [...value] : value, nested, pending)
-        : this.verifyObject(value as Dictionary, value.constructor, pending);
-      if (children.length === 0) continue;
-      finding ??= newFinding(String(key));
-      finding.children = finding.children.concat(children);
+        ? this.verifyItems(value, property)
+        : this.verifyObject(value as Dictionary, value.constructor);
+      if (children.length > 0) {
+        finding ??= newFinding(holder, String(key), value);
+        finding.children = finding.children.concat(children);
+      }
+      // A second nested rule finds the same again, and doubles the work at each level.
+      if (this.nestedChecks + (this.limits?.checks ?? 0) > FREE_CHECKS) break;
     }
     return finding;
   }
 
-  private verifyItems(
-    items: unknown[] | Map<unknown, unknown>,
-    nested: readonly RuleMetadata[],
-    pending: PendingRules,
-  ): ValidationError[] {
+  private verifyItems(collection: Collection, property: PropertyPlan): ValidationError[] {
     const findings: ValidationError[] = [];
+    const items = collection instanceof Set ? [...collection] : collection;
     items.forEach((item: unknown, key: unknown) => {
-      const finding = !this.skips(item) && this.verifyNested(item, key, nested, undefined, pending);
-      if (finding) findings.push(finding);
+      if (this.skips(item)) return;
+      const finding = this.verifyNested(collection, key, item, property, undefined);
+      if (finding) findings.push(addContexts(finding, property));
     });
     return findings;
   }
@@ -139,4 +136,11 @@ export class InstanceVerifier {
     const skipsThis = value === null ? skipNullProperties : skipUndefinedProperties;
     return skipsThis === true || skipMissingProperties === true;
   }
+}
+
+function addContexts(finding: Finding, { contexts }: PropertyPlan): Finding {
+  for (const [kind, context] of contexts) {
+    if (finding.constraints[kind]) addContext(finding, kind, context);
+  }
+  return finding;
 }

@@ -1,54 +1,62 @@
-import type { Type, ValidationError, ValidationPipeOptions } from '@nestjs/common';
-import { type Screen, ValidationPipeAccess } from '../../nest/validation-pipe.js';
+import {
+  Logger,
+  type Type,
+  type ValidationError,
+  type ValidationPipeOptions,
+} from '@nestjs/common';
+import type { RuleStore } from '../../integrations/class-validator.js';
 import { isThenable } from '../../support/maybe-promise.js';
 import { isRecord } from '../../support/values.js';
+import { checkKeys } from '../limits/input-limits.js';
+import { MAX_DEPTH } from '../limits/limits.js';
+import type { NestCheck } from '../nest-check.js';
 import type { Peers } from '../peers.js';
+import { PLANNED_OPTIONS } from '../pipe-options.js';
+import { toValidationErrors } from './findings.js';
 import { type Build, instanceBuilder } from './instance-builder.js';
 import { InstanceVerifier } from './instance-verifier.js';
+import { type RulePlanLookup, rulePlans } from './rule-plan.js';
+import { RuleRunner } from './rule-runner.js';
 import { isParserOutput, needsNoScreening } from './value-shapes.js';
 
-// Validators recurse, and a body of a few kilobytes can nest deeper than the stack.
-export const MAX_DEPTH = 256;
-
-type Refuse = (errors: ValidationError[]) => unknown;
-
-// Any other option, such as `exceptionFactory` or one that a later Nest adds, is left to Nest's pipe.
-const PLANNED_OPTIONS = new Set([
-  ...['always', 'groups', 'strictGroups', 'stopAtFirstError', 'dismissDefaultMessages'],
-  ...['whitelist', 'forbidNonWhitelisted', 'forbidUnknownValues'],
-  ...['skipMissingProperties', 'skipNullProperties', 'skipUndefinedProperties'],
-  ...['transform', 'transformOptions', 'expectedType', 'validateCustomDecorators'],
-  // These shape the refusal only.
-  ...['disableErrorMessages', 'errorHttpStatusCode', 'errorFormat', 'maxErrorMessagesLength'],
-  ...['validationError', 'enableDebugMessages'],
-]);
+let hasWarned = false;
 
 /** Does what Nest's ValidationPipe does to a DTO, from plans that are made once for each class. */
 export class PlannedCheck {
   private readonly build: Build;
-  private screen?: Promise<Screen>;
+  private readonly currentPlans: () => RulePlanLookup;
+  private readonly runner: RuleRunner;
 
   private constructor(
     private readonly peers: Peers,
-    private readonly verifier: InstanceVerifier,
+    store: RuleStore,
     private readonly options: ValidationPipeOptions,
-    private readonly refuse: Refuse,
+    private readonly nest: NestCheck,
   ) {
-    this.build = instanceBuilder(peers, options.transformOptions);
+    this.build = instanceBuilder(peers, options.transformOptions, nest.exceed);
+    this.currentPlans = rulePlans(store, options);
+    this.runner = new RuleRunner(store, nest.validatorOptions, nest.exceed);
   }
 
   /** Gives `undefined` where the options or the installed packages allow no plan. */
   static for(
     peers: Peers,
     options: ValidationPipeOptions,
-    refuse: Refuse,
+    nest: NestCheck,
   ): PlannedCheck | undefined {
-    if (!peers.ruleStore || !Object.keys(options).every((name) => PLANNED_OPTIONS.has(name))) {
-      return undefined;
+    const arePlanned = Object.entries(options).every(
+      ([name, value]) => value === undefined || PLANNED_OPTIONS.includes(name),
+    );
+    if (!arePlanned) return undefined;
+    const { ruleStore, untested } = peers;
+    if (ruleStore && !untested) return new PlannedCheck(peers, ruleStore, options, nest);
+    if (!hasWarned) {
+      hasWarned = true;
+      new Logger('Jsend').warn(
+        `Validation plans are off: ${untested ?? "class-validator's rules cannot be read"}. Nest's pipe does each check, which is slower. To accept that, set validation: { plans: false }.`,
+      );
     }
-    const validatorOptions = { forbidUnknownValues: false, ...options };
-    const verifier = new InstanceVerifier(peers.validator, peers.ruleStore, validatorOptions);
-    return new PlannedCheck(peers, verifier, options, refuse);
+    return undefined;
   }
 
   /** Runs none of the app's code, so Nest's pipe can still take a value that is not accepted. */
@@ -61,26 +69,37 @@ export class PlannedCheck {
 
   /** Gives the checked value or throws. It gives a promise only where it has to wait. */
   run(value: unknown, type: Type): unknown {
+    const { peers, runner, nest } = this;
+    // class-transformer will read the instance, to make it plain again.
+    if (!this.options.transform) checkKeys(value, nest.exceed);
     const instance = this.build(value ?? {}, type) as object;
-    if (needsNoScreening(instance, MAX_DEPTH)) return this.verify(instance, type);
-    this.screen ??= ValidationPipeAccess.screenFor(this.options);
-    return this.screen.then((screen) => {
-      const errors = screen(instance);
-      return errors.length > 0 ? this.conclude(instance, errors) : this.verify(instance, type);
-    });
+    const planOf = this.currentPlans();
+    if (!needsNoScreening(instance, planOf, MAX_DEPTH)) {
+      const errors = nest.screen(instance);
+      if (errors.length > 0) return nest.refuse(errors);
+    }
+    const verifier = new InstanceVerifier(
+      peers,
+      planOf,
+      runner,
+      nest.validatorOptions,
+      nest.exceed,
+    );
+    const findings = verifier.verify(instance, type);
+    if (!isThenable(findings)) return this.conclude(instance, findings);
+    return findings.then((settled) => this.conclude(instance, settled));
   }
 
-  private verify(instance: object, type: Type): unknown {
-    const errors = this.verifier.verify(instance, type);
-    if (!isThenable(errors)) return this.conclude(instance, errors);
-    return errors.then((settled) => this.conclude(instance, settled));
-  }
-
-  private conclude(instance: object, errors: ValidationError[] | undefined): unknown {
-    if (errors) throw this.refuse(errors);
-    const { transform, transformOptions } = this.options;
-    return transform
-      ? instance
-      : this.peers.transformer.instanceToPlain(instance, transformOptions);
+  private conclude(instance: object, findings: ValidationError[] | undefined): unknown {
+    const { peers, nest } = this;
+    const { transform, transformOptions, exceptionFactory } = this.options;
+    if (!findings) {
+      return transform ? instance : peers.transformer.instanceToPlain(instance, transformOptions);
+    }
+    if (!exceptionFactory) throw nest.toFieldRefusal(findings);
+    const { validationError = {} } = nest.validatorOptions;
+    return nest.refuse(
+      toValidationErrors(findings, peers.validator.ValidationError, validationError),
+    );
   }
 }

@@ -1,17 +1,20 @@
 import type { Type } from '@nestjs/common';
 import {
   type Constraint,
+  comparesAllPairs,
   isKnownRule,
+  isNested,
   type RuleMetadata,
   type RuleSelection,
   type RuleStore,
 } from '../../integrations/class-validator.js';
-import { cachedByClass, type Snapshot } from '../../support/snapshot.js';
+import { cachedByClass, Snapshot } from '../../support/snapshot.js';
 
 export interface Rule {
   readonly metadata: RuleMetadata;
   readonly constraints: readonly Constraint[];
   readonly targetName: string;
+  readonly comparesAllPairs: boolean;
 }
 
 /** The rules of one property, in the order in which class-validator runs their kinds. */
@@ -22,10 +25,13 @@ export interface PropertyPlan {
   readonly presence: readonly Rule[];
   readonly rules: readonly Rule[];
   readonly nested: readonly RuleMetadata[];
+  /** Each rule's `context`, with the kind of message that it goes with. */
+  readonly contexts: readonly (readonly [kind: string, context: unknown])[];
 }
 
 export interface RulePlan {
   readonly properties: readonly PropertyPlan[];
+  readonly nestedNames: readonly string[];
   /** class-validator's own table, in which its whitelist looks a key up. */
   readonly declared: Readonly<Record<string, { readonly length: number } | undefined>>;
 }
@@ -37,17 +43,29 @@ export type RulePlanLookup = (type: Type) => RulePlan | undefined;
 const lookups = new Map<string, RulePlanLookup>();
 const MAX_SHARED_SELECTIONS = 100;
 
-export function rulePlans(
+/** Gives the lookup for the options as they are now: class-validator reads `groups` for each check. */
+export function rulePlans(store: RuleStore, options: RuleSelection): () => RulePlanLookup {
+  let snapshot: Snapshot | undefined;
+  let lookup: RulePlanLookup;
+  return () => {
+    if (snapshot?.isCurrent()) return lookup;
+    snapshot = new Snapshot();
+    if (options.groups) snapshot.watchItems(options.groups);
+    return (lookup = lookupFor(store, options));
+  };
+}
+
+function lookupFor(
   store: RuleStore,
   { always, strictGroups, groups }: RuleSelection,
 ): RulePlanLookup {
-  const selection = { always, strictGroups, groups: groups?.slice() };
+  const selection = { always: !!always, strictGroups: !!strictGroups, groups: groups?.slice() };
+  const own = cachedByClass((type: Type, snapshot) => planRules(type, store, selection, snapshot));
+  // JSON does not tell one symbol or object from another.
+  if (Array.from(groups || []).some((group) => typeof group !== 'string')) return own;
   const key = JSON.stringify(selection);
-  const lookup =
-    lookups.get(key) ??
-    cachedByClass((type: Type, snapshot) => planRules(type, store, selection, snapshot));
-  if (lookups.size < MAX_SHARED_SELECTIONS) lookups.set(key, lookup);
-  return lookup;
+  if (!lookups.has(key) && lookups.size < MAX_SHARED_SELECTIONS) lookups.set(key, own);
+  return lookups.get(key) ?? own;
 }
 
 function planRules(
@@ -57,12 +75,17 @@ function planRules(
   snapshot: Snapshot,
 ): RulePlan | undefined {
   const declared = store.rulesOf(type, selection, snapshot);
-  if (!Object.values(declared).flat().every(isKnownRule)) return undefined;
+  const isPlannable = (rule: RuleMetadata): boolean =>
+    isKnownRule(rule) && (store.heedsValidateIf || !rule.validateIf);
+  if (!Object.values(declared).flat().every(isPlannable)) return undefined;
   const toRule = (metadata: RuleMetadata): Rule => ({
     metadata,
     constraints: store.constraintsOf(metadata, snapshot),
     targetName: type.name,
+    comparesAllPairs: comparesAllPairs(metadata),
   });
+  const messageKind = (rule: RuleMetadata): string =>
+    (rule.type === 'customValidation' && store.constraintsOf(rule, snapshot)[0]?.name) || rule.type;
   const properties = Object.entries(declared).map(([name, all]): PropertyPlan => {
     const ofKind = (kind: string): RuleMetadata[] => all.filter((rule) => rule.type === kind);
     return {
@@ -70,8 +93,12 @@ function planRules(
       conditions: ofKind('conditionalValidation'),
       presence: ofKind('isDefined').map(toRule),
       rules: ofKind('customValidation').map(toRule),
-      nested: ofKind('nestedValidation'),
+      nested: all.filter(isNested),
+      contexts: [...ofKind('isDefined'), ...all.filter((rule) => rule.type !== 'isDefined')]
+        .filter((rule) => rule.context)
+        .map((rule) => [messageKind(rule), rule.context]),
     };
   });
-  return { properties, declared };
+  const nestedNames = properties.filter(({ nested }) => nested.length > 0).map(({ name }) => name);
+  return { properties, nestedNames, declared };
 }

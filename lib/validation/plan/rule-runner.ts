@@ -6,7 +6,8 @@ import type {
   RuleStore,
 } from '../../integrations/class-validator.js';
 import { isThenable } from '../../support/maybe-promise.js';
-import { type Finding, newFinding, type PendingRules } from './findings.js';
+import { checkUniqueItems, type Exceed, expandsTooOften } from '../limits/limits.js';
+import { addContext, type Finding, newFinding, type PendingRules } from './findings.js';
 import type { Rule } from './rule-plan.js';
 
 /** Calls the rule functions of one property, and words their refusals. */
@@ -14,6 +15,7 @@ export class RuleRunner {
   constructor(
     private readonly store: RuleStore,
     private readonly options: ValidatorOptions,
+    private readonly exceed: Exceed,
   ) {}
 
   /** Adds to `finding`, which is made only when there is something to note. */
@@ -29,13 +31,14 @@ export class RuleRunner {
       if (metadata.validateIf && !metadata.validateIf(object, value)) continue;
       for (const constraint of rule.constraints) {
         if (this.stopsAt(finding)) break;
+        if (rule.comparesAllPairs) checkUniqueItems(value, metadata, this.exceed);
         const args = argumentsOf(metadata, rule.targetName, object, value);
         const verdict =
           metadata.each && isCollection(value)
             ? judgeEach(constraint, value, args)
             : constraint.instance.validate(value, args);
         if (verdict === true || (verdict && !isThenable(verdict))) continue;
-        finding ??= newFinding(metadata.propertyName);
+        finding ??= newFinding(object, metadata.propertyName, value);
         this.note(verdict, finding, rule, constraint, object, value, pending);
       }
     }
@@ -52,7 +55,7 @@ export class RuleRunner {
     // Here class-validator describes the class, and not the instance.
     const target = metadata.target as object;
     const args = argumentsOf(metadata, target.constructor.name, target, value);
-    finding.constraints[metadata.type] = this.store.fillMessage(metadata.message || '', args);
+    finding.constraints[metadata.type] = this.fillMessage(metadata.message || '', args);
   }
 
   private note(
@@ -64,13 +67,25 @@ export class RuleRunner {
     value: unknown,
     pending: PendingRules,
   ): void {
+    const kind = constraint.name || metadata.type;
     const refuse = (): void => {
       const args = argumentsOf(metadata, targetName, object, value);
       const message = metadata.message || this.defaultMessage(constraint, args);
-      finding.constraints[constraint.name || metadata.type] = this.store.fillMessage(message, args);
+      finding.constraints[kind] = this.fillMessage(message, args);
     };
     if (!isThenable(verdict)) return refuse();
-    pending.add(verdict.then((passed) => passed || refuse()));
+    const answered = verdict.then((passed) => {
+      if (passed) return;
+      refuse();
+      if (metadata.context) addContext(finding, kind, metadata.context);
+    });
+    pending.add(answered);
+  }
+
+  private fillMessage(message: RuleMetadata['message'], args: RuleArguments): string {
+    if (!expandsTooOften(args.value)) return this.store.fillMessage(message, args);
+    const text = typeof message === 'function' ? message(args) : message;
+    return this.store.fillMessage(text, { ...args, value: undefined });
   }
 
   private defaultMessage(constraint: Constraint, args: RuleArguments): string {

@@ -1,4 +1,6 @@
+import type { Type } from '@nestjs/common';
 import { type Dictionary, isObject } from '../../support/values.js';
+import type { RulePlanLookup } from './rule-plan.js';
 
 /**
  * Whether a value is what a body or query parser gives, no deeper than `levels`, with none of the
@@ -30,11 +32,11 @@ export function hasNoClass({ constructor }: object): boolean {
  * Whether an instance is free of what Nest's pipe may screen before the rules run: bytes, gaps in a
  * list, and collections that could hold either. A transform or a default can put them there.
  */
-export function needsNoScreening(value: object, levels: number): boolean {
+export function needsNoScreening(value: object, planOf: RulePlanLookup, levels: number): boolean {
   if (levels === 0) return false;
   if (Array.isArray(value)) {
     for (const item of value as unknown[]) {
-      if (item === undefined || (isObject(item) && !needsNoScreening(item, levels - 1)))
+      if (item === undefined || (isObject(item) && !needsNoScreening(item, planOf, levels - 1)))
         return false;
     }
     return true;
@@ -43,7 +45,19 @@ export function needsNoScreening(value: object, levels: number): boolean {
   if ((value as Record<symbol, unknown>)[Symbol.toStringTag] !== undefined) return false;
   for (const key in value) {
     const child = (value as Dictionary)[key];
-    if (isObject(child) && !needsNoScreening(child, levels - 1)) return false;
+    if (isObject(child) && !needsNoScreening(child, planOf, levels - 1)) return false;
   }
-  return true;
+  return hasNoClass(value) || !hidesNestedValue(value, planOf);
+}
+
+/** An accessor may give a nested value that no walk over the keys has met. */
+function hidesNestedValue(instance: object, planOf: RulePlanLookup): boolean {
+  const type: unknown = instance.constructor;
+  const plan = typeof type === 'function' ? planOf(type as Type) : undefined;
+  if (!plan) return true;
+  for (const name of plan.nestedNames) {
+    if (!Object.prototype.propertyIsEnumerable.call(instance, name) && name in instance)
+      return true;
+  }
+  return false;
 }

@@ -1,0 +1,50 @@
+// Each limit marks a place where the work of a check would outgrow the size of its input.
+
+/** Validators recurse, and a body of a few kilobytes can nest deeper than the stack. */
+export const MAX_DEPTH = 256;
+/** A far index, or a `length`, makes a huge list out of a few bytes. */
+export const MAX_GAPS = 100;
+/** class-transformer compares each key of an object with each other, as `@ArrayUnique` does items. */
+export const MAX_COMPARED = 10_000;
+/** With two `@ValidateNested` on a property, class-validator's work doubles at each level. */
+export const MAX_CHECKS_PER_VALUE = 10;
+export const FREE_CHECKS = 5000;
+/** Where a message quotes a value, class-validator puts that value in for each `$value` within it. */
+export const MAX_EXPANSIONS = 100;
+
+export const LIMIT_MESSAGES = {
+  depth: `must not nest deeper than ${MAX_DEPTH} levels`,
+  gaps: `must not have a list with more than ${MAX_GAPS} missing items`,
+  keys: `must not have an object with more than ${MAX_COMPARED} keys`,
+  unique: `must not have more than ${MAX_COMPARED} items in a list of unique items`,
+  repeats: `must not nest so deep that each value is checked more than ${MAX_CHECKS_PER_VALUE} times`,
+  expansions: `must not have a text in which "$value" expands more than ${MAX_EXPANSIONS} times`,
+};
+
+/** Gives the exception that refuses a value with this message. */
+export type Exceed = (limit: string) => Error;
+
+/** Stops at the limit, so a list of any length costs no more than its items. */
+export function checkGaps(list: readonly unknown[], exceed: Exceed): void {
+  let gaps = 0;
+  for (let index = 0; index < list.length; index++) {
+    if (list[index] === undefined && !(index in list) && ++gaps > MAX_GAPS) {
+      throw exceed(LIMIT_MESSAGES.gaps);
+    }
+  }
+}
+
+export function checkUniqueItems(value: unknown, rule: { each: boolean }, exceed: Exceed): void {
+  const lists: unknown[] = rule.each && Array.isArray(value) ? value : [value];
+  if (lists.some((list) => Array.isArray(list) && list.length > MAX_COMPARED)) {
+    throw exceed(LIMIT_MESSAGES.unique);
+  }
+}
+
+/** Whether filling in a message that quotes this value would copy the value too often. */
+export function expandsTooOften(value: unknown): boolean {
+  if (typeof value !== 'string' || !value.includes('$value')) return false;
+  const count = (pattern: RegExp): number => value.match(pattern)?.length ?? 0;
+  // In a replacement, these two stand for the text before and after the match.
+  return count(/\$value/g) * (1 + count(/\$[`']/g)) > MAX_EXPANSIONS;
+}

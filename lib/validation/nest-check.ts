@@ -1,0 +1,87 @@
+import type {
+  ArgumentMetadata,
+  Type,
+  ValidationError,
+  ValidationPipeOptions,
+} from '@nestjs/common';
+import type { ValidatorOptions } from 'class-validator';
+import { type Validate, ValidationPipeAccess } from '../nest/validation-pipe.js';
+import { isRecord } from '../support/values.js';
+import { checkInput } from './limits/input-limits.js';
+import type { Exceed } from './limits/limits.js';
+import { RuleLimits } from './limits/rule-limits.js';
+import type { Peers } from './peers.js';
+
+type Refuse = (errors: ValidationError[]) => unknown;
+
+/** Nest's pipe, within our limits. A plan takes from it what differs between versions of Nest. */
+export class NestCheck {
+  /** As Nest's pipe hands them to class-validator. */
+  readonly validatorOptions: ValidatorOptions;
+  private built?: ValidationPipeAccess;
+
+  constructor(
+    private readonly peers: Peers,
+    private readonly options: ValidationPipeOptions,
+    readonly toFieldRefusal: Refuse,
+    readonly exceed: Exceed,
+  ) {
+    const validationError = { target: peers.pipeHabits.showsTarget, ...options.validationError };
+    this.validatorOptions = { forbidUnknownValues: false, ...options, validationError };
+  }
+
+  async run(value: unknown, type: Type, metadata: ArgumentMetadata): Promise<unknown> {
+    const { transformOptions, transformerPackage } = this.options;
+    checkInput(value, type, this.peers.transformStore, transformOptions, this.exceed);
+    const makesInstance = value == null || (isRecord(value) && !ArrayBuffer.isView(value));
+    if (makesInstance && (transformerPackage || !(await this.peers.isNestsTransformer()))) {
+      return this.runWithOwnTransformer(value, type);
+    }
+    return this.pipe.transform(value, metadata);
+  }
+
+  screen(instance: object): ValidationError[] {
+    return this.pipe.screen(instance, this.peers.pipeHabits);
+  }
+
+  /** Rejects with what `exceptionFactory` gives. */
+  async refuse(errors: ValidationError[]): Promise<never> {
+    throw await this.pipe.exceptionFor(errors);
+  }
+
+  /** The steps of Nest's pipe, for when it would use the class-transformer of another pipe. */
+  private async runWithOwnTransformer(value: unknown, type: Type): Promise<unknown> {
+    const { transform, transformOptions, transformerPackage } = this.options;
+    const transformer = (transformerPackage ?? this.peers.transformer) as Peers['transformer'];
+    this.pipe.prepare(value);
+    // Older packages have only the second name.
+    const toInstance =
+      'plainToInstance' in Object(transformer) ? 'plainToInstance' : 'plainToClass';
+    const instance = transformer[toInstance](type, value ?? {}, transformOptions) as object;
+
+    // class-validator finds the rules by `constructor`, and a proxied class is not its instances'.
+    const isProxied = instance.constructor !== type;
+    if (isProxied) instance.constructor = type;
+    let errors = this.screen(instance);
+    if (errors.length === 0) errors = await this.validate(instance, this.validatorOptions);
+    if (isProxied) Reflect.deleteProperty(instance, 'constructor');
+
+    if (errors.length > 0) return this.refuse(errors);
+    if (transform) return instance;
+    return value == null ? value : transformer.classToPlain(instance, transformOptions);
+  }
+
+  private get pipe(): ValidationPipeAccess {
+    const exceptionFactory = this.options.exceptionFactory || this.toFieldRefusal;
+    this.built ??= ValidationPipeAccess.create(
+      { ...this.options, exceptionFactory },
+      this.validate,
+    );
+    return this.built;
+  }
+
+  private readonly validate: Validate = (instance, options) => {
+    new RuleLimits(this.peers, this.options, this.exceed).check(instance);
+    return (this.options.validatorPackage ?? this.peers.validator).validate(instance, options);
+  };
+}

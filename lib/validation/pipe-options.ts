@@ -1,0 +1,13 @@
+/** The options of Nest's pipe that a plan follows. */
+export const PLANNED_OPTIONS = [
+  ...['always', 'groups', 'strictGroups', 'stopAtFirstError', 'dismissDefaultMessages'],
+  ...['whitelist', 'forbidNonWhitelisted', 'forbidUnknownValues'],
+  ...['skipMissingProperties', 'skipNullProperties', 'skipUndefinedProperties'],
+  ...['transform', 'transformOptions', 'expectedType', 'validateCustomDecorators'],
+  // These shape the refusal only.
+  ...['disableErrorMessages', 'errorHttpStatusCode', 'errorFormat', 'maxErrorMessagesLength'],
+  ...['exceptionFactory', 'validationError', 'enableDebugMessages'],
+];
+
+/** All that Nest 10 to 12 and class-validator have. */
+export const NEST_PIPE_OPTIONS = [...PLANNED_OPTIONS, 'validatorPackage', 'transformerPackage'];
