@@ -1,5 +1,5 @@
 // class-validator 0.14 and 0.15: how it stores rules and words messages, which its public API does
-// not say. Guarded by test/validators/stores.spec.ts and same-as-nest.spec.ts.
+// not say. Guarded by the specs of test/validators.
 import type { Type } from '@nestjs/common';
 import type * as ClassValidator from 'class-validator';
 import type { Snapshot } from '../support/snapshot.js';
@@ -109,7 +109,7 @@ export async function openRuleStore(
         for (const [owner, list] of rules) {
           if (owner !== type && !(type.prototype instanceof owner)) continue;
           snapshot.watchLength(list);
-          if (!groups?.length && !always && !strictGroups) continue;
+          if (!groups?.length && !strictGroups) continue;
           for (const rule of list) if (rule.groups) snapshot.watchItems(rule.groups);
         }
         return storage.groupByPropertyName(

@@ -29,16 +29,16 @@ export function toFieldMap(
   { messages: mode = 'all', translate }: FieldMapOptions = {},
 ): FieldMap {
   const fields = new Map<string, string[]>();
-  // Counted before they are cut, since any number of long paths may be cut to one name.
-  const paths = new Set<string>();
+  let listed = 0;
   for (const { path, message: text } of issues) {
-    const whole = path.map(String).join('.') || ROOT;
-    if (whole !== ROOT && paths.add(whole).size > MAX_FIELDS) {
+    const field = fieldName(path);
+    // Any number of long paths may be cut to one name, so each of those counts.
+    const isNew = field.length > MAX_PATH_LENGTH || (field !== ROOT && !fields.has(field));
+    if (isNew && ++listed > MAX_FIELDS) {
       const cut = `has more invalid fields than the ${MAX_FIELDS} listed`;
       fields.set(ROOT, [finishMessage(cut, [], translate), ...(fields.get(ROOT) ?? [])]);
       break;
     }
-    const field = truncate(whole, MAX_PATH_LENGTH);
     const messages = fields.get(field) ?? [];
     if (messages.length === MAX_MESSAGES_PER_FIELD) continue;
     const message = finishMessage(text, path, translate);
@@ -67,6 +67,11 @@ function finishMessage(
     ...args,
   });
   return typeof translated === 'string' ? translated : key;
+}
+
+function fieldName(path: FieldIssue['path']): string {
+  const steps = path.map((step) => truncate(String(step), MAX_PATH_LENGTH));
+  return truncate(steps.join('.'), MAX_PATH_LENGTH) || ROOT;
 }
 
 export function rootIssue(message: string): FieldIssue[] {

@@ -63,17 +63,8 @@ async function importPeers(): Promise<Peers | undefined> {
   }
   const version = await validatorVersion();
   const ruleStore = await openRuleStore(validator, version);
-  const rulesOf: Peers['rulesOf'] = (type, { always, strictGroups, groups }) => {
-    const storage = validator.getMetadataStorage();
-    return storage.groupByPropertyName(
-      storage.getTargetValidationMetadatas(type, '', !!always, !!strictGroups, groups),
-    );
-  };
-  const hasRules: Peers['hasRules'] = ruleStore
-    ? cachedByClass(
-        (type, snapshot) => Object.keys(ruleStore.rulesOf(type, {}, snapshot)).length > 0,
-      )
-    : (type) => Object.keys(rulesOf(type, {})).length > 0;
+  const rulesOf = ruleLookup(validator, ruleStore);
+  const hasRules: Peers['hasRules'] = (type) => Object.keys(rulesOf(type, {})).length > 0;
   const transformStore = await openTransformStore(transformer);
   const untested =
     untestedVersion('class-validator', version, TESTED_VALIDATORS) ??
@@ -93,6 +84,18 @@ async function importPeers(): Promise<Peers | undefined> {
     isNestsTransformer,
     rulesOf,
     hasRules,
+  };
+}
+
+/** class-validator searches all classes each time, so the usual selection is remembered. */
+function ruleLookup(validator: Peers['validator'], store: RuleStore | undefined): Peers['rulesOf'] {
+  const allOf = store && cachedByClass((type: Type, snapshot) => store.rulesOf(type, {}, snapshot));
+  return (type, { always, strictGroups, groups }) => {
+    if (allOf && !strictGroups && !groups?.length) return allOf(type);
+    const storage = validator.getMetadataStorage();
+    return storage.groupByPropertyName(
+      storage.getTargetValidationMetadatas(type, '', !!always, !!strictGroups, groups),
+    );
   };
 }
 

@@ -75,9 +75,7 @@ function planRules(
   snapshot: Snapshot,
 ): RulePlan | undefined {
   const declared = store.rulesOf(type, selection, snapshot);
-  const isPlannable = (rule: RuleMetadata): boolean =>
-    isKnownRule(rule) && (store.heedsValidateIf || !rule.validateIf);
-  if (!Object.values(declared).flat().every(isPlannable)) return undefined;
+  if (!Object.values(declared).flat().every(isKnownRule)) return undefined;
   const toRule = (metadata: RuleMetadata): Rule => ({
     metadata,
     constraints: store.constraintsOf(metadata, snapshot),

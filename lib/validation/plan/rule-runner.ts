@@ -28,7 +28,8 @@ export class RuleRunner {
   ): Finding | undefined {
     for (const rule of rules) {
       const { metadata } = rule;
-      if (metadata.validateIf && !metadata.validateIf(object, value)) continue;
+      if (metadata.validateIf && this.store.heedsValidateIf && !metadata.validateIf(object, value))
+        continue;
       for (const constraint of rule.constraints) {
         if (this.stopsAt(finding)) break;
         if (rule.comparesAllPairs) checkUniqueItems(value, metadata, this.exceed);
