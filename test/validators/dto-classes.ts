@@ -151,7 +151,7 @@ function addAccessor({ prototype }, name) {
       return values.get(this);
     },
     set(value) {
-      values.set(this, typeof value === 'string' ? Buffer.from(value) : value);
+      values.set(this, typeof value === 'string' ? new Int16Array(value.length) : value);
     },
   });
 }

@@ -170,7 +170,7 @@ describe("a plan gives the verdict of Nest's pipe", () => {
     await verdict(pipesWith(), Dto, {});
   });
 
-  it('for a Buffer behind an accessor', async () => {
+  it('for bytes behind an accessor', async () => {
     class Dto {
       #line;
       @cv.Allow() tags = [];
@@ -178,7 +178,8 @@ describe("a plan gives the verdict of Nest's pipe", () => {
         return this.#line;
       }
       set line(text) {
-        this.#line = Buffer.from(text);
+        // Under Jest a Buffer is no `Object`, and would be refused for that.
+        this.#line = new Int16Array(text.length);
       }
     }
     await verdict(pipesWith({ whitelist: false }), Dto, { line: 'ab' });

@@ -104,14 +104,15 @@ function typesOfField(
     const isImplicit = options.enableImplicitConversion;
     return isImplicit ? [Reflect.getMetadata('design:type', prototype, name)] : [];
   }
-  const { typeFunction, reflectedType, options: { discriminator } = {} } = declared;
+  const { typeFunction, options: { discriminator } = {} } = declared;
+  const reflectedType: unknown = declared.reflectedType;
   const type: unknown = typeFunction
     ? typeFunction({
         object,
         property: name,
         // It stands for the instance that is being filled.
-        get newObject(): unknown {
-          return Object.setPrototypeOf({ ...object }, new (owner as Type<object>)());
+        get newObject(): object {
+          return Object.setPrototypeOf({ ...object }, new (owner as Type<object>)()) as object;
         },
       })
     : reflectedType;
