@@ -57,7 +57,9 @@ describe.each(adapters)('on %s', (adapter) => {
 
 describe('the keys of `validation`', () => {
   const warningsOf = (validation) =>
-    withApp('express', { jsend: { validation } }, ({ logs }) => logs.map(({ text }) => text));
+    withApp('express', { jsend: { validation } }, ({ logs }) =>
+      logs.map(({ text }) => text).filter((text) => text.endsWith('Jsend')),
+    );
 
   it.each([
     [{ failStatus: 422 }, '"failStatus" belongs at the top level'],

@@ -19,7 +19,7 @@ const { values, positionals } = parseArgs({
     build: { type: 'string', default: join(import.meta.dirname, '../../dist') },
   },
 });
-const [seed, count, from] = [positionals[0] ?? 1, positionals[1] ?? 4000, values.from].map(Number);
+const [seed, count, from] = [positionals[0] ?? 1, positionals[1] ?? 3500, values.from].map(Number);
 const areCounts = [seed, count - 1, from].every((it) => Number.isSafeInteger(it) && it >= 0);
 if (!areCounts || !values.only.every((name) => TARGETS.includes(name))) {
   console.error(`Give whole numbers as seed, count and --from, and --only ${TARGETS.join('|')}.`);

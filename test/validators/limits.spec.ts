@@ -158,7 +158,7 @@ describe.each(LIBRARIES)('with %s', (_name, check) => {
 describe('a plan', () => {
   it.each([inLists(16), inObjects(16)])('stops repeating a nested rule', async (value) => {
     expect(await outcome(PLAN(Twice, value))).toBe('accepted');
-    expect(runs).toBeLessThan(6000);
+    expect(runs).toBeLessThan(21_000);
   });
 
   it('still checks each value after that', async () => {

@@ -119,8 +119,10 @@ it("gives the verdict, messages and instance of Nest's pipe, and runs the app's 
   async function compare({ nests, ours }, body, metatype) {
     nestedChecks = 0;
     const expected = await observe(nests, body, metatype);
-    // From here on ours repeats no nested rule, which limits.spec.ts covers.
+    // Past this, ours may refuse or stop repeating nested rules, which limits.spec.ts covers.
     if (nestedChecks > FREE_CHECKS) return;
+    // A field map lists no more.
+    if (expected.fields?.length > 100) return;
     jest.clearAllMocks();
     expect(await observe(ours, body, metatype)).toEqual(expected);
 

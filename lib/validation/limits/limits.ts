@@ -9,6 +9,8 @@ export const MAX_COMPARED = 10_000;
 /** With two `@ValidateNested` on a property, class-validator's work doubles at each level. */
 export const MAX_CHECKS_PER_VALUE = 10;
 export const FREE_CHECKS = 5000;
+/** A plan's checks cost far less. After this many, it runs one `@ValidateNested` of each property. */
+export const MAX_REPEATING_CHECKS = 20_000;
 /** Where a message quotes a value, class-validator puts that value in for each `$value` within it. */
 export const MAX_EXPANSIONS = 100;
 

@@ -2,7 +2,7 @@ import type { Type, ValidationError } from '@nestjs/common';
 import type { ValidatorOptions } from 'class-validator';
 import type { MaybePromise } from '../../support/maybe-promise.js';
 import type { Dictionary } from '../../support/values.js';
-import { type Exceed, FREE_CHECKS } from '../limits/limits.js';
+import { type Exceed, MAX_REPEATING_CHECKS } from '../limits/limits.js';
 import { RuleLimits } from '../limits/rule-limits.js';
 import type { Peers } from '../peers.js';
 import { addContext, type Finding, newFinding, PendingRules } from './findings.js';
@@ -114,7 +114,7 @@ export class InstanceVerifier {
         finding.children = finding.children.concat(children);
       }
       // A second nested rule finds the same again, and doubles the work at each level.
-      if (this.nestedChecks + (this.limits?.checks ?? 0) > FREE_CHECKS) break;
+      if (this.nestedChecks + (this.limits?.checks ?? 0) > MAX_REPEATING_CHECKS) break;
     }
     return finding;
   }
