@@ -29,14 +29,17 @@ export function toFieldMap(
   { messages: mode = 'all', translate }: FieldMapOptions = {},
 ): FieldMap {
   const fields = new Map<string, string[]>();
+  let listed = 0;
   for (const { path, message: text } of issues) {
     const field = fieldName(path);
-    const messages = fields.get(field) ?? [];
-    if (messages.length === 0 && field !== ROOT && listedFields(fields) === MAX_FIELDS) {
+    // Any number of long paths may be cut to one name, so each of those counts.
+    const isNew = field.length > MAX_PATH_LENGTH || (field !== ROOT && !fields.has(field));
+    if (isNew && ++listed > MAX_FIELDS) {
       const cut = `has more invalid fields than the ${MAX_FIELDS} listed`;
       fields.set(ROOT, [finishMessage(cut, [], translate), ...(fields.get(ROOT) ?? [])]);
       break;
     }
+    const messages = fields.get(field) ?? [];
     if (messages.length === MAX_MESSAGES_PER_FIELD) continue;
     const message = finishMessage(text, path, translate);
     if (!messages.includes(message)) fields.set(field, [...messages, message]);
@@ -67,11 +70,8 @@ function finishMessage(
 }
 
 function fieldName(path: FieldIssue['path']): string {
-  return truncate(path.map(String).join('.'), MAX_PATH_LENGTH) || ROOT;
-}
-
-function listedFields(fields: ReadonlyMap<string, unknown>): number {
-  return fields.size - Number(fields.has(ROOT));
+  const steps = path.map((step) => truncate(String(step), MAX_PATH_LENGTH));
+  return truncate(steps.join('.'), MAX_PATH_LENGTH) || ROOT;
 }
 
 export function rootIssue(message: string): FieldIssue[] {
