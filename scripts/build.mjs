@@ -18,15 +18,9 @@ function compile() {
   const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
   const output = ['--outDir', COMPILED, '--declarationDir', DECLARATIONS];
   const maps = ['--sourceMap', '--inlineSources'];
-  // An import of JSON needs attributes, which es2022 lacks.
-  const syntax = ['--module', 'esnext'];
-  execFileSync(
-    process.execPath,
-    [tsc, '-p', 'tsconfig.build.json', ...output, ...maps, ...syntax],
-    {
-      stdio: 'inherit',
-    },
-  );
+  execFileSync(process.execPath, [tsc, '-p', 'tsconfig.build.json', ...output, ...maps], {
+    stdio: 'inherit',
+  });
 }
 
 /** Hands on the compiler's source maps, so that the bundle's maps lead to the TypeScript. */

@@ -84,12 +84,11 @@ export class ValidationPipeAccess extends ValidationPipe {
   }
 
   /** The options that an app's pipe was given. */
-  static settingsOf(
-    pipe: ValidationPipe,
-  ): Pick<ValidationPipeOptions, 'expectedType' | 'transformOptions'> & { hidesDetails: boolean } {
-    const { expectedType, transformOptions, isDetailedOutputDisabled } =
+  static settingsOf(pipe: ValidationPipe): ValidationPipeOptions {
+    const { validatorOptions, expectedType, transformOptions, isDetailedOutputDisabled } =
       pipe as ValidationPipeAccess;
-    return { expectedType, transformOptions, hidesDetails: isDetailedOutputDisabled === true };
+    const disableErrorMessages = isDetailedOutputDisabled === true;
+    return { ...validatorOptions, expectedType, transformOptions, disableErrorMessages };
   }
 
   /**
@@ -172,8 +171,4 @@ function viewOf(pipe: ValidationPipe, overrides: Overrides): PipeTransform {
       return isMethod ? member.bind(pipe) : member;
     },
   });
-}
-
-export function validatorOptionsOf(pipe: ValidationPipe): ValidationPipeOptions {
-  return Reflect.get(pipe, 'validatorOptions') as ValidationPipeOptions;
 }

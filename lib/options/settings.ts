@@ -1,4 +1,3 @@
-import { Logger } from '@nestjs/common';
 import { DEFAULT_FAIL_STATUS } from '../envelope/http-status.js';
 import {
   aBoolean,
@@ -16,7 +15,6 @@ import {
 } from '../support/option-rules.js';
 import { isRecord } from '../support/values.js';
 import { aMessageMode, type JsendValidationOptions } from '../validation/jsend-validation.pipe.js';
-import { NEST_PIPE_OPTIONS } from '../validation/pipe-options.js';
 import type { JsendBatchOptions } from './batch-options.js';
 import type { JsendOptions } from './jsend-options.js';
 import { WARNING_NAMES } from './warning-names.js';
@@ -71,8 +69,6 @@ const RULES: Rules<JsendOptions> = {
   ignoreWarnings: listOf(oneOf(...WARNING_NAMES)),
 };
 
-const VALIDATION_KEYS = ['messages', 'translate', 'plans', ...NEST_PIPE_OPTIONS];
-
 const BATCH_RULES: Rules<JsendBatchOptions> = {
   maxCalls: anInteger(1),
   maxConcurrency: anInteger(1),
@@ -120,30 +116,15 @@ export function checkJsendOptions(options: JsendOptions): void {
   const { messages = 'all', plans = true } = validation;
   checkValue(OWNER, 'validation.messages', messages, aMessageMode);
   checkValue(OWNER, 'validation.plans', plans, aBoolean);
-  if (Reflect.get(validation, 'failStatus') !== undefined) {
-    throw new TypeError(
-      `${OWNER}: "failStatus" belongs at the top level, beside "validation". To set the status of validation failures alone, use "validation.errorHttpStatusCode".`,
-    );
-  }
 }
 
-/** Only a warning, since a later Nest or class-validator may add an option. */
-function warnOfUnknownKeys(validation: JsendValidationOptions): void {
-  for (const [name, value] of Object.entries(validation)) {
-    if (value === undefined || VALIDATION_KEYS.includes(name)) continue;
-    const remedy = Object.hasOwn(RULES, name)
-      ? 'It belongs at the top level, beside "validation".'
-      : `Use one of: ${VALIDATION_KEYS.join(', ')}. If the key is right, give it to a JsendValidationPipe of your own.`;
-    new Logger('Jsend').warn(
-      `${OWNER}: "validation.${name}" is unknown, so every check goes to Nest's pipe, which may ignore it. ${remedy}`,
-    );
-  }
+export function isModuleOption(name: string): boolean {
+  return Object.hasOwn(RULES, name);
 }
 
 export function toSettings(options: JsendOptions): Settings {
   checkJsendOptions(options);
   const { batch = {}, validation, ...rest } = options;
-  if (typeof validation === 'object') warnOfUnknownKeys(validation);
   const defaults = {
     failStatus: DEFAULT_FAIL_STATUS,
     exposeErrors: process.env.NODE_ENV !== 'production',

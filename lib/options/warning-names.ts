@@ -2,6 +2,7 @@ export const WARNING_NAMES = [
   'catch-all-filter',
   'skipped-filter',
   'batch-route-overlap',
+  'unknown-validation-option',
   'second-validation-pipe',
   'changed-input',
   'unreachable-action',

@@ -2,12 +2,27 @@ import { ValidationPipe } from '@nestjs/common';
 import { inputsOf, type RouteInput } from '../http/route-inputs.js';
 import { isZodPipe } from '../integrations/nestjs-zod.js';
 import { classOf, globalSources } from '../nest/container.js';
+import { isModuleOption } from '../options/settings.js';
 import { isDtoCandidate } from '../validation/dto.js';
 import { emptiedParts } from '../validation/emptied-parts.js';
 import { checkerOf, isJsendValidationPipe } from '../validation/jsend-validation.pipe.js';
 import { loadPeers } from '../validation/peers.js';
+import { NEST_PIPE_OPTIONS } from '../validation/pipe-options.js';
 import { parameterSchemaOf, staticSchemaOf } from '../validation/static-schema.js';
 import type { App } from './app.js';
+
+const VALIDATION_KEYS = ['messages', 'translate', 'plans', ...NEST_PIPE_OPTIONS];
+
+/** Only a warning, since a later Nest or class-validator may add an option. */
+export function* unknownValidationOptions({ settings }: App): Generator<string> {
+  for (const [name, value] of Object.entries(settings.validation ?? {})) {
+    if (value === undefined || VALIDATION_KEYS.includes(name)) continue;
+    const remedy = isModuleOption(name)
+      ? `It belongs at the top level, beside "validation": JsendModule.forRoot({ ${name}, validation }).`
+      : `Use one of: ${VALIDATION_KEYS.join(', ')}.`;
+    yield `"validation.${name}" is unknown, so every check goes to Nest's slower pipe, which may ignore it. ${remedy}`;
+  }
+}
 
 export function* secondValidationPipes({ settings, config }: App): Generator<string> {
   if (!settings.validation) return;

@@ -13,12 +13,13 @@ import type { App, Check } from './app.js';
 import { sharedStores, unusedMiddlewareOption } from './batch-option.checks.js';
 import { assertFreeBatchPath, batchRouteOverlaps } from './batch-route.checks.js';
 import { catchAllFilters, skippedFilters } from './filter.checks.js';
-import { changedInputs, secondValidationPipes } from './pipe.checks.js';
+import { changedInputs, secondValidationPipes, unknownValidationOptions } from './pipe.checks.js';
 
 const WARNINGS: Record<JsendWarningName, Check> = {
   'catch-all-filter': catchAllFilters,
   'skipped-filter': skippedFilters,
   'batch-route-overlap': batchRouteOverlaps,
+  'unknown-validation-option': unknownValidationOptions,
   'second-validation-pipe': secondValidationPipes,
   'changed-input': changedInputs,
   'unreachable-action': unreachableActions,

@@ -2,7 +2,7 @@
 // refuse. Nest tells no pipe which others follow it. So a value that has lost keys leads back to what
 // the client sent, and the later pipe is shown that first.
 import { type PipeTransform, ValidationPipe } from '@nestjs/common';
-import { validatorOptionsOf } from '../nest/validation-pipe.js';
+import { ValidationPipeAccess } from '../nest/validation-pipe.js';
 import { isObject } from '../support/values.js';
 import { checkerOf } from './jsend-validation.pipe.js';
 
@@ -46,7 +46,9 @@ function dropsUnknownKeys(pipe: PipeTransform): boolean {
 
 function refusesUnknownKeys(pipe: PipeTransform): boolean {
   const options =
-    pipe instanceof ValidationPipe ? validatorOptionsOf(pipe) : checkerOf(pipe)?.options;
+    pipe instanceof ValidationPipe
+      ? ValidationPipeAccess.settingsOf(pipe)
+      : checkerOf(pipe)?.options;
   return Boolean(options?.whitelist && options.forbidNonWhitelisted);
 }
 

@@ -61,15 +61,14 @@ describe('the keys of `validation`', () => {
       logs.map(({ text }) => text).filter((text) => text.endsWith('Jsend')),
     );
 
-  it.each([
-    [{ failStatus: 422 }, '"failStatus" belongs at the top level'],
-    [{ plans: 'no' }, '"validation.plans" must be true or false'],
-  ])('stop start-up for %j', (validation, message) =>
-    expect((async () => boot({ jsend: { validation } }))()).rejects.toThrow(message),
-  );
+  it('stop start-up for a wrong value', () =>
+    expect((async () => boot({ jsend: { validation: { plans: 'no' } } }))()).rejects.toThrow(
+      '"validation.plans" must be true or false',
+    ));
 
   it.each([
     [{ whiteList: true }, /"validation.whiteList" is unknown.*Use one of: .*whitelist/],
+    [{ failStatus: 422 }, /"validation.failStatus" is unknown.*belongs at the top level/],
     [{ exposeErrors: false }, /"validation.exposeErrors" is unknown.*belongs at the top level/],
   ])('get one warning for %j', async (validation, line) =>
     expect(await warningsOf(validation)).toEqual([expect.stringMatching(line)]),

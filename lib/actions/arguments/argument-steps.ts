@@ -89,12 +89,17 @@ function validationStep(pipe: PipeTransform, metadata: ArgumentMetadata, setting
 
 /** Runs the app's own ValidationPipe within our limits, and refuses as an action does. */
 function nestPipeStep(pipe: ValidationPipe, metadata: ArgumentMetadata, settings: Settings): Step {
-  const { expectedType, transformOptions, hidesDetails } = ValidationPipeAccess.settingsOf(pipe);
+  const {
+    expectedType,
+    transformOptions,
+    disableErrorMessages = false,
+  } = ValidationPipeAccess.settingsOf(pipe);
   const type = expectedType ?? metadata.metatype;
   const exceed: Exceed = (limit) => argumentsRefusal(rootIssue(limit), settings);
   let peers: Peers | undefined;
   const view = ValidationPipeAccess.runningWith(pipe, {
-    exceptionFactory: (errors) => argumentsRefusal(dtoIssues(errors, hidesDetails), settings),
+    exceptionFactory: (errors) =>
+      argumentsRefusal(dtoIssues(errors, disableErrorMessages), settings),
     beforeRules: (instance, options = {}) => {
       if (peers) new RuleLimits(peers, options, exceed).check(instance);
     },

@@ -12,5 +12,6 @@ it('has the matchers in Vitest', () => {
   const body = { status: 'success', data: { id: 1 } };
   expect(body).toBeJsendSuccess({ id: expect.any(Number) });
   expect(body).not.toBeJsendError();
+  expect({ status: 'fail', data: 1, code: 'A' }).toBeJsendFail(undefined, { code: 'A' });
   expect(() => expect(body).toBeJsendSuccess({ id: 2 })).toThrow(/"id": 2/);
 });
