@@ -8,16 +8,16 @@ import { generateTypes, typeErrors, writeScratchFiles } from '../support/typescr
 
 jest.setTimeout(120_000);
 
-describe("the client's page, against the sample", () => {
+describe("the client's pages, against the sample", () => {
   const sample = useApp('express', { jsend: false, imports: [AppModule.register()] });
   let files;
   const load = (name) => jest.requireActual(files.find((file) => file.endsWith(name)));
 
   beforeAll(() => {
     const generated = generateTypes(createOpenApi(sample.app));
-    // The page shows an excerpt of this file.
     files = writeScratchFiles('client-page', {
       ...examplesOf('client.md'),
+      ...examplesOf('batch-client.md'),
       'schema.ts': generated,
     });
   });

@@ -11,8 +11,13 @@ import {
 
 jest.setTimeout(120_000);
 
+// Their code needs files that a tool generates. See guide.spec.ts and client.spec.ts.
+const WITH_OWN_SPEC = ['docs/guide.md', 'docs/client.md', 'docs/batch-client.md'];
+
 // A page that imports a package which the checkout lacks is left to the suite that installs it.
-const pages = readManual().filter(({ packages }) => packages.every(isInstalled));
+const pages = readManual()
+  .filter(({ packages }) => packages.every(isInstalled))
+  .filter(({ path }) => !WITH_OWN_SPEC.includes(path));
 
 it('leaves out no page for a package that no suite installs', () => {
   const ofSuites = ['neighbours', 'openapi', 'postgres'].flatMap((suite) =>

@@ -33,7 +33,12 @@ it.each(readManual().map(({ path }) => path))('%s has no broken link', (path) =>
 it('tells a broken link from a sound one', () => {
   const from = join(root, 'docs/results.md');
   const broken = ['nowhere.md', '#nowhere', 'client.md#nowhere'];
-  const links = [...broken, '../LICENSE', '#opting-out', 'client.md#from-the-servers-classes'];
+  const links = [
+    ...broken,
+    '../LICENSE',
+    '#opting-out',
+    'batch-client.md#from-the-servers-classes',
+  ];
   expect(links.filter((link) => isBroken(link, from))).toEqual(broken);
-  expect(relativeLinksOf(from)).toContain('#serializers');
+  expect(relativeLinksOf(from)).toContain('interceptors.md#an-envelope-inside-an-envelope');
 });

@@ -60,9 +60,15 @@ export const isInstalled = (name) => existsSync(join(root, 'node_modules', name)
 export const writeExamples = ({ path, sources }, folder = 'examples') =>
   writeScratchFiles(`${folder}/${basename(path, '.md')}`, sources);
 
-export function expectShownResponses(page) {
-  const messages = page.httpBlocks.map(parseHttp);
-  const appFile = writeExamples(page).find((file) => basename(file) === 'app.module.ts');
+export const expectShownResponses = (page) =>
+  expectResponses(
+    writeExamples(page).find((file) => basename(file) === 'app.module.ts'),
+    page.httpBlocks,
+  );
+
+/** Starts the app of that file, and sends it each request of the blocks. */
+export function expectResponses(appFile, httpBlocks) {
+  const messages = httpBlocks.map(parseHttp);
   const { AppModule } = jest.requireActual(appFile);
   return withApp('express', { jsend: false, imports: [AppModule] }, async ({ http }) => {
     for (let index = 0; index < messages.length; index += 2) {
