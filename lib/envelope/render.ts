@@ -38,11 +38,14 @@ function renderJsendKeys(reply: ReplyFields, statusCode: number, format: Envelop
   if (status === 'error' || (status === 'fail' && format.failAsError)) {
     return renderError(reply, statusCode, format);
   }
+  if (format.strict) return { status, data };
+  if (status === 'fail') {
+    const code = reply.code ?? statusCode;
+    return message === undefined ? { status, data, code } : { status, data, message, code };
+  }
   const body: Body = { status, data };
-  if (format.strict) return body;
   if (message !== undefined) body.message = message;
-  if (status === 'fail') body.code = reply.code ?? statusCode;
-  else if (format.successCode) body.code = statusCode;
+  if (format.successCode) body.code = statusCode;
   return body;
 }
 

@@ -17,9 +17,8 @@ import {
 } from '../integrations/fastify.js';
 import { logError } from '../response/log.js';
 import { type PreparedResponse, isLogged } from '../response/responder.js';
-import { forbidCaching } from '../nest/caching.js';
+import { forgetSuccess } from '../nest/failure-headers.js';
 import {
-  forgetBody,
   type HttpRequest,
   type HttpResponse,
   isHttpResponse,
@@ -92,8 +91,7 @@ function send(
   runtime: Runtime,
 ): void {
   const adapter = runtime.adapterHost.httpAdapter;
-  forgetBody(response);
-  forbidCaching(response);
+  forgetSuccess(response);
   setHeaders(response, reply.headers);
   if (isBodiless(statusCode)) {
     adapter.reply(response, undefined, statusCode);

@@ -3,9 +3,8 @@ import { isBodiless } from '../envelope/http-status.js';
 import type { ReplyFields } from '../envelope/reply-fields.js';
 import { isReply } from '../envelope/reply.js';
 import { hasMiscasedType } from '../integrations/fastify.js';
-import { forbidCaching } from '../nest/caching.js';
+import { forgetSuccess } from '../nest/failure-headers.js';
 import {
-  forgetBody,
   type HttpRequest,
   type HttpResponse,
   isJsonType,
@@ -37,10 +36,7 @@ export function wrapResult(
   const reply = routeReply(result, response.statusCode, plan, settings.voidStatus);
   if (reply.status !== 'success') {
     // As when it is thrown. What was said of the route's usual body does not hold for this one.
-    if (explicit) {
-      forgetBody(response);
-      forbidCaching(response);
-    }
+    if (explicit) forgetSuccess(response);
     return wrapFailure(reply, request, response, runtime);
   }
 

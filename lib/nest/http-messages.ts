@@ -26,7 +26,7 @@ export interface HttpResponse {
 const JSON_TYPE = /^\s*application\/json\s*(;|$)/i;
 
 // They describe a body that the envelope replaces.
-const BODY_HEADERS = [
+export const BODY_HEADERS = [
   'content-length',
   'content-encoding',
   'content-disposition',

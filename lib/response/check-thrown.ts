@@ -9,5 +9,6 @@ import { checkValue } from '../support/option-rules.js';
 export function checkThrown({ status, headers }: ReplyFields, statusCode: number): void {
   checkValue('The exception', 'status', status, aReplyKind);
   checkValue('The exception', 'statusCode', statusCode, aStatus);
-  for (const [name, value] of Object.entries(headers ?? {})) checkHeader(name, value);
+  if (!headers) return;
+  for (const [name, value] of Object.entries(headers)) checkHeader(name, value);
 }

@@ -6,7 +6,13 @@ import {
   orpcBatches,
   trpcBatches,
 } from './work/batches.mjs';
-import { otherResources, routesOf, routesWithModule, routesWithoutModule } from './work/routes.mjs';
+import {
+  otherResources,
+  plainRoutesWithModule,
+  routesOf,
+  routesWithModule,
+  routesWithoutModule,
+} from './work/routes.mjs';
 
 const nestApp =
   (file, work) =>
@@ -37,6 +43,7 @@ const appsWithModule = {
   module: withModule('plain'),
   guarded: withModule('guarded'),
   factory: onRoutes('factory', routesOf.factoryWithModule),
+  actionless: { ...withModule('actionless'), work: plainRoutesWithModule },
   'small-module': withModule('plain', []),
 };
 

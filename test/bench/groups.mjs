@@ -5,6 +5,7 @@ import { earlier, parseCase } from './apps.mjs';
 const row = (work, baseline, cases, target) => ({ work, baseline, cases, target });
 
 const NESTS_PIPE = "no module, Nest's `ValidationPipe`";
+const HAND_WRITTEN = 'a hand-written interceptor and filter';
 // At ten times the size, each unit may cost 1.3 times as much.
 const LINEAR = 1 / 1.3;
 
@@ -83,14 +84,17 @@ export const groups = {
   get: [
     row('small GET', 'a hand-written `map` interceptor', ['get@module', 'get@mapped'], 0.95),
     row('small GET', 'no interceptor', ['get@module', 'get@bare']),
+  ],
+  thrown: [
+    row('thrown `@Fail()`', HAND_WRITTEN, ['thrown@actionless', 'thrown@filtered'], 0.95),
     row(
-      'thrown `@Fail()`',
-      'a hand-written interceptor and filter',
+      'the same, in an app with route actions',
+      HAND_WRITTEN,
       ['thrown@module', 'thrown@filtered'],
       0.95,
     ),
-    row('thrown `@Fail()`', "Nest's filter on an `HttpException`", [
-      'thrown@module',
+    row('thrown `@Fail()`', "no interceptor, and Nest's filter", [
+      'thrown@actionless',
       'thrown@bare',
     ]),
   ],

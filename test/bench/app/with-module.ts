@@ -63,3 +63,8 @@ export const plain = createVariant(true);
 export const factory = createVariant({ exceptionFactory });
 export const unvalidated = createVariant(false);
 export const guarded = { ...plain, setUp: (app) => app.useGlobalGuards(plainGuard) };
+export const actionless = {
+  ...plain,
+  controllers: plain.controllers.filter((controller) => controller !== SumsController),
+  providers: [{ provide: ONCE, useValue: oncePerBatch }],
+};

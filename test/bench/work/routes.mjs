@@ -40,7 +40,7 @@ const ofEveryApp = {
   },
 };
 
-export const routesWithModule = {
+export const plainRoutesWithModule = {
   ...ofEveryApp,
   thrown: {
     request: { path: '/locked' },
@@ -60,6 +60,12 @@ export const routesWithModule = {
       },
     },
   },
+  'lines-50': placeOrder(50),
+  'lines-500': placeOrder(500),
+};
+
+export const routesWithModule = {
+  ...plainRoutesWithModule,
   'route-request': {
     request: { path: '/sums', body: { a: 1, b: 200 } },
     status: 201,
@@ -70,8 +76,6 @@ export const routesWithModule = {
     status: 201,
     expected: success(201),
   },
-  'lines-50': placeOrder(50),
-  'lines-500': placeOrder(500),
 };
 
 export const routesWithoutModule = {
