@@ -5,6 +5,7 @@ import { earlier, parseCase } from './apps.mjs';
 const row = (work, baseline, cases, target) => ({ work, baseline, cases, target });
 
 const NESTS_PIPE = "no module, Nest's `ValidationPipe`";
+const MAPPED = 'a hand-written `map` interceptor';
 const HAND_WRITTEN = 'a hand-written interceptor and filter';
 // At ten times the size, each unit may cost 1.3 times as much.
 const LINEAR = 1 / 1.3;
@@ -82,8 +83,9 @@ export const groups = {
     row('50 calls, zod', 'jayson with zod', ['zod@module', 'zod@jayson']),
   ],
   get: [
-    row('small GET', 'a hand-written `map` interceptor', ['get@module', 'get@mapped'], 0.95),
-    row('small GET', 'no interceptor', ['get@module', 'get@bare']),
+    row('small GET', MAPPED, ['get@actionless', 'get@mapped'], 0.95),
+    row('the same, in an app with route actions', MAPPED, ['get@module', 'get@mapped'], 0.95),
+    row('small GET', 'no interceptor', ['get@actionless', 'get@bare']),
   ],
   thrown: [
     row('thrown `@Fail()`', HAND_WRITTEN, ['thrown@actionless', 'thrown@filtered'], 0.95),
