@@ -39,8 +39,8 @@ export const eventLoop = (adapter) =>
         success: 100,
       });
       report(
-        `longest stand under 100 calls of 30 ms, ${name}`,
-        await get('/loop/longest-stand'),
+        `longest event-loop delay under 100 calls of 30 ms, ${name}`,
+        await get('/loop/longest-delay'),
         MAX_STAND_MS,
         'ms',
       );

@@ -37,14 +37,14 @@ export class CostsController {
   @Get('costs') costs() {
     return { started, peakRss: process.resourceUsage().maxRSS * 1024 };
   }
-  // Both sleep, since a stand is recorded only between two ticks of the monitor.
+  // Both sleep, since a delay is recorded only between two ticks of the monitor.
   @Get('loop/watch') async watch() {
     this.delay.reset();
     this.delay.enable();
     await sleep(10);
     return {};
   }
-  @Get('loop/longest-stand') async longestStand() {
+  @Get('loop/longest-delay') async longestDelay() {
     await sleep(10);
     this.delay.disable();
     return this.delay.max / 1e6;
