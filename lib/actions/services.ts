@@ -43,6 +43,14 @@ export function findServices(
   return { named, unnamedHosts: [...unnamedHosts] };
 }
 
+export function anyProviderHasActions(modules: ModulesContainer): boolean {
+  return providersOf(modules).some(({ classes }) => classes.some(hasActions));
+}
+
+export function anyControllerHasActions(modules: ModulesContainer): boolean {
+  return controllersOf(modules).some(({ controller }) => hasActions(controller));
+}
+
 /** Whether a service is no instance of its class, as a test's mock is not. */
 export function isMock({ host, provider }: Pick<Service, 'host' | 'provider'>): boolean {
   const source = provider.source();

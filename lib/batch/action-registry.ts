@@ -1,14 +1,13 @@
 import { Inject, Injectable, type OnModuleInit } from '@nestjs/common';
 import { ApplicationConfig, ModuleRef, ModulesContainer } from '@nestjs/core';
 import { ActionLoader, type LoadedActions } from '../actions/action-loader.js';
-import { hasActions } from '../actions/action.decorator.js';
+import { anyControllerHasActions, anyProviderHasActions } from '../actions/services.js';
 import { RunnableAction } from '../call/runnable-action.js';
 import type { RequestCheck } from '../http/first-guard.js';
 import { RUNTIME, type Runtime } from '../http/runtime.js';
 import type { CallStore } from '../integrations/call-store.js';
 import { findStores } from '../integrations/stores.js';
 import { HttpEntry } from '../isolation/in-process/http-entry.js';
-import { controllersOf, providersOf } from '../nest/container.js';
 import { linkRequestsToResponses } from '../integrations/fastify.js';
 import type { MaybePromise } from '../support/maybe-promise.js';
 import { ActionTable } from './action-table.js';
@@ -27,14 +26,13 @@ export class ActionRegistry implements OnModuleInit {
     private readonly loader: ActionLoader,
     private readonly entry: HttpEntry,
   ) {
-    const hasRouteActions = controllersOf(modules).some(({ controller }) => hasActions(controller));
-    if (hasRouteActions || runtime.settings.batch.middleware === 'call') entry.open();
+    if (anyControllerHasActions(modules) || runtime.settings.batch.middleware === 'call')
+      entry.open();
   }
 
   /** Call just before Nest builds its routes. Gives what must see each request before its guards. */
   configure(): RequestCheck[] {
-    const hasServices = providersOf(this.modules).some(({ classes }) => classes.some(hasActions));
-    if (hasServices) this.stores ??= findStores(this.modules);
+    if (anyProviderHasActions(this.modules)) this.stores ??= findStores(this.modules);
     const ofStores = (this.stores ?? []).flatMap(({ beforeGuards }) => beforeGuards ?? []);
     return [...ofStores, ...this.entry.configure()];
   }

@@ -1,9 +1,9 @@
 import { Injectable } from '@nestjs/common';
 import { ApplicationConfig, ModulesContainer } from '@nestjs/core';
-import { hasActions } from '../actions/action.decorator.js';
+import { anyControllerHasActions, anyProviderHasActions } from '../actions/services.js';
 import { batchRouteIn, type Rival, rivalsOf } from '../http/batch-path.js';
 import { listRoutes, type Route } from '../http/route-table.js';
-import { controllersOf, providersOf, removeController } from '../nest/container.js';
+import { removeController } from '../nest/container.js';
 
 /** In an app with no actions, takes the batch route out of the way of the app's own routes. */
 @Injectable()
@@ -25,11 +25,8 @@ export class BatchRouteMount {
   }
 
   private makeWayFor(isInTheWay: (rival: Rival) => boolean): Route | undefined {
-    const classes = [
-      ...providersOf(this.modules).flatMap((provider) => provider.classes),
-      ...controllersOf(this.modules).map(({ controller }) => controller),
-    ];
-    if (classes.some(hasActions)) return undefined;
+    if (anyProviderHasActions(this.modules) || anyControllerHasActions(this.modules))
+      return undefined;
     const routes = listRoutes(this.modules, this.config);
     const batch = batchRouteIn(routes);
     const rival = batch && rivalsOf(batch, routes).find(isInTheWay);

@@ -8,9 +8,9 @@ export const NEST_SERIALIZERS = Object.entries(common)
   .filter(([name]) => /^(Class|StandardSchema)SerializerInterceptor$/.test(name))
   .map(([, serializer]) => serializer as Type);
 
-/** Whether an interceptor, given as a class or as an instance, is or extends one of `classes`. */
-export function isOneOf(classes: readonly Type[], interceptor: unknown): boolean {
-  const example: unknown = typeof interceptor === 'function' ? interceptor.prototype : interceptor;
+/** Whether an enhancer, given as a class or as an instance, is or extends one of `classes`. */
+export function isOneOf(classes: readonly Type[], enhancer: unknown): boolean {
+  const example: unknown = typeof enhancer === 'function' ? enhancer.prototype : enhancer;
   return classes.some((type) => example === type.prototype || example instanceof type);
 }
 

@@ -2,6 +2,7 @@ import { ValidationPipe } from '@nestjs/common';
 import { inputsOf, type RouteInput } from '../http/route-inputs.js';
 import { isZodPipe } from '../integrations/nestjs-zod.js';
 import { classOf, globalSources } from '../nest/container.js';
+import { isOneOf } from '../nest/serializers.js';
 import { isModuleOption } from '../options/settings.js';
 import { isDtoCandidate } from '../validation/dto.js';
 import { emptiedParts } from '../validation/emptied-parts.js';
@@ -78,10 +79,7 @@ function repeatedSchema(
 }
 
 function isValidationPipe(classOrInstance: unknown): boolean {
-  const { prototype } = classOf(classOrInstance) as { prototype: unknown };
   return (
-    prototype === ValidationPipe.prototype ||
-    prototype instanceof ValidationPipe ||
-    isJsendValidationPipe(classOrInstance as object)
+    isOneOf([ValidationPipe], classOrInstance) || isJsendValidationPipe(classOrInstance as object)
   );
 }

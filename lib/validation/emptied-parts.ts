@@ -34,8 +34,8 @@ export function* emptiedParts(
   }
 }
 
-function nestedProperties(type: Type, { ruleStore }: Peers): string[] {
-  return Object.entries(ruleStore?.rulesOf(type, {}, new Snapshot()) ?? {})
+function nestedProperties(type: Type, { ruleStore, rulesOf }: Peers): string[] {
+  return Object.entries(ruleStore ? rulesOf(type, {}) : {})
     .filter(([, rules]) => rules.some(isNested))
     .map(([name]) => name);
 }
