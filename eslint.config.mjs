@@ -56,6 +56,8 @@ export default defineConfig(
     rules: {
       'import-x/no-cycle': ['error', { includeTypes: true, ignoreExternal: true }],
       'import-x/no-self-import': 'error',
+      // A rejection that nothing handles ends the process, and `void` is no handler.
+      '@typescript-eslint/no-floating-promises': ['error', { ignoreVoid: false }],
       // The plugin does not follow a type that is written as import('./file.js').Name.
       'no-restricted-syntax': [
         'error',

@@ -32,7 +32,8 @@ export class ActionRegistry implements OnModuleInit {
 
   /** Call just before Nest builds its routes. Gives what must see each request before its guards. */
   configure(): RequestCheck[] {
-    if (anyProviderHasActions(this.modules)) this.stores ??= findStores(this.modules);
+    if (anyProviderHasActions(this.modules) || anyControllerHasActions(this.modules))
+      this.stores ??= findStores(this.modules);
     const ofStores = (this.stores ?? []).flatMap(({ beforeGuards }) => beforeGuards ?? []);
     return [...ofStores, ...this.entry.configure()];
   }

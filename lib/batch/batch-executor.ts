@@ -1,5 +1,7 @@
 import { Inject, Injectable } from '@nestjs/common';
+import { callOf } from '../call/call.js';
 import { RUNTIME, type Runtime } from '../http/runtime.js';
+import { Handover } from '../isolation/handover.js';
 import { logError } from '../response/log.js';
 import { isThenable } from '../support/maybe-promise.js';
 import { ActionRegistry } from './action-registry.js';
@@ -7,8 +9,7 @@ import type { Caller } from './caller.js';
 import { parseBatch } from './parse/batch-body.js';
 import { RunningBatches } from './running-batches.js';
 import type { Batch, EndedCall } from './schedule/batch.js';
-import { Handover } from './schedule/handover.js';
-import { IdempotencyKeys } from './schedule/idempotency-keys.js';
+import { keyMakerOf } from './schedule/idempotency-keys.js';
 import { Lifetime } from './schedule/lifetime.js';
 import { enclosingTransaction } from './schedule/nesting.js';
 import { Scheduler } from './schedule/scheduler.js';
@@ -44,8 +45,8 @@ export class BatchExecutor {
       responder,
       writer,
       lifetime: new Lifetime(caller, settings.batch.deadlineMs),
-      keys: IdempotencyKeys.of(body, origin),
-      handover: Handover.of(origin),
+      keysOf: keyMakerOf(body, origin),
+      handover: Handover.of(origin.request, callOf(origin.request)),
     };
 
     // A transaction around this batch waits for it, even if the action that began it does not.
@@ -57,7 +58,8 @@ export class BatchExecutor {
       const handover = body.atomic
         ? await new Transaction(batch, send, () => this.hold(enclosing)).run()
         : await new Scheduler(batch, enclosing, send).run();
-      if (handover !== batch.handover) handover?.keepOn(origin);
+      if (handover !== batch.handover && origin.httpRequest)
+        handover?.keepOn(origin.request as object);
       for (const store of actions.stores) await store.endBatch?.(origin)?.catch(logStoreFault);
     } finally {
       release();

@@ -1,5 +1,6 @@
 import { setMaxListeners } from 'node:events';
 import type { ReplyFields } from '../envelope/reply-fields.js';
+import { logError } from '../response/log.js';
 
 /** Why a call is told to stop. */
 export interface AbortCause {
@@ -9,6 +10,10 @@ export interface AbortCause {
   readonly kind?: 'timeout' | 'answered';
   /** The item of a call that stops as it is told to. */
   readonly skip?: ReplyFields;
+}
+
+export function answered(): AbortCause {
+  return { reason: new Error('The call has been answered.'), kind: 'answered' };
 }
 
 /** A call's signal and its listeners. Most calls never need either. */
@@ -38,6 +43,12 @@ export class CallAbort {
     const cause = { ...latest, reason: (this.cause ?? latest).reason };
     this.cause = cause;
     this.controller?.abort(cause.reason);
-    for (const listener of this.listeners ?? []) listener(cause);
+    for (const listener of this.listeners ?? []) {
+      try {
+        listener(cause);
+      } catch (fault) {
+        logError('A listener failed when its call was stopped', fault);
+      }
+    }
   }
 }

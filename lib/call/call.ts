@@ -1,44 +1,58 @@
 import type { ExecutionContext } from '@nestjs/common';
 import type { ActionDefinition } from '../actions/discovery.js';
-import type { ReplyFields } from '../envelope/reply-fields.js';
 import type { BatchCall } from '../envelope/wire.js';
 import type { StoreCall } from '../integrations/call-store.js';
-import type { CallHeaders, CallHttp } from '../isolation/call-http.js';
-import type { Change } from '../isolation/changes.js';
-import type { SignIn } from '../isolation/in-process/sign-in.js';
-import type { RequestScope } from '../isolation/request-scope.js';
+import {
+  type CallHeaders,
+  type CallHttp,
+  type FinalHeaders,
+  finalHeaders,
+} from '../isolation/call-http.js';
+import type { Handover } from '../isolation/handover.js';
+import type { IdempotencyKeys } from '../isolation/idempotency-key.js';
 import type { Journal } from '../isolation/views/journal.js';
 import { INHERITED } from '../isolation/views/view.js';
 import { ViewedHttp, type ViewSource } from '../isolation/views/viewed-http.js';
+import type { RequestScope } from '../isolation/request-scope.js';
 import { CONTEXT_ID } from '../nest/context-id.js';
 import { logError } from '../response/log.js';
 import type { MaybePromise } from '../support/maybe-promise.js';
 import { isCausedBy, isObject } from '../support/values.js';
-import { type AbortCause, CallAbort } from './call-abort.js';
+import { type AbortCause, answered, CallAbort } from './call-abort.js';
 import { CALL, CallContext } from './call-context.js';
-import { ownResponseReply } from './errors.js';
+import { ownResponseReply, timeoutInMiddleware } from './errors.js';
 import { type Item, type ItemFactory, type ItemSubject, labelOf } from './item.js';
 import type { OpenTransaction } from './open-transaction.js';
 import type { Origin } from './origin.js';
 import type { TimeLimit } from './time-limit.js';
 
-/** What a call is given. */
+/** What the calls of one batch are given. */
 export interface CallSetup {
   readonly origin: Origin;
   readonly transaction: OpenTransaction | undefined;
   readonly items: ItemFactory;
   readonly timeLimit: TimeLimit;
-  /** What earlier methods set on their requests. A view shows all of it. */
-  readonly changes: readonly Change[];
-  /** The part of that which a real request gets. */
-  readonly signIn: SignIn;
+  /** Takes what later calls need of this one. If it throws, this one fails. */
+  handOver(call: Call, outcome: Outcome): void;
+}
+
+/** How a call ends. */
+export interface Ending {
+  /** Without it, the item is made of `exception`. */
+  readonly item?: Item;
+  readonly exception?: unknown;
+  /** Replaces an earlier item, and does not wait for `aroundCall`. */
+  readonly isFinal?: boolean;
+  /** Keeps the headers of the call's response and reply from the client. */
+  readonly dropsHeaders?: boolean;
+  /** Stops the steps that are still running. */
+  readonly abort?: AbortCause;
 }
 
 /** What a call gives back. */
 export interface Outcome {
   readonly item: Item;
-  /** False where the headers of its response and its reply must not reach the client. */
-  readonly keepsHeaders: boolean;
+  readonly headers?: FinalHeaders;
 }
 
 /** Where a call with a real request sends what its steps end in. Its item comes from the response. */
@@ -53,7 +67,7 @@ export type Next = (call: Call, value?: unknown) => unknown;
 /** Wraps the steps after it. A step that has nothing to do for an action gives `next` itself. */
 export type Step = (next: Next) => Next;
 
-/** One call's state: its request, its signal and its item. The first item counts. */
+/** One call: its request, its signal and its item. Whatever ends it goes through `end`. */
 export class Call implements StoreCall, ItemSubject {
   readonly id: BatchCall['id'];
   /** As the client sent them, with no `refs` filled in. */
@@ -67,21 +81,25 @@ export class Call implements StoreCall, ItemSubject {
   sender: ResponseSender | undefined = undefined;
   /** Set where the call has request-scoped instances that no other call has. */
   ownScope: (() => RequestScope) | undefined = undefined;
+  /** Is told when something reads the batch's `params` on the call's request. */
+  onParamsRead: (() => void) | undefined = undefined;
+  /** Set by `aroundCall`, which is shown the item and then gives the final ending. */
+  onItem: ((item: Item) => void) | undefined = undefined;
   item: Item | undefined = undefined;
   private outcome: Outcome | undefined = undefined;
-  private keepsHeaders = true;
+  private dropsHeaders = false;
   private ownContext: CallContext | undefined = undefined;
-  /** While this is set, an item goes here, and does not end the call. */
-  private onItem: ((item: Item) => void) | undefined = undefined;
   private resolve: ((outcome: Outcome) => void) | undefined = undefined;
   private timer: NodeJS.Timeout | undefined = undefined;
 
   /** `input` is what the app's guards and hooks see. One of them may replace its `args`. */
   constructor(
+    readonly index: number,
     readonly input: BatchCall,
     readonly action: ActionDefinition | undefined,
-    readonly idempotencyKey: string | undefined,
-    readonly setup: CallSetup,
+    readonly idempotencyKeys: IdempotencyKeys | undefined,
+    readonly handover: Handover,
+    private readonly setup: CallSetup,
   ) {
     this.id = input.id;
     this.sentArgs = input.args;
@@ -125,87 +143,45 @@ export class Call implements StoreCall, ItemSubject {
 
   /** Gives a promise only if a step has to wait, and its time counts only from then. */
   run(steps: Next): MaybePromise<Outcome> {
+    this.attempt(steps);
+    if (this.outcome) return this.outcome;
+    this.timer = this.setup.timeLimit.start(this);
+    return new Promise((resolve) => (this.resolve = resolve));
+  }
+
+  /** Runs a piece of the call's work. What that throws ends this call, and nothing else. */
+  attempt(work: Next, value?: unknown): void {
     try {
-      steps(this);
+      work(this, value);
     } catch (exception) {
-      this.fail(exception);
+      this.end({ exception });
     }
-    return this.outcome ?? this.waitForEnd();
   }
 
-  /** The outcome of a call that does not run, or that is undone. */
-  refuse(reply: ReplyFields): Outcome {
-    const item = this.items.ofRefusal(this, reply);
-    this.settle(item);
-    return { item, keepsHeaders: false };
-  }
-
-  settle(item: Item): void {
-    if (this.item) return;
-    this.item = item;
-    if (this.onItem) this.onItem(item);
-    else this.end();
-  }
-
-  fail(exception: unknown): void {
-    const { cause } = this.abort;
-    // An action that stops when told to has done nothing worth reporting.
-    if (cause && isCausedBy(exception, cause.reason)) {
-      if (cause.skip && !this.item) this.settle(this.items.ofRefusal(this, cause.skip));
-    } else if (this.item) {
-      if (cause?.kind !== 'timeout') return;
-      logError(`${labelOf(this.input)} failed after its timeout`, exception);
-    } else if (this.sender) this.sender.sendException(exception);
-    else this.settle(this.items.ofException(this, exception));
-  }
-
-  /** Gives the call its item while its steps still run, and stops those. */
-  settleEarly(item: Item, keepsHeaders = true): void {
-    if (this.item) return;
-    this.keepsHeaders = keepsHeaders;
-    this.settle(item);
-    this.abort.fire({ reason: answeredError(), kind: 'answered' });
+  /** The one way for a call to end. The first item counts, and a fault here is the call's item too. */
+  end(ending: Ending): void {
+    try {
+      const item = this.itemOf(ending);
+      if (item) this.take(item, ending);
+    } catch (fault) {
+      if (!this.outcome) this.close({ item: this.items.ofFault(this, fault, this.origin.request) });
+      else logError(`${labelOf(this.input)} failed after its end`, fault);
+    }
+    if (ending.abort) this.abort.fire(ending.abort);
   }
 
   /** Fires the signal. A timeout also ends the call at once, whatever item it has. */
-  stop(cause: AbortCause): void {
+  stop(abort: AbortCause): void {
     if (this.isOver) return;
-    if (cause.kind === 'timeout') this.endWith(cause.reason);
-    this.abort.fire(cause);
+    if (abort.kind !== 'timeout') return this.abort.fire(abort);
+    const isInMiddleware = this.isSent && !this.sender && !this.item;
+    const exception = isInMiddleware ? timeoutInMiddleware(abort.reason) : abort.reason;
+    this.end({ exception, isFinal: true, dropsHeaders: true, abort });
   }
 
   throwIfStopped(): void {
-    if (!this.abort.cause && this.openedHttp?.isAnswered) {
-      this.abort.fire({ reason: answeredError(), kind: 'answered' });
-    }
+    if (!this.abort.cause && this.openedHttp?.isAnswered) this.abort.fire(answered());
     if (this.abort.cause) throw this.abort.cause.reason;
-  }
-
-  /** Keeps the call from ending until `end` or `endWith` is called, and gives its first item. */
-  holdEnd(): Promise<Item> {
-    return new Promise((resolve) => (this.onItem = resolve));
-  }
-
-  endWith(exception: unknown): void {
-    this.keepsHeaders = false;
-    this.item = this.items.ofException(this, exception);
-    this.onItem?.(this.item);
-    this.end();
-  }
-
-  end(): void {
-    if (this.outcome) return;
-    if (this.timer) this.setup.timeLimit.end(this.timer);
-    this.outcome = { item: this.item as Item, keepsHeaders: this.keepsHeaders };
-    this.openedHttp?.close?.();
-    this.resolve?.(this.outcome);
-  }
-
-  private waitForEnd(): Promise<Outcome> {
-    this.timer = this.setup.timeLimit.start(this);
-    return new Promise((resolve) => {
-      this.resolve = resolve;
-    });
   }
 
   /** `differences` are for a request that is not the origin's. */
@@ -215,27 +191,63 @@ export class Call implements StoreCall, ItemSubject {
       request,
       isViewed: httpRequest !== undefined,
       response,
-      changes: this.setup.changes,
+      changes: this.handover.changes,
       method: 'POST',
-      idempotencyKey: this.idempotencyKey,
+      idempotencyKeys: this.idempotencyKeys,
       presetStatus: 200,
       requestProperty: (key) => {
         if (key === CALL) return this;
+        if (key === 'params') this.onParamsRead?.();
         return key === CONTEXT_ID && this.ownScope ? this.ownScope().contextId : INHERITED;
       },
       // A guard that answers by itself, as with a redirect, would otherwise answer for every call.
       onWrite: (statusCode, isInMethod) => {
         if (this.item) return;
-        this.settleEarly(this.items.ofReply(this, ownResponseReply(statusCode, isInMethod)), false);
+        const item = this.items.ofReply(this, ownResponseReply(statusCode, isInMethod));
+        this.end({ item, dropsHeaders: true, abort: answered() });
       },
     };
     this.openedHttp = new ViewedHttp(Object.assign(source, differences));
     return this.openedHttp;
   }
-}
 
-function answeredError(): Error {
-  return new Error('The call has been answered.');
+  /** Gives nothing where the ending comes too late, or where a response is to bring the item. */
+  private itemOf({ item, exception, isFinal }: Ending): Item | undefined {
+    if (isFinal) return this.isOver ? undefined : (item ?? this.items.ofException(this, exception));
+    if (item) return this.item ? undefined : item;
+    const { cause } = this.abort;
+    // An action that stops when told to has done nothing worth reporting.
+    if (cause && isCausedBy(exception, cause.reason)) {
+      return cause.skip && !this.item ? this.items.ofRefusal(this, cause.skip) : undefined;
+    }
+    if (!this.item && !this.sender) return this.items.ofException(this, exception);
+    if (!this.item) this.sender?.sendException(exception);
+    else if (cause?.kind === 'timeout') {
+      logError(`${labelOf(this.input)} failed after its timeout`, exception);
+    }
+    return undefined;
+  }
+
+  private take(item: Item, { isFinal, dropsHeaders = false }: Ending): void {
+    this.item = item;
+    this.dropsHeaders ||= dropsHeaders;
+    if (this.onItem && !isFinal) return this.onItem(item);
+    const headers = this.dropsHeaders
+      ? undefined
+      : finalHeaders(this.responseHeaders, item.headers);
+    const outcome = { item, headers };
+    this.setup.handOver(this, outcome);
+    this.close(outcome);
+  }
+
+  private close(outcome: Outcome): void {
+    this.outcome = outcome;
+    this.item = outcome.item;
+    if (this.timer) this.setup.timeLimit.end(this.timer);
+    this.onItem?.(outcome.item);
+    this.resolve?.(outcome);
+    this.openedHttp?.close?.();
+  }
 }
 
 /** The call that an execution context or a request belongs to, if it is a call's. */

@@ -3,9 +3,14 @@ import { statusText } from '../envelope/http-status.js';
 import { fieldsForStatus, type ReplyFields } from '../envelope/reply-fields.js';
 import { JsendErrorException } from '../exceptions/jsend.exception.js';
 
-export function timeoutError(message: string): Error {
-  const options = { code: BatchErrorCode.CALL_TIMEOUT_ERROR, statusCode: 504 };
+export function timeoutError(message: string, logMessage?: string): Error {
+  const options = { code: BatchErrorCode.CALL_TIMEOUT_ERROR, statusCode: 504, logMessage };
   return new JsendErrorException(message, options);
+}
+
+export function timeoutInMiddleware({ message }: Error): Error {
+  const hint = 'It may wait for a connection or a lock that the batch holds.';
+  return timeoutError(message, `The call never left the middleware of its route. ${hint}`);
 }
 
 export function transactionLost(cause?: unknown): Error {

@@ -1,3 +1,4 @@
+import type { AsyncResource } from 'node:async_hooks';
 import type { ExecutionContext } from '@nestjs/common';
 import type { Action } from '../actions/action.js';
 import { statusOf } from '../envelope/reply-fields.js';
@@ -11,6 +12,7 @@ import type { SentHttp } from '../isolation/in-process/sent-http.js';
 import { type HttpResponse, setJsonType } from '../nest/http-messages.js';
 import { isRawBody, toJsonData } from '../nest/raw-body.js';
 import type { PreparedResponse } from '../response/responder.js';
+import { answered } from './call-abort.js';
 import type { Call, ResponseSender } from './call.js';
 import { ownResponseReply } from './errors.js';
 import { type Item, labelOf } from './item.js';
@@ -20,6 +22,8 @@ import { itemOfResult } from './result-item.js';
 /** Where a request has come to rest: at the first guard of its route. */
 export interface Arrival {
   readonly context: ExecutionContext;
+  /** The middleware's async context. A response is sent there, as it may open a connection. */
+  readonly scope: AsyncResource;
   readonly toFilters: (exception: unknown) => void;
 }
 
@@ -43,10 +47,6 @@ export class Exchange implements ResponseSender, RouteCall {
 
   get call(): BatchCall {
     return this.owner.input;
-  }
-
-  get hasArrived(): boolean {
-    return this.arrival !== undefined;
   }
 
   label(): string {
@@ -74,7 +74,7 @@ export class Exchange implements ResponseSender, RouteCall {
     const plan = action.route.hasEnvelope ? runtime.routes.enter(context)?.plan : undefined;
     const body = plan ? wrapResult(result, context, plan, runtime) : result;
     this.bare = body === result ? { result } : undefined;
-    runtime.adapterHost.httpAdapter.reply(this.http.response, body);
+    this.reply(body);
   }
 
   sendException(exception: unknown): void {
@@ -94,16 +94,16 @@ export class Exchange implements ResponseSender, RouteCall {
     const { owner, http, isInSteps } = this;
     const { statusCode } = response;
     http.takeHeaders(response);
-    if (this.serviceItem) return owner.settle(this.serviceItem);
+    if (this.serviceItem) return owner.end({ item: this.serviceItem });
+    const abort = isInSteps ? answered() : undefined;
     if (isInSteps && statusCode < 400) {
       const reply = ownResponseReply(statusCode, http.hasMethodBegun);
-      return owner.settleEarly(owner.items.ofReply(owner, reply), false);
+      return owner.end({ item: owner.items.ofReply(owner, reply), dropsHeaders: true, abort });
     }
     const item = this.itemOf(response);
     const cause = item.hasFailed && (this.failure?.exception ?? this.failure?.reply);
-    if (item.hasFailed && isRedirect(statusCode)) http.dropHeaders();
-    if (isInSteps) owner.settleEarly(item);
-    else owner.settle(cause ? { ...item, cause } : item);
+    const dropsHeaders = item.hasFailed && isRedirect(statusCode);
+    owner.end({ item: cause ? { ...item, cause } : item, dropsHeaders, abort });
   }
 
   /** False if a guard, an interceptor or the method has answered by itself. */
@@ -114,14 +114,20 @@ export class Exchange implements ResponseSender, RouteCall {
 
   /** Middleware saves a session and sets its cookies only as the response ends. */
   private sendItem(item: Item): void {
-    const response = this.http.response as HttpResponse;
     this.serviceItem = item;
     try {
-      setJsonType(response);
-      this.runtime.adapterHost.httpAdapter.reply(response, item.json, item.statusCode);
+      setJsonType(this.http.response as HttpResponse);
+      this.reply(item.json, item.statusCode);
     } catch (exception) {
-      this.owner.settle(this.owner.items.ofException(this.owner, exception));
+      this.owner.end({ item: this.owner.items.ofException(this.owner, exception) });
     }
+  }
+
+  private reply(body: unknown, statusCode?: number): void {
+    const { httpAdapter } = this.runtime.adapterHost;
+    const reply = (): unknown => httpAdapter.reply(this.http.response, body, statusCode);
+    if (this.owner.transaction) this.arrival?.scope.runInAsyncScope(reply);
+    else reply();
   }
 
   private itemOf(response: ParsedResponse): Item {

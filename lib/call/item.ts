@@ -79,6 +79,11 @@ export class ItemFactory {
     return toItem(this.responder.respond(reply, this.targetOf(call)));
   }
 
+  /** For a fault in making another item. It reads nothing that the call's code has touched. */
+  ofFault({ input, id }: ItemSubject, fault: unknown, request: unknown): Item {
+    return this.ofException({ input, id, request, responseHeaders: undefined }, fault);
+  }
+
   /** Reports an exception that is not this call's alone, and gives its reply. */
   report(call: ItemSubject, exception: unknown, label: string, request: unknown): ReplyFields {
     const target = { ...this.targetOf({ ...call, request }), call: undefined, label: () => label };

@@ -3,7 +3,7 @@ import type { Action } from '../actions/action.js';
 import { asksForLines } from '../http/accept.js';
 import type { Runtime } from '../http/runtime.js';
 import type { RequestPlan } from '../isolation/in-process/sent-http.js';
-import { setIdempotencyKey } from '../isolation/idempotency-key.js';
+import { setIdempotencyKeys } from '../isolation/idempotency-key.js';
 import type { Call } from './call.js';
 
 /** A call's real request, and where it must arrive. */
@@ -15,20 +15,20 @@ export interface RequestTarget {
 
 /** Throws a refusal if no request to the route could carry the call's arguments. */
 export function requestTargetOf(
-  { input, sentArgs, origin, idempotencyKey, setup }: Call,
+  { input, sentArgs, origin, idempotencyKeys, handover }: Call,
   { route }: Action,
   { routes, settings }: Runtime,
 ): RequestTarget {
   const { client } = origin;
   const headers = { ...client.headers };
-  setIdempotencyKey(headers, idempotencyKey);
+  setIdempotencyKeys(headers, idempotencyKeys);
   const planFor = (method: string, url: string, body: unknown): RequestPlan => ({
     method,
     url,
     headers,
     json: JSON.stringify(body),
     client,
-    signIn: setup.signIn,
+    signIn: handover.signIn,
     maxResponseBytes: settings.batch.maxResponseBytes,
   });
 

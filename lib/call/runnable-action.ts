@@ -1,9 +1,8 @@
 import { type Action, isRequestScoped, sourcesOf } from '../actions/action.js';
 import type { ActionDefinition } from '../actions/discovery.js';
-import type { MaybePromise } from '../support/maybe-promise.js';
 import { isObject } from '../support/values.js';
 import type { AppServices } from './app-services.js';
-import type { Call, Next, Outcome } from './call.js';
+import type { Next } from './call.js';
 import type { Origin } from './origin.js';
 import { buildSteps } from './steps.js';
 
@@ -32,10 +31,6 @@ export class RunnableAction {
     else this.scopeSharing = enhancers.some(isRequestScoped) ? 'writes' : 'reads';
   }
 
-  run(call: Call): MaybePromise<Outcome> {
-    return call.run(this.stepsFor(call.origin));
-  }
-
   sharingFor(origin: Origin): Sharing {
     if (this.stepsFor(origin) === this.asRequest) return 'none';
     // A context that is no HTTP request is one object for all calls, and guards write on it.
@@ -44,7 +39,7 @@ export class RunnableAction {
     return this.hasEnhancers ? 'writes' : 'reads';
   }
 
-  private stepsFor({ serviceUrl }: Origin): Next {
+  stepsFor({ serviceUrl }: Origin): Next {
     const isSent = this.definition.route !== undefined || serviceUrl !== undefined;
     return (isSent && this.asRequest) || this.direct;
   }

@@ -22,7 +22,7 @@ export function buildSteps(action: Action, app: AppServices, isSent: boolean): N
   const asNestWould = (instances: Instances): Next =>
     chain(
       [
-        runGuards(instances.guards),
+        runGuards(instances.guards, action.definition),
         presetResponse(action.route),
         runInterceptors(instances.interceptors, action.definition, settings),
         checkArguments(action, instances.pipes, settings),

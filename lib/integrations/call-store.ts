@@ -31,7 +31,17 @@ export interface StoreCall {
   /** Absent for a call with a real request, from which nothing in a store passes on. */
   readonly journal: StoreJournal | undefined;
   readonly isOver: boolean;
-  fail(exception: unknown): void;
+  end(ending: { exception: unknown }): void;
+}
+
+/** Takes a store past the middleware of a call's real request, which starts without it. */
+export interface Carrier {
+  /** The sender's store that this carrier takes care of. */
+  readonly store?: unknown;
+  /** Runs `send`, which hands the request to the adapter, in the context that middleware starts in. */
+  send?(send: () => void): void;
+  /** Is called in the middleware's async context. Gives what runs the hook, the guards and the method. */
+  admit(): Enter;
 }
 
 /** A neighbour's store for each request, of which each call needs its own. */
@@ -46,13 +56,8 @@ export interface CallStore {
   endBatch?(origin: StoreOrigin): Promise<void> | undefined;
   /** For a call that shares the batch's middleware: runs its hook, guards and method. */
   isolate?(call: StoreCall, work: () => void): void;
-  /** For a call with a real request: runs `send`, which hands that request to the adapter. */
-  send?(call: StoreCall, send: () => void): void;
-  /**
-   * Is called in the middleware's async context, once a real request has passed it. Gives what runs
-   * the hook, guards and method. An atomic batch may enter that from the context of `send`.
-   */
-  admit?(call: StoreCall): Enter;
+  /** For a call with a real request. Is called in the async context that the call is sent from. */
+  carry?(call: StoreCall): Carrier | undefined;
   /** Gives what is to run for calls in place of one of the app's guards or interceptors. */
   adapt?<Enhancer>(enhancer: Enhancer, callOf: (context: ExecutionContext) => StoreCall): Enhancer;
 }

@@ -1,13 +1,13 @@
 // What we know of express-http-context 2. test/neighbours/stores.spec.ts fails when it changes.
 import type { AsyncLocalStorage } from 'node:async_hooks';
-import { type CallStore, hasMethods, type StoreCall } from './call-store.js';
+import { type CallStore, type Carrier, hasMethods, type StoreCall } from './call-store.js';
 
 type Storage = AsyncLocalStorage<Map<unknown, unknown>>;
 
 /** Where all its copies in a process find one storage. */
 const STORAGE = Symbol.for('skonves/express-http-context/asyncLocalStorage');
 
-/** Its middleware keeps a store that is open already, so a call's request would share the batch's. */
+/** It has one store for a whole request, so a transaction can only be an entry in that store. */
 export class HttpContextStore implements CallStore {
   private constructor(private readonly storage: Storage) {}
 
@@ -16,11 +16,17 @@ export class HttpContextStore implements CallStore {
     return hasMethods(storage, 'run', 'getStore') ? [new HttpContextStore(storage as Storage)] : [];
   }
 
-  send(call: StoreCall, send: () => void): void {
-    const ofBatch = this.storage.getStore();
-    if (!ofBatch) return send();
+  carry(call: StoreCall): Carrier | undefined {
+    const { storage } = this;
+    const store = storage.getStore();
     // The store may hold the transaction, or all that a job has set up.
-    const inherits = call.transaction !== undefined || !call.origin.httpRequest;
-    this.storage.run(new Map(inherits ? ofBatch : []), send);
+    if (!store || (!call.transaction && call.origin.httpRequest)) return undefined;
+    return {
+      store,
+      admit() {
+        const own = new Map([...store, ...(storage.getStore() ?? [])]);
+        return (work) => storage.run(own, work);
+      },
+    };
   }
 }

@@ -4,19 +4,23 @@ import { types } from 'node:util';
 
 export type CookieJar = Map<unknown, unknown>;
 
-export interface PendingCookie {
+interface PendingCookie {
   readonly name: string;
-  /** Signed, but not yet encoded. */
   readonly value: string;
-  readonly opts?: { path?: string; domain?: string; maxAge?: number; expires?: Date | number };
+  readonly opts?: object;
+}
+
+interface Reply {
+  readonly server?: { serializeCookie?(name: string, value: string, options?: object): string };
 }
 
 export function isCookieJar(key: PropertyKey, value: unknown): value is CookieJar {
   return typeof key === 'symbol' && types.isMap(value);
 }
 
-export function cookiesIn(jar: CookieJar): PendingCookie[] {
-  return [...jar.values()].filter(isPendingCookie);
+/** The `Set-Cookie` lines that the plugin will write. Throws where the plugin would. */
+export function linesIn(reply: object, jar: CookieJar): string[] {
+  return [...jar.values()].flatMap((entry) => lineOf(reply, entry) ?? []);
 }
 
 export function addToJar(reply: object, key: symbol, cookies: CookieJar): void {
@@ -25,16 +29,20 @@ export function addToJar(reply: object, key: symbol, cookies: CookieJar): void {
   else for (const [name, cookie] of cookies) jar.set(name, cookie);
 }
 
-export function removeFromJars(reply: object, matches: (cookie: PendingCookie) => boolean): void {
+export function removeFromJars(reply: object, matches: (line: string) => boolean): void {
   for (const key of Object.getOwnPropertySymbols(reply)) {
     const jar: unknown = Reflect.get(reply, key);
     if (!isCookieJar(key, jar)) continue;
-    for (const [id, entry] of jar) if (isPendingCookie(entry) && matches(entry)) jar.delete(id);
+    for (const [id, entry] of jar) {
+      const line = lineOf(reply, entry);
+      if (line !== undefined && matches(line)) jar.delete(id);
+    }
   }
 }
 
-/** Another plugin may keep such a map for other things. */
-function isPendingCookie(entry: unknown): entry is PendingCookie {
-  const { name, value } = Object(entry) as Partial<PendingCookie>;
-  return typeof name === 'string' && typeof value === 'string';
+/** Another plugin may keep such a map for other things, and its entries have no line. */
+function lineOf({ server }: Reply, entry: unknown): string | undefined {
+  const cookie = Object(entry) as PendingCookie;
+  if (!('name' in cookie && 'value' in cookie)) return undefined;
+  return server?.serializeCookie?.(cookie.name, cookie.value, cookie.opts);
 }

@@ -13,9 +13,13 @@ export function isIdempotencyInterceptor(prototypeOrInstance: object): boolean {
 }
 
 /** An app may rename the header, as to `X-Idempotency-Key`. */
+export function isIdempotencyHeader(name: string): boolean {
+  return name.includes('idempoten');
+}
+
 export function hasIdempotencyKey(request: unknown): boolean {
   const headers = isObject(request) && request.headers;
-  return isObject(headers) && Object.keys(headers).some((name) => name.includes('idempoten'));
+  return isObject(headers) && Object.keys(headers).some(isIdempotencyHeader);
 }
 
 /** The status that a replay of this exception would have, where that is not the default of 500. */

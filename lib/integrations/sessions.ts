@@ -19,9 +19,9 @@ export function isSessionKey(request: object, key: PropertyKey): boolean {
 }
 
 /** A text that changes when a request's session does. */
-export function sessionText(request: object): string | undefined {
-  const { session } = request as { session?: unknown };
+export function sessionText(request: unknown): string | undefined {
   try {
+    const session = isObject(request) && request.session;
     if (!isObject(session)) return undefined;
     // @fastify/secure-session hides its values behind this method.
     const hidden = typeof session.data === 'function' && (session.data as () => unknown)();

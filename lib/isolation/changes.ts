@@ -15,9 +15,12 @@ export const DELETED = Symbol('deleted');
 
 export function applyChanges(root: object, changes: Iterable<Change>): void {
   for (const { path, key, value } of changes) {
-    const holder = path.reduce<unknown>((it, step) => (isObject(it) ? it[step] : undefined), root);
-    if (!isObject(holder)) continue;
     try {
+      const holder = path.reduce<unknown>(
+        (it, step) => (isObject(it) ? it[step] : undefined),
+        root,
+      );
+      if (!isObject(holder)) continue;
       if (value === DELETED) Reflect.deleteProperty(holder, key);
       else Reflect.set(holder, key, value);
     } catch (error) {

@@ -1,6 +1,4 @@
-import type { ReplyFields } from '../envelope/reply-fields.js';
-import { cookiesIn, type PendingCookie, removeFromJars } from '../integrations/fastify-cookie.js';
-import type { CallHeaders } from './call-http.js';
+import { removeFromJars } from '../integrations/fastify-cookie.js';
 
 /** What one `Set-Cookie` line asks of a browser. */
 export interface Cookie {
@@ -24,28 +22,9 @@ export function parseSetCookie(line: string): Cookie {
   };
 }
 
-/** The cookies that a call has set on its response, and in its reply. */
-export function cookiesSetBy(
-  { own, jars }: Partial<CallHeaders> = {},
-  ofReply: ReplyFields['headers'] = {},
-): Cookie[] {
-  const inReply = Object.entries(ofReply).filter(([name]) => name.toLowerCase() === 'set-cookie');
-  const lines = [own?.get('set-cookie') ?? [], ...inReply.map(([, value]) => value)].flat();
-  const pending = [...(jars?.values() ?? [])].flatMap(cookiesIn);
-  return [...lines.map(String).map(parseSetCookie), ...pending.map(fromPendingCookie)];
-}
-
 /** Takes these cookies out of those that a plugin has collected for a response. */
 export function removePendingCookies(response: object, cookies: readonly Cookie[]): void {
-  removeFromJars(response, (pending) =>
-    cookies.some((it) => isSameCookie(it, fromPendingCookie(pending))),
-  );
-}
-
-function fromPendingCookie({ name, value, opts = {} }: PendingCookie): Cookie {
-  const { path = '/', domain = '', maxAge, expires } = opts;
-  const sent = hasExpired(maxAge, expires) ? undefined : encodeURIComponent(value);
-  return { name, value: sent, path, domain };
+  removeFromJars(response, (line) => cookies.some((it) => isSameCookie(it, parseSetCookie(line))));
 }
 
 export function isSameCookie(a: Cookie, b: Cookie): boolean {
@@ -73,7 +52,7 @@ function splitPair(text: string): [name: string, value: string] {
   return [name.trim(), value.join('=').trim()];
 }
 
-function hasExpired(maxAge?: string | number, expires?: string | number | Date): boolean {
+function hasExpired(maxAge?: string, expires?: string): boolean {
   if (maxAge !== undefined) return Number(maxAge) <= 0;
   return expires !== undefined && new Date(expires).getTime() <= Date.now();
 }

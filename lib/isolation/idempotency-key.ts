@@ -1,7 +1,13 @@
-export const IDEMPOTENCY_KEY = 'idempotency-key';
+import { isIdempotencyHeader } from '../integrations/node-idempotency.js';
 
-/** Puts a call's own key in place of the one that its origin has, or takes that away. */
-export function setIdempotencyKey(headers: Record<string, unknown>, key: string | undefined): void {
-  if (key !== undefined) headers[IDEMPOTENCY_KEY] = key;
-  else if (headers[IDEMPOTENCY_KEY]) delete headers[IDEMPOTENCY_KEY];
+/** A call's own keys, by the name of the header. */
+export type IdempotencyKeys = Readonly<Record<string, string>>;
+
+/** Puts a call's own keys in place of those that its origin has, or takes those away. */
+export function setIdempotencyKeys(
+  headers: Record<string, unknown>,
+  keys: IdempotencyKeys | undefined,
+): void {
+  for (const name in headers) if (isIdempotencyHeader(name)) delete headers[name];
+  Object.assign(headers, keys);
 }

@@ -18,7 +18,8 @@ export function isError(value: unknown): value is Error & Dictionary {
 
 /** Whether `exception` is `cause` itself, or wraps it. */
 export function isCausedBy(exception: unknown, cause: unknown): boolean {
-  return isObject(exception) && (exception === cause || exception.cause === cause);
+  if (cause === undefined) return false;
+  return exception === cause || (isObject(exception) && exception.cause === cause);
 }
 
 export function nonEmptyString(value: unknown): string | undefined {

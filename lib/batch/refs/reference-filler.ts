@@ -35,21 +35,21 @@ export class ReferenceFiller {
   keep(index: number, item: string): void {
     const sources = this.wanted.get(index);
     if (!sources) return;
-    this.succeeded.add(index);
     const data = readPath(JSON.parse(item), ['data']);
     for (const source of sources) {
       const value = readPath(data, source.split('.').slice(1));
       if (value !== undefined) this.copies.set(source, this.copyOf(value));
     }
+    this.succeeded.add(index);
   }
 
-  /** The arguments with their references filled in, or the refusal that is the call's answer. */
-  fill(args: unknown, references: readonly Reference[]): { args: unknown } | ReplyFields {
+  /** Fills in a call's arguments, or gives the refusal that is its answer. */
+  fill(call: { args?: unknown }, references: readonly Reference[]): ReplyFields | undefined {
     const failed = references.find(({ sourceIndex }) => !this.succeeded.has(sourceIndex));
     if (failed) return skipped(`the call behind ${quote(failed.source)} failed`);
 
     const { maxRefBytes } = this.limits;
-    const writer = new PathWriter(args);
+    const writer = new PathWriter(call.args);
     for (const { target, source } of references) {
       const copy = this.copies.get(source);
       if (!copy) return invalidReference(`There is no data at ${quote(source)}.`);
@@ -62,7 +62,8 @@ export class ReferenceFiller {
         return invalidReference(`${quote(target.join('.'))} cannot be set in these arguments.`);
       }
     }
-    return { args: writer.value };
+    call.args = writer.value;
+    return undefined;
   }
 
   private copyOf(value: unknown): Copy {

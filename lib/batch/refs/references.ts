@@ -36,11 +36,26 @@ export function parseReferences(
     if (typeof source !== 'string') {
       return invalidReference(`The source of ${quote(path)} must be a string, such as "post.id".`);
     }
-    const sourceIndex = earlierIds.get(source.split('.', 1)[0] as string);
+    const id = source.split('.', 1)[0] as string;
+    const sourceIndex = earlierIds.get(id);
     if (sourceIndex === undefined) {
       return invalidReference(`${quote(source)} does not start with the id of an earlier call.`);
+    }
+    const rival = source === id ? undefined : dottedIdIn(source, earlierIds.keys());
+    if (rival !== undefined) {
+      return invalidReference(
+        `${quote(source)} may mean the call ${quote(rival)}, or a field of the call ${quote(id)}. Use ids that have no dot.`,
+      );
     }
     references.push({ target, source, sourceIndex });
   }
   return references;
+}
+
+function dottedIdIn(source: string, ids: Iterable<string>): string | undefined {
+  for (const id of ids) {
+    const endsThere = source.length === id.length || source[id.length] === '.';
+    if (endsThere && id.includes('.') && source.startsWith(id)) return id;
+  }
+  return undefined;
 }

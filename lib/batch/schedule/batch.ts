@@ -1,12 +1,12 @@
 import type { Call, Outcome } from '../../call/call.js';
 import type { Origin } from '../../call/origin.js';
+import type { Handover } from '../../isolation/handover.js';
 import type { Settings } from '../../options/settings.js';
 import type { Responder } from '../../response/responder.js';
 import type { ActionTable } from '../action-table.js';
 import type { BatchBody } from '../parse/batch-body.js';
 import type { ItemWriter } from '../send/item-writer.js';
-import type { Handover } from './handover.js';
-import type { IdempotencyKeys } from './idempotency-keys.js';
+import type { KeyMaker } from './idempotency-keys.js';
 import type { Lifetime } from './lifetime.js';
 
 /** One batch, as the code that starts its calls needs to know it. */
@@ -18,13 +18,12 @@ export interface Batch {
   readonly responder: Responder;
   readonly writer: Pick<ItemWriter, 'holdsItems' | 'isFull' | 'onDrain'>;
   readonly lifetime: Lifetime;
-  readonly keys: IdempotencyKeys | undefined;
+  readonly keysOf: KeyMaker | undefined;
   /** What its first call starts with. */
   readonly handover: Handover;
 }
 
 export interface EndedCall {
-  readonly index: number;
   readonly call: Call;
   readonly outcome: Outcome;
   readonly durationMs: number;

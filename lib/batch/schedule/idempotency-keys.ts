@@ -1,5 +1,6 @@
 import type { Origin } from '../../call/origin.js';
-import { IDEMPOTENCY_KEY } from '../../isolation/idempotency-key.js';
+import { isIdempotencyHeader } from '../../integrations/node-idempotency.js';
+import type { IdempotencyKeys } from '../../isolation/idempotency-key.js';
 import type { HttpRequest } from '../../nest/http-messages.js';
 import type { BatchBody } from '../parse/batch-body.js';
 
@@ -8,38 +9,29 @@ const UNFIT = /[^\x20-\x24\x26-\x7e]/g;
 
 const batchesSoFar = new WeakMap<object, number>();
 
-/** Gives each call a key of its own, so that an interceptor replays it by itself. */
-export class IdempotencyKeys {
-  private ids?: ReadonlySet<string>;
+export type KeyMaker = (index: number) => IdempotencyKeys;
 
-  private constructor(
-    private readonly body: BatchBody,
-    private readonly prefix: string,
-  ) {}
-
-  /** The calls of an atomic batch get none, since a recorded call may be rolled back. */
-  static of(body: BatchBody, origin: Origin): IdempotencyKeys | undefined {
-    const request = origin.httpRequest && (origin.request as HttpRequest);
-    const key = (request ?? origin.client).headers[IDEMPOTENCY_KEY];
-    if (typeof key !== 'string' || key === '' || body.atomic) return undefined;
-    // One request may dispatch several batches, whose calls must not replay one another.
-    const count = request ? (batchesSoFar.get(request) ?? 0) + 1 : 1;
-    if (request) batchesSoFar.set(request, count);
-    return new IdempotencyKeys(body, count > 1 ? `${key}:%${count}:` : `${key}:`);
-  }
-
-  keyOf(index: number): string {
-    return this.prefix + this.nameOf(index);
-  }
-
-  private nameOf(index: number): string {
-    const { calls } = this.body;
-    const id = calls[index]?.id;
-    if (id !== undefined) return String(id).replace(UNFIT, escaped);
-    this.ids ??= new Set(calls.map((call) => String(call.id)));
+/**
+ * Gives each call keys of its own, so that an interceptor replays it by itself. The calls of an atomic
+ * batch get none, since a recorded call may be rolled back.
+ */
+export function keyMakerOf({ calls, atomic }: BatchBody, origin: Origin): KeyMaker | undefined {
+  const request = origin.httpRequest && (origin.request as HttpRequest);
+  const { headers } = request ?? origin.client;
+  const names = Object.keys(headers).filter((name) => isIdempotencyHeader(name) && headers[name]);
+  if (names.length === 0 || atomic) return undefined;
+  // One request may dispatch several batches, whose calls must not replay one another.
+  const count = request ? (batchesSoFar.get(request) ?? 0) + 1 : 1;
+  if (request) batchesSoFar.set(request, count);
+  const separator = count > 1 ? `:%${count}:` : ':';
+  const prefixes = names.map((name) => [name, String(headers[name]) + separator] as const);
+  const ids = new Set(calls.map(({ id }) => String(id)));
+  return (index) => {
     // Another call's id may be this one's index.
-    return this.ids.has(String(index)) ? `%i${index}` : String(index);
-  }
+    const position = ids.has(String(index)) ? `%i${index}` : index;
+    const suffix = calls[index]?.id?.toString().replace(UNFIT, escaped) ?? position;
+    return Object.fromEntries(prefixes.map(([name, prefix]) => [name, prefix + suffix]));
+  };
 }
 
 function escaped(character: string): string {

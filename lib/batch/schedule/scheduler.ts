@@ -9,15 +9,15 @@ import type { RunnableAction, Sharing } from '../../call/runnable-action.js';
 import { TimeLimit } from '../../call/time-limit.js';
 import type { ReplyFields } from '../../envelope/reply-fields.js';
 import type { BatchCall } from '../../envelope/wire.js';
-import { cookiesSetBy } from '../../isolation/cookies.js';
-import { andThen, isThenable, type MaybePromise } from '../../support/maybe-promise.js';
+import type { Handover } from '../../isolation/handover.js';
+import { logError } from '../../response/log.js';
+import { isThenable, type MaybePromise } from '../../support/maybe-promise.js';
 import { ByteBudget } from '../byte-budget.js';
 import type { ReceivedCall } from '../parse/batch-body.js';
 import { ReferenceFiller } from '../refs/reference-filler.js';
 import { skipped, skippedAfterFailure } from '../refusals.js';
 import type { Batch, EndedCall } from './batch.js';
 import { CallQueue } from './call-queue.js';
-import type { Handover } from './handover.js';
 
 const TURN_MS = 10;
 
@@ -33,7 +33,7 @@ export class Scheduler {
   /** By index, from their start to their end. */
   private readonly running: (StartedCall | undefined)[] = [];
   private handover: Handover;
-  private setup: CallSetup;
+  private readonly setup: CallSetup;
   /** The item of each call that has not started, once the batch is to go no further. */
   private skip: ReplyFields | undefined = undefined;
   private now = performance.now();
@@ -49,7 +49,6 @@ export class Scheduler {
     const { body, origin, settings, responder, writer, handover } = batch;
     const { maxResponseBytes, timeoutMs } = settings.batch;
     const items = new ItemFactory(settings, responder, (json) => this.admits(json));
-    const { changes, signIn } = handover;
     const references =
       body.calls.some(({ refs }) => refs) && body.calls.flatMap(({ refs }) => refs ?? []);
     this.references = references ? new ReferenceFiller(references, settings.batch) : undefined;
@@ -60,8 +59,7 @@ export class Scheduler {
       transaction,
       items,
       timeLimit: new TimeLimit(timeoutMs),
-      changes,
-      signIn,
+      handOver: (call, outcome) => this.handOver(call, outcome),
     };
   }
 
@@ -91,7 +89,8 @@ export class Scheduler {
     const { service = '', action: name = '', args, id } = this.received(index);
     const input: BatchCall = { service, action: name, args };
     if (id !== undefined) input.id = id;
-    return new Call(input, action?.definition, this.batch.keys?.keyOf(index), this.setup);
+    const keys = this.batch.keysOf?.(index);
+    return new Call(index, input, action?.definition, keys, this.handover, this.setup);
   }
 
   private async runInOrder(): Promise<void> {
@@ -109,6 +108,11 @@ export class Scheduler {
       return 'status' in found ? 'none' : found.sharingFor(this.batch.origin);
     };
     const queue = new CallQueue(body.calls, sharingOf, settings.batch.maxConcurrency);
+    const end = (index: number, outcome: Outcome): void => {
+      queue.end(index);
+      this.wake?.();
+      this.finish(index, outcome);
+    };
     while (!queue.isDone) {
       const index = queue.take();
       if (index === undefined) {
@@ -116,11 +120,9 @@ export class Scheduler {
         continue;
       }
       while (this.mustPause()) await this.pause();
-      void andThen(this.start(index), (outcome) => {
-        this.finish(index, outcome);
-        queue.end(index);
-        this.wake?.();
-      });
+      const outcome = this.start(index);
+      if (!isThenable(outcome)) end(index, outcome);
+      else outcome.then((it) => end(index, it)).catch(logLostItem);
     }
   }
 
@@ -129,47 +131,36 @@ export class Scheduler {
     const found = this.find(index);
     const call = this.createCall(index, 'status' in found ? undefined : found);
     this.running[index] = { call, startedAt: this.now };
-    const outcome = this.runOrRefuse(call, found, this.received(index));
+    const outcome = call.run(() => {
+      if ('status' in found) return refuse(call, this.skip ?? found);
+      const refusal = this.skip ?? this.received(index).refusal ?? this.fillReferences(call);
+      return refusal ? refuse(call, refusal) : found.stepsFor(call.origin)(call);
+    });
     if (isThenable(outcome)) this.batch.lifetime.watch();
     return outcome;
   }
 
-  private runOrRefuse(
-    call: Call,
-    found: RunnableAction | ReplyFields,
-    { refusal, refs, args }: ReceivedCall,
-  ): MaybePromise<Outcome> {
-    if (this.skip) return call.refuse(this.skip);
-    if ('status' in found) return call.refuse(found);
-    if (refusal) return call.refuse(refusal);
-    if (refs && this.references) {
-      const filled = this.references.fill(args, refs);
-      if ('status' in filled) return call.refuse(filled);
-      call.input.args = filled.args;
-    }
-    return found.run(call);
+  /** Gives the refusal, if the call's `refs` cannot be filled in. */
+  private fillReferences({ index, input }: Call): ReplyFields | undefined {
+    const { refs } = this.received(index);
+    return refs && this.references?.fill(input, refs);
+  }
+
+  private handOver(call: Call, { item, headers }: Outcome): void {
+    const hasHttp = call.openedHttp ?? headers;
+    const handover = hasHttp && this.handover.after(call.http, !item.hasFailed, headers?.cookies);
+    if (!item.hasFailed) this.references?.keep(call.index, item.json);
+    if (handover) this.handover = handover;
   }
 
   private finish(index: number, outcome: Outcome): void {
     const { call, startedAt } = this.running[index] as StartedCall;
     this.running[index] = undefined;
     const { body, settings } = this.batch;
-    const { item, keepsHeaders } = outcome;
-    if (!item.hasFailed) this.references?.keep(index, item.json);
-    else if (body.atomic || body.stopOnFailure) this.skip ??= skippedAfterFailure;
-    if (call.openedHttp || item.headers) {
-      const hasHeaders = keepsHeaders && (call.responseHeaders ?? item.headers) !== undefined;
-      const cookies = hasHeaders ? cookiesSetBy(call.responseHeaders, item.headers) : [];
-      this.handOver(this.handover.after(item.hasFailed ? [] : call.http.changes(), cookies));
-    }
+    if (outcome.item.hasFailed && (body.atomic || body.stopOnFailure))
+      this.skip ??= skippedAfterFailure;
     const durationMs = settings.batch.onItem ? performance.now() - startedAt : 0;
-    this.onEnded({ index, call, outcome, durationMs });
-  }
-
-  private handOver(handover: Handover): void {
-    if (handover === this.handover) return;
-    this.handover = handover;
-    this.setup = { ...this.setup, changes: handover.changes, signIn: handover.signIn };
+    this.onEnded({ call, outcome, durationMs });
   }
 
   /** Whether the next call must wait for a slow reader, or give the event loop a turn. */
@@ -207,4 +198,14 @@ export class Scheduler {
   private received(index: number): ReceivedCall {
     return this.batch.body.calls[index] as ReceivedCall;
   }
+}
+
+export function refuse(call: Call, reply: ReplyFields): Outcome {
+  const item = call.items.ofRefusal(call, reply);
+  call.end({ item, dropsHeaders: true });
+  return { item };
+}
+
+function logLostItem(fault: unknown): void {
+  logError('The item of a call could not be sent', fault);
 }

@@ -1,15 +1,15 @@
 import { performance } from 'node:perf_hooks';
 import { OpenTransaction } from '../../call/open-transaction.js';
 import type { ReplyFields } from '../../envelope/reply-fields.js';
+import type { Handover } from '../../isolation/handover.js';
 import { logError } from '../../response/log.js';
 import { isCausedBy } from '../../support/values.js';
 import { forgetFailedWork } from '../once-per-batch.js';
 import { rolledBack, skippedAfterFailure } from '../refusals.js';
 import type { Batch, EndedCall } from './batch.js';
-import type { Handover } from './handover.js';
 import type { EarlyEnd } from './lifetime.js';
 import { asTransaction } from './nesting.js';
-import { Scheduler } from './scheduler.js';
+import { refuse, Scheduler } from './scheduler.js';
 
 const LEAST_WAIT_MS = 30_000;
 
@@ -147,7 +147,8 @@ export class Transaction {
     const rollback = this.latest?.rollback;
     if (rollback || this.isAnswered) {
       const isOurs = isCausedBy(exception, rollback) || exception instanceof BatchOver;
-      if (!isOurs) logError('A batch could not be rolled back', exception);
+      const label = this.latest ? 'A batch could not be rolled back:' : 'Batch transaction';
+      if (!isOurs) this.report(exception, label);
       return this.answerRolledBack();
     }
     // The transaction did not begin or commit.
@@ -180,9 +181,13 @@ export class Transaction {
 
   /** The exception is reported once, and is every call's item. */
   private answerFailed(exception: unknown): void {
-    const [{ call }] = this.calls() as [EndedCall];
-    const reply = call.items.report(call, exception, 'Batch transaction', call.origin.request);
+    const reply = this.report(exception, 'Batch transaction');
     this.answerUndone(reply.status === 'success' ? rolledBack : reply, false);
+  }
+
+  private report(exception: unknown, label: string): ReplyFields {
+    const [{ call }] = this.calls() as [EndedCall];
+    return call.items.report(call, exception, label, call.origin.request);
   }
 
   /** `reply` replaces each item. No call's headers are sent. */
@@ -192,17 +197,17 @@ export class Transaction {
     for (const ended of this.calls()) {
       const item = ended.outcome?.item;
       const isKept = keepsFailures && item?.hasFailed;
-      const outcome = isKept ? { item, keepsHeaders: false } : ended.call.refuse(reply);
+      const outcome = isKept ? { item } : refuse(ended.call, reply);
       this.send({ durationMs: 0, ...ended, outcome });
     }
     this.resolve?.(undefined);
   }
 
   /** Every call of the batch, whether or not it has ended. */
-  private calls(): (Pick<EndedCall, 'index' | 'call'> & Partial<EndedCall>)[] {
+  private calls(): (Pick<EndedCall, 'call'> & Partial<EndedCall>)[] {
     const { ended, scheduler } = this.latest ?? new Attempt(this.batch);
     return this.batch.body.calls.map(
-      (_received, index) => ended[index] ?? { index, call: scheduler.pendingCall(index) },
+      (_received, index) => ended[index] ?? { call: scheduler.pendingCall(index) },
     );
   }
 }

@@ -4,16 +4,18 @@ import { type HttpResponse, rawResponse, setHeaders } from '../../nest/http-mess
 import { truncate } from '../../support/values.js';
 import type { Call } from '../../call/call.js';
 import { isRetryAfter } from '../../call/retry-after.js';
-import type { HeaderValue } from '../../isolation/call-http.js';
-import { type Item, labelOf } from '../../call/item.js';
+import type { FinalHeaders, HeaderValue } from '../../isolation/call-http.js';
+import { labelOf } from '../../call/item.js';
 import { addToJar } from '../../integrations/fastify-cookie.js';
 import { isSameCookie, parseSetCookie, removePendingCookies } from '../../isolation/cookies.js';
 import type { ItemWriter } from './item-writer.js';
 
 // They describe one call's body, and the response has another.
-const OF_A_BODY = /^(content-(type|length|encoding|disposition|range)|transfer-encoding)$/;
-// On a route they also describe its own URL, which the batch's is not.
-const OF_A_URL = /^(cache-control|expires|etag|last-modified|(content-)?location)$/;
+const OF_A_BODY =
+  /^(content-(type|length|encoding|disposition|range|md5)|((content|repr)-)?digest|transfer-encoding)$/;
+// On a route they also describe its own URL, or how to cache that, and the batch has another URL.
+const OF_A_URL =
+  /^((.+-)?cache-(control|tag)|(surrogate|edge)-.+|(x-accel-)?expires|age|pragma|etag|last-modified|accept-ranges|link|refresh|(content-)?location)$/;
 
 /** Puts the headers of the calls that are kept on the batch's response. */
 export class HeaderSender {
@@ -24,16 +26,19 @@ export class HeaderSender {
     private readonly writer: ItemWriter,
   ) {}
 
-  send(call: Call, { headers = {}, hasFailed }: Item): void {
-    const { own = [], jars = [] } = call.responseHeaders ?? {};
+  send(call: Call, { own, ofReply, jars }: FinalHeaders, hasFailed: boolean): void {
     const hasOwnUrl = call.isSent || call.action?.route !== undefined;
     const belongsToCall = (name: string): boolean =>
       OF_A_BODY.test(name) ||
       (hasFailed && isRetryAfter(name)) ||
       (hasOwnUrl && OF_A_URL.test(name));
-    const ofReply = this.writer.takesReplyHeaders ? Object.entries(headers) : [];
-    for (const [name, value] of [...own, ...ofReply]) {
-      if (!belongsToCall(name.toLowerCase())) this.set(name, value, call);
+    for (const [name, value] of this.writer.takesReplyHeaders ? [...own, ...ofReply] : own) {
+      try {
+        if (!belongsToCall(name.toLowerCase())) this.set(name, value, call);
+      } catch (error) {
+        // Those of a changed copy of a reply have passed no check. The other calls must not pay.
+        logError(`${labelOf(call.input)} has a header that cannot be sent`, error);
+      }
     }
     for (const [key, cookies] of jars) {
       if (cookies.size > 0 && !this.isTooLate('set-cookie', call))
@@ -54,14 +59,9 @@ export class HeaderSender {
     if (call.isSent && name === 'set-cookie') return this.replaceCookies(value, call);
     const isNew = name === 'set-cookie' || String(this.response.getHeader(name)) !== String(value);
     if (!isNew || this.isTooLate(name, call)) return;
-    try {
-      if (value !== undefined) checkHeader(name, value);
-      if (value === undefined) this.response.removeHeader(name);
-      else setHeaders(this.response, { [name]: value });
-    } catch (error) {
-      // Those of a changed copy of a reply have passed no check. The other calls must not pay.
-      logError(`${labelOf(call.input)} has a header that cannot be sent`, error);
-    }
+    if (value === undefined) return void this.response.removeHeader(name);
+    checkHeader(name, value);
+    setHeaders(this.response, { [name]: value });
   }
 
   /** Middleware may set one cookie for each of a hundred calls, which no client would read. */

@@ -6,37 +6,43 @@ import { labelOf } from '../item.js';
 
 /** The app's `aroundCall` hook. The call ends when that does. */
 export function runAroundCall(settings: BatchSettings): Step {
-  return (next) => (settings.aroundCall ? (call) => void runInHook(call, next, settings) : next);
+  return (next) => {
+    if (!settings.aroundCall) return next;
+    return (call) => {
+      const letTransactionEnd = call.transaction?.hold();
+      runInHook(call, next, settings)
+        .finally(letTransactionEnd)
+        .then(
+          () => call.end({ item: call.item, isFinal: true }),
+          (exception: unknown) => onHookFault(call, exception),
+        );
+    };
+  };
 }
 
 async function runInHook(call: Call, next: Next, settings: BatchSettings): Promise<void> {
-  const item = call.holdEnd().then(({ json }) => JSON.parse(json) as BatchItem);
+  const item = new Promise<BatchItem>((resolve) => {
+    call.onItem = ({ json }) => resolve(JSON.parse(json) as BatchItem);
+  });
   let isStarted = false;
   const run = (): Promise<BatchItem> => {
-    if (!isStarted && !call.isOver) {
-      isStarted = true;
-      next(call);
-    }
+    if (isStarted || call.isOver) return item;
+    isStarted = true;
+    call.attempt(next);
     return item;
   };
-  const letTransactionEnd = call.transaction?.hold();
-  try {
-    await settings.aroundCall?.(run, { call: call.input, request: call.request });
-    if (!isStarted && !call.isOver) throw new Error('The batch.aroundCall hook must call run().');
-    await item;
-  } catch (exception) {
-    onHookFault(call, exception);
-  }
-  letTransactionEnd?.();
-  call.end();
+  await settings.aroundCall?.(run, { call: call.input, request: call.request });
+  if (!isStarted && !call.isOver) throw new Error('The batch.aroundCall hook must call run().');
+  await item;
 }
 
 /** A fault of the hook outranks a success. */
 function onHookFault(call: Call, exception: unknown): void {
-  if (call.isOver || call.item?.hasFailed) {
-    return logError(`${labelOf(call.input)}: the batch.aroundCall hook failed`, exception);
+  const { item } = call;
+  if (call.isOver || item?.hasFailed) {
+    logError(`${labelOf(call.input)}: the batch.aroundCall hook failed`, exception);
+    return call.end({ item, isFinal: true });
   }
-  const isRunning = call.item === undefined;
-  call.endWith(exception);
-  if (isRunning) call.abort.fire({ reason: new Error('The aroundCall hook has ended.') });
+  const abort = item ? undefined : { reason: new Error('The aroundCall hook has ended.') };
+  call.end({ exception, isFinal: true, dropsHeaders: true, abort });
 }

@@ -3,6 +3,7 @@ import type { ActionDefinition } from '../../actions/discovery.js';
 import { unsubscribeSafely } from '../../http/last-value.js';
 import type { BatchSettings } from '../../options/settings.js';
 import { isThenable } from '../../support/maybe-promise.js';
+import { answered } from '../call-abort.js';
 import type { Call, Next, Step } from '../call.js';
 import type { Instances } from './providers.js';
 
@@ -13,7 +14,8 @@ export function checkTransaction(settings: BatchSettings): Step {
   const check = async (call: Call, values: unknown, next: Next): Promise<unknown> => {
     call.throwIfStopped();
     const lost = await call.transaction?.check(() => settings.inTransaction?.());
-    if (lost && !call.item) call.settleEarly(call.items.ofException(call, lost));
+    if (lost && !call.item)
+      call.end({ item: call.items.ofException(call, lost), abort: answered() });
     return next(call, values);
   };
   return (next) => {
@@ -64,15 +66,16 @@ function runTracked(call: Call, method: (values: unknown) => unknown, values: un
 }
 
 /** Gives the function to call when the method's work has ended. Only its first call counts. */
-function begin({ transaction, openedHttp: http }: Call): (hasReturned: boolean) => void {
+function begin(call: Call): (hasReturned: boolean) => void {
+  const { transaction, openedHttp: http } = call;
   if (transaction?.isOpen === false) throw new Error('The transaction of this call has ended.');
-  const release = transaction?.hold();
   http?.beginMethod();
+  const release = transaction?.hold();
   let hasEnded = false;
   return (hasReturned) => {
     if (hasEnded) return;
     hasEnded = true;
-    http?.endMethod(hasReturned);
+    call.attempt(() => http?.endMethod(hasReturned));
     release?.();
   };
 }

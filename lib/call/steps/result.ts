@@ -16,29 +16,18 @@ export function takeResult(action: Action, settings: Settings): Step {
       return wait(call, lastValue(result, call));
     if (call.item) return;
     if (call.sender) call.sender.sendResult(result);
-    else call.settle(itemOfResult(call, result, action, settings));
-  };
-  const attempt = (
-    call: Call,
-    work: (call: Call, value: unknown) => void,
-    value?: unknown,
-  ): void => {
-    try {
-      work(call, value);
-    } catch (exception) {
-      call.fail(exception);
-    }
+    else call.end({ item: itemOfResult(call, result, action, settings) });
   };
   const wait = (call: Call, promise: Promise<unknown>): void => {
     holdTransaction(call, promise);
     promise.then(
-      (value) => attempt(call, take, value),
-      (exception: unknown) => call.fail(exception),
+      (value) => call.attempt(take, value),
+      (exception: unknown) => call.end({ exception }),
     );
   };
   return (next) => {
     const run = (call: Call): void => take(call, next(call));
-    return (call) => attempt(call, run);
+    return (call) => call.attempt(run);
   };
 }
 

@@ -2,7 +2,7 @@ import { AsyncResource } from 'node:async_hooks';
 import type { Action } from '../../actions/action.js';
 import type { CallableRoute } from '../../actions/routes/callable-route.js';
 import { type CallStore, enterEach } from '../../integrations/call-store.js';
-import { showContext } from '../../isolation/in-process/context-properties.js';
+import { showContext, showContextData } from '../../isolation/in-process/context-properties.js';
 import { RequestScope } from '../../isolation/request-scope.js';
 import type { Holder } from '../../support/objects.js';
 import { isObject } from '../../support/values.js';
@@ -36,13 +36,16 @@ function isolate(call: Call, stores: readonly CallStore[], next: Next): void {
 
 /** Only in an app with no HTTP adapter. The request is what an adapter would have made. */
 function openRouteViews(call: Call, route: CallableRoute): void {
-  const { origin, setup, input } = call;
+  const { origin, handover, input } = call;
   const args = route.readArguments(input.args, origin.params);
   const headers = { ...origin.client.headers };
   const request: Holder = { ...route.requestProperties(args), headers };
-  if (isObject(origin.request)) showContext(request, origin.request);
-  setup.signIn.applyToHeaders(headers, args.url);
-  setup.signIn.applyToRequest(request);
+  if (isObject(origin.request)) {
+    showContextData(request, origin.request);
+    showContext(request, origin.request);
+  }
+  handover.signIn.applyToHeaders(headers, args.url);
+  handover.signIn.applyToRequest(request, request);
   const { method, plan } = route;
   call.openViews({ request, isViewed: true, changes: [], method, presetStatus: plan.presetStatus });
 }

@@ -1,5 +1,5 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
-import type { CallStore, Enter, StoreCall, StoreOrigin } from '../call-store.js';
+import type { CallStore, Carrier, StoreCall, StoreOrigin } from '../call-store.js';
 import { CallUnit } from './call-unit.js';
 import {
   checkVersion,
@@ -17,6 +17,8 @@ interface Scope {
   /** Gives the running code's entity manager, from the one that the app's own context has. */
   readonly resolve: (context: EntityManager | undefined) => EntityManager | undefined;
   readonly unit?: CallUnit;
+  /** Set for the middleware of an atomic call. */
+  readonly isLent?: boolean;
 }
 
 interface BatchState {
@@ -65,6 +67,11 @@ export class MikroOrmStore implements CallStore {
     return [...new Set(providers.filter(isOrm))].map((orm) => new MikroOrmStore(orm));
   }
 
+  /** A pooled connection that a call's middleware has opened may lead a request into its scope. */
+  readonly beforeGuards = (): void => {
+    if (this.scopes.getStore()?.isLent) this.scopes.enterWith(undefined);
+  };
+
   beginBatch(batch: StoreOrigin): void {
     this.stateOf(batch);
   }
@@ -83,22 +90,20 @@ export class MikroOrmStore implements CallStore {
     this.enter(call, open, true, work);
   }
 
-  send(call: StoreCall, send: () => void): void {
-    const em = this.current();
-    const ofBatch = this.findContext(em.name);
-    const isShared = call.transaction !== undefined && !em.global;
-    // The context that middleware begins is a fork of the running one. It would lose a transaction
-    // that `em.begin()` opened, and would have the batch's filter parameters.
-    const resolve: Scope['resolve'] = isShared
-      ? () => em
-      : (context) => (context === ofBatch ? undefined : context);
-    this.scopes.run({ resolve }, send);
-  }
-
-  admit(call: StoreCall): Enter {
-    const em = this.current();
-    const open = em.global && !call.transaction ? () => this.fork(em) : () => em;
-    return (work) => this.enter(call, open, false, work);
+  carry(call: StoreCall): Carrier {
+    const ofBatch = this.current();
+    // Middleware loads the user, which must be the object that the transaction flushes.
+    let lent = call.transaction && !ofBatch.global ? ofBatch : undefined;
+    const resolve: Scope['resolve'] = (context) => (call.isOver ? context : (lent ?? context));
+    return {
+      send: (send) => (lent ? this.scopes.run({ resolve, isLent: true }, send) : send()),
+      admit: () => {
+        const em = lent ?? this.current();
+        lent = undefined;
+        const open = em.global && !call.transaction ? () => this.fork(em) : () => em;
+        return (work) => this.enter(call, open, false, work);
+      },
+    };
   }
 
   private enter(
@@ -135,7 +140,7 @@ export class MikroOrmStore implements CallStore {
       .then(() => {
         if (!call.isOver) run();
       })
-      .catch((exception: unknown) => call.fail(exception));
+      .catch((exception: unknown) => call.end({ exception }));
   }
 
   /** Gives nothing if the shared entities are as the database has them. */

@@ -3,6 +3,7 @@ import { isObject } from '../../support/values.js';
 import { shallowCopy, type Holder, isPlainObject } from '../../support/objects.js';
 import {
   type CallStore,
+  type Carrier,
   type Enter,
   hasMethods,
   type StoreCall,
@@ -10,13 +11,13 @@ import {
 } from '../call-store.js';
 import { type ClsService, keysReadBy } from './cls-service.js';
 import { createInterceptor, isClsInterceptor, type KeptStore, keptStoreOf } from './internals.js';
+import { asBorrower, lend } from './lent-values.js';
 import { ProxyProviders } from './proxy-providers.js';
 import {
   copyPaths,
   enclosingPaths,
   type Path,
   pathsChangedSince,
-  pathsIn,
   type Snapshot,
   snapshotOf,
 } from './transaction-paths.js';
@@ -36,8 +37,6 @@ export class ClsStore implements CallStore {
   private readonly keptStore: KeptStore | undefined;
   private readonly beforeHook = new WeakMap<StoreOrigin, Snapshot>();
   private readonly addedByHook = new WeakMap<StoreOrigin, readonly Path[]>();
-  /** The store that a call's request was sent with. */
-  private readonly sentWith = new WeakMap<StoreCall, Holder>();
 
   private constructor(
     private readonly cls: ClsService,
@@ -82,27 +81,11 @@ export class ClsStore implements CallStore {
     });
   }
 
-  send(call: StoreCall, send: () => void): void {
-    const ofBatch = this.cls.get();
-    if (!ofBatch) return send();
-    const own: Holder = call.origin.httpRequest ? {} : { ...ofBatch, [SOURCE]: undefined };
-    this.sentWith.set(call, own);
-    if (!call.origin.httpRequest) return this.enterCopy(own, ofBatch, call, send);
-    // ClsMiddleware inherits, and a route must not see what was set for the batch's URL.
-    for (const key of this.idKeys) if (key in ofBatch) own[key] = ofBatch[key];
-    copyPaths(this.transactionIn(ofBatch, call.origin), ofBatch, own);
-    this.cls.runWith(own, send);
-  }
-
-  admit(call: StoreCall): Enter {
-    const sentWith = this.sentWith.get(call);
-    const own = this.cls.get() ?? sentWith;
-    if (!own) return (work) => work();
-    // Middleware may have begun an empty store, as `useEnterWith` does.
-    if (sentWith) copyPaths(pathsIn(sentWith), sentWith, own);
-    // ClsGuard begins an empty store for a request that has none yet, whoever calls that guard.
-    replaceContents(this.keptStore?.(call.context), own);
-    return (work) => this.cls.runWith(own, work);
+  carry(call: StoreCall): Carrier {
+    const store = this.cls.get();
+    // A snapshot, since a value that is lent to the sender shows only in the sender's context.
+    const ofBatch = store && { ...store };
+    return { store, admit: () => this.admit(call, ofBatch) };
   }
 
   /** ClsInterceptor returns to the request's store, from any that `aroundCall` or a guard began. */
@@ -121,8 +104,37 @@ export class ClsStore implements CallStore {
   private keepPresentStore(kept: Holder | undefined, call: StoreCall): void {
     const present = this.cls.get();
     if (!kept || !present || kept === present) return;
+    if (!call.journal) return lend(kept, present, call);
     replaceContents(kept, present);
     this.watch(kept, call);
+  }
+
+  private admit(call: StoreCall, ofBatch: Holder | undefined): Enter {
+    const ofMiddleware = this.cls.get();
+    if (!ofMiddleware && !ofBatch) return (work) => asBorrower(call, work);
+    // ClsGuard and ClsInterceptor return to the store that nestjs-cls keeps for the request.
+    const own = this.keptStore?.(call.context) ?? ofMiddleware ?? {};
+    if (ofMiddleware) replaceContents(own, ofMiddleware);
+    const enter = (lent: Holder, work: () => void): void => {
+      lend(own, lent, call);
+      asBorrower(call, () => this.cls.runWith(own, work));
+    };
+    if (!ofBatch) return (work) => enter({}, work);
+    if (call.origin.httpRequest) {
+      // A route must not see what was set for the batch's URL.
+      for (const key of this.idKeys) if (key in ofBatch) own[key] = ofBatch[key];
+      const paths = this.transactionIn(ofBatch, call.origin);
+      const lent: Holder = Object.fromEntries(paths.map(([key]) => [key, own[key]]));
+      copyPaths(paths, ofBatch, lent);
+      return (work) => enter(lent, work);
+    }
+    // A job's values fill in what the middleware has not set. Its proxy providers were built from them.
+    const lent: Holder = { ...ofBatch, [SOURCE]: undefined };
+    for (const key of Reflect.ownKeys(own)) {
+      const isOfJob = this.idKeys.includes(key) || this.proxies.keys.includes(key);
+      if (!isOfJob || lent[key] === undefined) lent[key] = own[key];
+    }
+    return (work) => this.enterCopy(lent, ofBatch, call, () => enter(lent, work));
   }
 
   /** Runs `work` with `own`, once that shares no plain object and no proxy provider with `ofBatch`. */
@@ -142,7 +154,7 @@ export class ClsStore implements CallStore {
       this.proxies
         .rebuild(own, classes)
         .then(() => call.isOver || work())
-        .catch((exception: unknown) => call.fail(exception));
+        .catch((exception: unknown) => call.end({ exception }));
     });
   }
 

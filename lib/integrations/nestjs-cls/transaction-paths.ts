@@ -46,7 +46,7 @@ export function enclosingPaths(store: Holder): Path[] {
 }
 
 /** The paths that `copyPaths` has written to this store, or to one that it inherits from. */
-export function pathsIn(store: Holder): readonly Path[] {
+function pathsIn(store: Holder): readonly Path[] {
   return (store[PATHS] as readonly Path[] | undefined) ?? [];
 }
 

@@ -10,14 +10,11 @@ const AT_ENTRY = Symbol.for('nestjs-jsend:headers-at-entry');
 type Request = IncomingMessage & { [AT_ENTRY]?: IncomingHttpHeaders };
 
 /**
- * Call before any middleware. `rawHeaders` keeps what a client sent, but a Lambda adapter has none,
- * and another server's code may have replaced headers that a client must not choose.
+ * Call before any middleware, for a request that the app's own server did not read. A Lambda adapter
+ * has no `rawHeaders`, and another server's code may have replaced headers that a client must not choose.
  */
-export function noteHeadersAtEntry(request: Request, ownServer: unknown): void {
-  const { server = ownServer } = (request.socket ?? {}) as { server?: unknown };
-  if (server !== ownServer || !request.rawHeaders?.length) {
-    request[AT_ENTRY] = { ...request.headers };
-  }
+export function noteHeadersAtEntry(request: Request): void {
+  request[AT_ENTRY] = { ...request.headers };
 }
 
 /** The headers that a request entered the app with, without those about its own body or transfer. */
@@ -34,13 +31,19 @@ export function contextHeadersOf(context: unknown): IncomingHttpHeaders {
   return headers;
 }
 
-/** A value of `undefined`, or of any other kind that no header has, removes the header. */
+/** `undefined` for a value of a kind that no header has. */
+export function headerValueOf(value: unknown): string | string[] | undefined {
+  if (Array.isArray(value)) return value.map(String);
+  return ['string', 'number', 'boolean'].includes(typeof value) ? String(value) : undefined;
+}
+
+/** A value that no header has removes the header. */
 export function setHeader(headers: IncomingHttpHeaders, key: string, value: unknown): void {
   const name = key.toLowerCase();
   if (OF_ONE_REQUEST.test(name)) return;
-  if (Array.isArray(value)) headers[name] = value.map(String);
-  else if (['string', 'number', 'boolean'].includes(typeof value)) headers[name] = String(value);
-  else delete headers[name];
+  const text = headerValueOf(value);
+  if (text === undefined) delete headers[name];
+  else headers[name] = text;
 }
 
 function fromRawHeaders({ rawHeaders, headers: merged }: Request): IncomingHttpHeaders {

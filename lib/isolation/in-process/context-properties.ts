@@ -8,15 +8,22 @@ const OF_THE_REQUEST = new Set<PropertyKey>([
   ...['raw', 'res', 'next', 'app', 'server', 'log', '_writableState'],
 ]);
 
-/** Lets a request show the properties and methods of a context that is no HTTP request. */
+/** Lets a request show the rest of a context that is no HTTP request. What middleware has set stands. */
 export function showContext(request: Holder, context: Holder): void {
-  show(request, context, keysOf(context));
+  const isUnset = (key: PropertyKey): boolean => !Object.hasOwn(request, key);
+  const keys = keysOf(context).filter((key) => !isData(context, key) && isUnset(key));
+  show(request, context, keys);
 }
 
 /** Middleware needs the adapter's own methods, so before it only the context's data is shown. */
 export function showContextData(request: Holder, context: Holder): void {
-  const keys = Object.keys(context).filter((key) => typeof context[key] !== 'function');
+  const keys = Object.keys(context).filter((key) => isData(context, key));
   show(request, context, keys);
+}
+
+function isData(context: Holder, key: PropertyKey): boolean {
+  const isListed = typeof key === 'string' && Object.propertyIsEnumerable.call(context, key);
+  return isListed && typeof context[key] !== 'function';
 }
 
 function show(request: Holder, context: Holder, keys: readonly PropertyKey[]): void {

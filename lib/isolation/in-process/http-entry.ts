@@ -1,24 +1,33 @@
+import { AsyncResource } from 'node:async_hooks';
 import type { EventEmitter } from 'node:events';
-import type { IncomingMessage, ServerResponse } from 'node:http';
 import { type ExecutionContext, Inject, Injectable } from '@nestjs/common';
 import type { AbstractHttpAdapter } from '@nestjs/core';
 import type { RequestCheck } from '../../http/first-guard.js';
 import { RUNTIME, type Runtime } from '../../http/runtime.js';
 import { takesEarlyMiddleware } from '../../integrations/express.js';
 import { fastifyOf } from '../../integrations/fastify.js';
+import { currentStores, type Stores } from '../../nest/async-stores.js';
 import { rawRequest } from '../../nest/http-messages.js';
 import type { MaybePromise } from '../../support/maybe-promise.js';
 import { isObject } from '../../support/values.js';
 import type { Holder } from '../../support/objects.js';
+import { assertOutsideCalls } from './carried-stores.js';
 import { noteHeadersAtEntry } from './client-headers.js';
 
 /** Leads from Node's request to whoever sent it in process. */
 export const SENDER = Symbol.for('nestjs-jsend:sender');
 
+const AT_ENTRY = Symbol.for('nestjs-jsend:context-at-entry');
+const BEFORE_GUARDS = Symbol.for('nestjs-jsend:context-before-guards');
+
+type Marked = Holder & { [AT_ENTRY]?: AsyncResource; [BEFORE_GUARDS]?: AsyncResource };
+
 /** Follows a request on its way into the app. */
 export interface Sender {
-  /** Fastify has wrapped the request in one of its own, and its `onRequest` hooks have run. */
+  /** Fastify has wrapped the request in one of its own, and no hook of the app's has run. */
   onFastifyRequest(request: Holder): void;
+  /** The `onRequest` hooks of Fastify's plugins have run. */
+  afterFastifyPlugins(): void;
   /** The request has reached a route. Nest goes no further, but takes a rejection to its filters. */
   onArrival(context: ExecutionContext): Promise<never>;
 }
@@ -27,7 +36,9 @@ export interface Sender {
 @Injectable()
 export class HttpEntry {
   private isOpen = false;
-  private isWatchingHeaders = false;
+  private isWatching = false;
+  /** The app's connections start in the async context that the app was started in. */
+  private atStartUp = new AsyncResource('nestjs-jsend');
   private stage: 'building' | 'routed' | 'started' | 'ready' = 'building';
 
   constructor(@Inject(RUNTIME) private readonly runtime: Runtime) {}
@@ -40,16 +51,17 @@ export class HttpEntry {
   /** Call while providers are built, in an app whose calls may be real requests. */
   open(): void {
     this.isOpen = true;
-    if (this.adapter && takesEarlyMiddleware(this.adapter)) this.watchHeaders(this.adapter);
+    if (this.adapter && takesEarlyMiddleware(this.adapter)) this.watchEntry(this.adapter);
   }
 
   /** Call just before Nest builds its routes. Gives what must see each request before its guards. */
   configure(): RequestCheck[] {
     this.stage = 'routed';
     if (!this.isOpen || !this.adapter) return [];
-    this.watchHeaders(this.adapter);
+    this.atStartUp = new AsyncResource('nestjs-jsend');
+    this.watchEntry(this.adapter);
     fastifyOf(this.adapter)?.addHook('onRequest', (request, _reply, done) => {
-      senderOf(request)?.onFastifyRequest(request);
+      senderOf(request)?.afterFastifyPlugins();
       done();
     });
     return [(context) => this.meet(context)];
@@ -76,36 +88,51 @@ export class HttpEntry {
     });
   }
 
-  private meet(context: ExecutionContext): Promise<never> | undefined {
-    const sender = senderOf(context.getArgByIndex(0));
-    return sender && this.runtime.routes.find(context) ? sender.onArrival(context) : undefined;
+  /** The async context that a request had as it entered the app, with no user and no transaction. */
+  contextAtEntry(request: object | undefined): AsyncResource {
+    return marksOf(request)?.[AT_ENTRY] ?? this.atStartUp;
   }
 
-  private watchHeaders(adapter: AbstractHttpAdapter): void {
-    if (this.isWatchingHeaders) return;
-    this.isWatchingHeaders = true;
-    const note = (request: object, _response: unknown, next: () => void): void => {
-      noteHeadersAtEntry(rawRequest(request), adapter.getHttpServer());
+  /** The stores that a request had when it left its middleware. */
+  storesBeforeGuards(request: object | undefined): Stores {
+    const context = marksOf(request)?.[BEFORE_GUARDS] ?? this.contextAtEntry(request);
+    return context.runInAsyncScope(currentStores);
+  }
+
+  private meet(context: ExecutionContext): Promise<never> | undefined {
+    if (!this.runtime.routes.find(context)) return undefined;
+    const request = marksOf(context.getArgByIndex(0)) as Marked;
+    request[BEFORE_GUARDS] = new AsyncResource('nestjs-jsend');
+    const sender = senderOf(request);
+    if (!sender) assertOutsideCalls();
+    return sender?.onArrival(context);
+  }
+
+  private watchEntry(adapter: AbstractHttpAdapter): void {
+    if (this.isWatching) return;
+    this.isWatching = true;
+    const fastify = fastifyOf(adapter);
+    const note = (request: Holder, _response: unknown, next: () => void): void => {
+      const raw = rawRequest(request);
+      const { server } = (raw.socket ?? {}) as { server?: unknown };
+      if ((server && server !== adapter.getHttpServer()) || !raw.rawHeaders?.length) {
+        noteHeadersAtEntry(raw);
+        // In a mounted app, or where this runs late, middleware may have entered a user already.
+        const isFirst = !request.baseUrl && takesEarlyMiddleware(adapter);
+        if (isFirst) Reflect.set(raw, AT_ENTRY, new AsyncResource('nestjs-jsend'));
+      }
+      if (fastify) senderOf(request)?.onFastifyRequest(request);
       next();
     };
-    const fastify = fastifyOf(adapter);
     if (fastify) fastify.addHook('onRequest', note);
     else adapter.use(note);
   }
 }
 
-/** Hands a request to a server's listeners, as a connection would. */
-export function emitRequest(
-  server: EventEmitter,
-  request: IncomingMessage,
-  response: ServerResponse,
-): void {
-  if (server.emit('request', request, response)) return;
-  throw new Error(
-    "This HTTP adapter's server takes no requests in process. Use a service action in place of the route.",
-  );
+function marksOf(request: unknown): Marked | undefined {
+  return isObject(request) ? (rawRequest(request) as unknown as Marked) : undefined;
 }
 
 function senderOf(request: unknown): Sender | undefined {
-  return isObject(request) ? (Reflect.get(rawRequest(request), SENDER) as Sender) : undefined;
+  return marksOf(request)?.[SENDER] as Sender | undefined;
 }

@@ -1,7 +1,7 @@
+import type { EventEmitter } from 'node:events';
 import { type IncomingHttpHeaders, IncomingMessage, ServerResponse } from 'node:http';
 import type { Socket } from 'node:net';
 import type { MemorySocket } from './memory-socket.js';
-import { type ParsedResponse, parseResponse } from './parse-response.js';
 
 export interface RequestHead {
   readonly method: string;
@@ -11,9 +11,10 @@ export interface RequestHead {
 
 /** Exactly one of the two is called, unless `destroy` comes first. */
 export interface ResponseListener {
-  onResponse(response: ParsedResponse): void;
+  /** Is given the bytes that the app wrote. */
+  onResponse(written: readonly (string | Buffer)[]): void;
   /** The app closed the connection before the response was whole. */
-  onCutOff(cause: Error | null): void;
+  onCutOff(cause: unknown): void;
 }
 
 const ignore = (): void => undefined;
@@ -28,40 +29,67 @@ export class InProcessRequest {
   constructor(
     head: RequestHead,
     json: string | undefined,
-    private readonly socket: MemorySocket,
+    private socket: MemorySocket,
     private readonly listener: ResponseListener,
   ) {
     this.request = createRequest(head, json, socket as unknown as Socket);
     this.response = new ServerResponse(this.request);
     this.response.sendDate = false;
-    this.response.assignSocket(this.request.socket);
     // A second `end()` or a `destroy(error)` would otherwise end the process.
-    this.response.on('error', ignore).on('finish', () => process.nextTick(() => this.onFinish()));
-    socket.on('error', ignore).on('close', () => this.onClose());
+    this.response.on('error', ignore);
+    this.readFrom(socket);
   }
 
-  /** Tells the app that the client has gone. A response that it still sends is read. */
+  /** Opens the connection and hands over the request, as the server itself would. */
+  emitOn(server: EventEmitter): void {
+    // Packages that drain a server keep each request's socket, and let go of those they saw open.
+    const event = server.listenerCount('secureConnection') ? 'secureConnection' : 'connection';
+    for (const listener of server.rawListeners(event)) {
+      // Node's own listener would attach a parser, and there are no bytes to parse.
+      if (listener.name !== 'connectionListener') Reflect.apply(listener, server, [this.socket]);
+    }
+    if (server.emit('request', this.request, this.response)) return;
+    throw new Error(
+      "This HTTP adapter's server takes no requests in process. Use a service action in place of the route.",
+    );
+  }
+
+  /** Closes the connection as a client would. A response that the app still sends is read. */
   hangUp(): void {
-    if (this.isSettled || this.hasHungUp) return;
+    const { request, response, socket } = this;
+    if (this.isSettled || this.hasHungUp || response.writableEnded) return;
     this.hasHungUp = true;
-    this.response.emit('close');
+    response.detachSocket(request.socket);
+    // A response never finishes on a closed connection, so the app's listeners must not hear of it.
+    response.removeAllListeners('finish');
+    this.readFrom(socket.continued());
+    request.destroy(Object.assign(new Error('aborted'), { code: 'ECONNRESET' }));
+    socket.destroy();
+    response.emit('close');
   }
 
   destroy(): void {
     this.isSettled = true;
     if (this.socket.destroyed) return;
     // The socket would tell the response to close a second time.
-    if (this.hasHungUp) this.response.detachSocket(this.request.socket);
+    if (this.hasHungUp) this.response.detachSocket(this.socket as unknown as Socket);
     // A server drains a body that nothing has read, which ends and closes the request.
     this.request.resume();
     this.socket.destroy();
+  }
+
+  private readFrom(socket: MemorySocket): void {
+    this.socket = socket;
+    this.response.assignSocket(socket as unknown as Socket);
+    this.response.on('finish', () => process.nextTick(() => this.onFinish()));
+    socket.on('error', ignore).on('close', () => socket === this.socket && this.onClose());
   }
 
   /** After the app's own listeners, and outside the socket's write, where destroying it is slow. */
   private onFinish(): void {
     if (this.isSettled || this.socket.errored) return;
     this.destroy();
-    this.listener.onResponse(parseResponse(this.socket.written));
+    this.listener.onResponse(this.socket.written);
   }
 
   private onClose(): void {

@@ -18,6 +18,14 @@ export class MemorySocket extends Duplex {
     super({ decodeStrings: false });
   }
 
+  /** Another socket, which takes the rest of the response. */
+  continued(): MemorySocket {
+    const next = new MemorySocket(this.client, this.server, this.maxBytes);
+    for (const piece of this.written) next.written.push(piece);
+    next.writtenLength = this.writtenLength;
+    return next;
+  }
+
   get remoteAddress(): string | undefined {
     return this.client.remoteAddress;
   }

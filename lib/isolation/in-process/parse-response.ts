@@ -1,3 +1,6 @@
+import { constants } from 'node:buffer';
+import * as zlib from 'node:zlib';
+
 /** A response as a client would have read it. */
 export interface ParsedResponse {
   readonly statusCode: number;
@@ -10,20 +13,50 @@ const LINE_END = '\r\n';
 const HEAD_END = '\r\n\r\n';
 const STATUS_AT = 'HTTP/1.1 '.length;
 
-/** Reads what Node wrote to a socket. Each head begins a piece, and is whole in it. */
-export function parseResponse(pieces: readonly (string | Buffer)[]): ParsedResponse {
+type Decoder = (bytes: Buffer, options: { maxOutputLength: number }) => Buffer;
+
+// Zstandard came with Node 22.
+const DECODERS = new Map<string, Decoder | undefined>([
+  ['gzip', zlib.gunzipSync],
+  ['deflate', zlib.inflateSync],
+  ['br', zlib.brotliDecompressSync],
+  ['zstd', Reflect.get(zlib, 'zstdDecompressSync') as Decoder | undefined],
+  ['identity', (bytes) => bytes],
+]);
+
+/**
+ * Reads what Node wrote to a socket. Each head begins a piece, and is whole in it. Throws a
+ * `RangeError` for a compressed body that holds more than `maxBytes`.
+ */
+export function parseResponse(
+  pieces: readonly (string | Buffer)[],
+  maxBytes: number,
+): ParsedResponse {
   const [first = '', ...rest] = pieces;
   const text = first.toString();
   const statusCode = parseInt(text.slice(STATUS_AT, STATUS_AT + 3));
   // An interim response, such as Early Hints, comes before the real one.
-  if (statusCode < 200) return parseResponse(rest);
+  if (statusCode < 200) return parseResponse(rest, maxBytes);
   const headEnd = text.indexOf(HEAD_END);
   const headers = parseHeaders(text.slice(0, headEnd));
   const start = text.slice(headEnd + HEAD_END.length);
   const isChunked = /chunked/i.test(String(headers.get('transfer-encoding')));
   if (rest.length === 0 && !isChunked) return { statusCode, headers, body: start };
   const bytes = Buffer.concat([start, ...rest].map((piece) => Buffer.from(piece)));
-  return { statusCode, headers, body: (isChunked ? joinChunks(bytes) : bytes).toString() };
+  const content = isChunked ? joinChunks(bytes) : bytes;
+  const body = decode(content, headers.get('content-encoding'), maxBytes).toString();
+  return { statusCode, headers, body };
+}
+
+/** Middleware may compress a response that did not ask for it, and a cache may replay one. */
+function decode(content: Buffer, header: string | string[] | undefined, maxBytes: number): Buffer {
+  if (!header || content.length === 0) return content;
+  const codings = String(header).toLowerCase().split(',');
+  return codings.reduceRight((bytes, coding) => {
+    const decoder = DECODERS.get(coding.trim());
+    if (!decoder) throw new Error(`The Content-Encoding "${coding}" cannot be read.`);
+    return decoder(bytes, { maxOutputLength: Math.min(maxBytes, constants.MAX_LENGTH) });
+  }, content);
 }
 
 function parseHeaders(head: string): ParsedResponse['headers'] {

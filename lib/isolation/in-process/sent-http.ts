@@ -1,15 +1,14 @@
-import { AsyncResource } from 'node:async_hooks';
 import type { EventEmitter } from 'node:events';
 import type { ExecutionContext } from '@nestjs/common';
 import { shareFastifySession, shareSessionOnceLoaded } from '../../integrations/sessions.js';
-import type { HttpResponse } from '../../nest/http-messages.js';
+import { type HttpResponse, rawRequest } from '../../nest/http-messages.js';
 import type { Holder } from '../../support/objects.js';
 import { isObject } from '../../support/values.js';
 import type { CallHeaders, CallHttp, HeaderValue } from '../call-http.js';
 import type { Change } from '../changes.js';
 import type { Client } from './client.js';
 import { showContext, showContextData } from './context-properties.js';
-import { emitRequest, SENDER, type Sender } from './http-entry.js';
+import { SENDER, type Sender } from './http-entry.js';
 import { InProcessRequest, type RequestHead, type ResponseListener } from './in-process-request.js';
 import { MemorySocket } from './memory-socket.js';
 import type { ParsedResponse } from './parse-response.js';
@@ -39,6 +38,9 @@ export class SentHttp implements CallHttp, Sender {
   /** The adapter's, once the request has passed the middleware. */
   response: HttpResponse | undefined = undefined;
   hasMethodBegun = false;
+  givenUser: unknown = undefined;
+  /** The `user` that the request entered the app with, from a context or an earlier call. */
+  private userAtEntry: unknown = undefined;
   private readonly server: EventEmitter;
   private readonly exchange: InProcessRequest;
   private headersOfMiddleware: ReturnType<HttpResponse['getHeaders']> | undefined = undefined;
@@ -85,14 +87,17 @@ export class SentHttp implements CallHttp, Sender {
     const { platformProperties, sessionHolder } = this.plan.client;
     Object.assign(request, platformProperties);
     if (sessionHolder) shareSessionOnceLoaded(this.request, response, sessionHolder);
-    this.adopt(this.request, showContextData);
-    // A scope of its own, so that a store which middleware enters is gone with the call.
-    const scope = new AsyncResource('nestjs-jsend');
-    scope.runInAsyncScope(emitRequest, null, this.server, request, response);
+    this.enter(this.request);
+    this.exchange.emitOn(this.server);
   }
 
   onFastifyRequest(request: Holder): void {
-    this.adopt(request, showContextData);
+    this.enter(request);
+  }
+
+  afterFastifyPlugins(): void {
+    const { sessionHolder } = this.plan.client;
+    if (sessionHolder) shareFastifySession(this.request, this.exchange.response, sessionHolder);
   }
 
   onArrival(context: ExecutionContext): Promise<never> {
@@ -103,11 +108,36 @@ export class SentHttp implements CallHttp, Sender {
   admit(context: ExecutionContext): void {
     this.response = context.getArgByIndex<HttpResponse>(1);
     this.headersOfMiddleware = this.response.getHeaders();
-    this.adopt(context.getArgByIndex<Holder>(0), showContext);
+    const request = context.getArgByIndex<Holder>(0);
+    const { context: given } = this.plan.client;
+    this.request = request;
+    this.listener.mark(request);
+    this.afterFastifyPlugins();
+    if (isObject(given)) showContext(request, given);
+    // On Fastify, middleware decides on Node's request, and guards read Fastify's.
+    const isOverruled = Reflect.get(rawRequest(request), 'user') !== this.userAtEntry;
+    if (isOverruled && this.userAtEntry && request.user === this.userAtEntry)
+      request.user = undefined;
+  }
+
+  watchParams(onRead: () => void): void {
+    let { params } = this.request;
+    const get = (): unknown => {
+      onRead();
+      return params;
+    };
+    const set = (value: unknown): unknown => (params = value);
+    Object.defineProperty(this.request, 'params', {
+      get,
+      set,
+      enumerable: true,
+      configurable: true,
+    });
   }
 
   beginMethod(): void {
     this.hasMethodBegun = true;
+    this.givenUser = this.request.user;
     this.readChanges = watchSignIn(this.request);
   }
 
@@ -132,10 +162,6 @@ export class SentHttp implements CallHttp, Sender {
     this.sentHeaders = { own };
   }
 
-  dropHeaders(): void {
-    this.sentHeaders = { own: new Map() };
-  }
-
   hangUp(): void {
     this.exchange.hangUp();
   }
@@ -144,13 +170,12 @@ export class SentHttp implements CallHttp, Sender {
     this.exchange.destroy();
   }
 
-  /** Before the middleware and again after it, which may have set a `user` of its own. */
-  private adopt(request: Holder, show: typeof showContext): void {
+  private enter(request: Holder): void {
     const { context, sessionHolder } = this.plan.client;
     this.request = request;
-    if (isObject(context)) show(request, context);
+    if (isObject(context)) showContextData(request, context);
     this.listener.mark(request);
-    this.plan.signIn.applyToRequest(request);
-    if (sessionHolder) shareFastifySession(request, this.exchange.response, sessionHolder);
+    this.plan.signIn.applyToRequest(request, sessionHolder);
+    this.userAtEntry = request.user;
   }
 }

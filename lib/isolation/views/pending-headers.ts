@@ -1,6 +1,6 @@
 import type { OutgoingHttpHeaders } from 'node:http';
 import { checkHeader } from '../../envelope/reply-options.js';
-import type { CookieJar } from '../../integrations/fastify-cookie.js';
+import { type CookieJar, linesIn } from '../../integrations/fastify-cookie.js';
 import type { HttpResponse } from '../../nest/http-messages.js';
 import type { CallHeaders, HeaderValue } from '../call-http.js';
 
@@ -12,6 +12,10 @@ export class PendingHeaders implements CallHeaders {
   readonly jars = new Map<symbol, CookieJar>();
 
   constructor(private readonly shared: HttpResponse) {}
+
+  linesOfJars(): string[] {
+    return [...this.jars.values()].flatMap((jar) => linesIn(this.shared, jar));
+  }
 
   /** A call sees no cookies but its own, so that adding to them repeats none. */
   get(name: string): HeaderValue | undefined {

@@ -1,7 +1,7 @@
 import { isObject } from '../../support/values.js';
 import type { Holder } from '../../support/objects.js';
 import type { Change } from '../changes.js';
-import { setIdempotencyKey } from '../idempotency-key.js';
+import { type IdempotencyKeys, setIdempotencyKeys } from '../idempotency-key.js';
 import type { Journal } from './journal.js';
 import { plainProperty } from '../injected-request.js';
 import { INHERITED, View } from './view.js';
@@ -13,7 +13,7 @@ export interface RequestOwner {
   readonly response: unknown;
   readonly source: {
     readonly method: string;
-    readonly idempotencyKey: string | undefined;
+    readonly idempotencyKeys: IdempotencyKeys | undefined;
     requestProperty(key: PropertyKey): unknown;
   };
 }
@@ -58,7 +58,7 @@ export class RequestView extends View {
 
   private headers(): Holder {
     const headers = { ...(plainProperty(this.source, 'headers') as Holder) };
-    setIdempotencyKey(headers, this.owner.source.idempotencyKey);
+    setIdempotencyKeys(headers, this.owner.source.idempotencyKeys);
     this.journal.add({ path: HEADERS, value: headers });
     return headers;
   }

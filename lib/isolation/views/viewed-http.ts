@@ -1,6 +1,8 @@
 import type { HttpResponse } from '../../nest/http-messages.js';
 import type { CallHttp } from '../call-http.js';
 import type { Change } from '../changes.js';
+import type { IdempotencyKeys } from '../idempotency-key.js';
+import { plainProperty } from '../injected-request.js';
 import { Journal } from './journal.js';
 import { PendingHeaders } from './pending-headers.js';
 import { type RequestOwner, RequestView } from './request-view.js';
@@ -15,7 +17,7 @@ export interface ViewSource {
   /** What earlier methods set on their requests. */
   readonly changes: readonly Change[];
   readonly method: string;
-  readonly idempotencyKey: string | undefined;
+  readonly idempotencyKeys: IdempotencyKeys | undefined;
   /** The status before the call sets any. */
   readonly presetStatus: number;
   /** The call's own value for a property of the request, or `INHERITED`. */
@@ -50,6 +52,10 @@ export class ViewedHttp implements CallHttp, RequestOwner, ResponseOwner {
       this.ownResponse = new ResponseView(response, this, this.headers).proxy;
     }
     return this.ownResponse;
+  }
+
+  get givenUser(): unknown {
+    return plainProperty(Object(this.source.request) as object, 'user');
   }
 
   beginParameters(): void {
