@@ -1,5 +1,7 @@
 import fastifyCompress from '@fastify/compress';
+import { Controller, Get } from '@nestjs/common';
 import compression from 'compression';
+import { Action, ActionService } from 'nestjs-jsend';
 import { adapters, call, success, useApp } from '../support/app.js';
 import { gate } from '../support/async.js';
 import { endpoints } from './support/endpoints.js';
@@ -50,5 +52,26 @@ describe.each(adapters)('compression on %s', (adapter) => {
         .split('\n')
         .map((line) => JSON.parse(line)),
     ).toEqual([success(text, { index: 0 }), success('last', { index: 1 })]);
+  });
+});
+
+describe.each(adapters)('compression with `enforceEncoding`, on %s', (adapter) => {
+  const twoKilobytes = 'x'.repeat(2000);
+
+  @ActionService('Texts')
+  @Controller('text')
+  class TextsController {
+    @Action() @Get() read() {
+      return twoKilobytes;
+    }
+  }
+
+  const app = useApp(adapter, {
+    controllers: [TextsController],
+    setup: (own) => own.use(compression({ enforceEncoding: 'gzip' })),
+  });
+
+  it("gives a route call's data", async () => {
+    expect(await app.batch([call('Texts.read')])).toEqual([success(twoKilobytes)]);
   });
 });
