@@ -3,9 +3,16 @@ import { join } from 'node:path';
 import { compile } from '../support/compile.mjs';
 import { startServer } from '../support/server-process.mjs';
 
-const [server] = ['server.ts', 'ledger.ts', 'costly.ts', 'routes.ts'].map((name) =>
-  compile(join(import.meta.dirname, name), 'build/load'),
-);
+const SOURCES = [
+  'server.ts',
+  'ledger.ts',
+  'costly.ts',
+  'routes.ts',
+  'visits.ts',
+  'callback-pool.ts',
+  'socket-tracking.ts',
+];
+const [server] = SOURCES.map((name) => compile(join(import.meta.dirname, name), 'build/load'));
 
 export const megabytes = (bytes) => Number((bytes / 1e6).toFixed(1));
 
@@ -18,9 +25,9 @@ export function report(name, value, limit, unit = '') {
 }
 
 /** Runs `use` on a server of its own, which must be alive and idle afterwards. */
-export async function withServer(adapter, { heapMb, batch = {} }, use) {
+export async function withServer(adapter, { heapMb, ...options }, use) {
   const flags = ['--expose-gc', `--max-old-space-size=${heapMb}`];
-  const { url, stop } = await startServer([...flags, server, adapter, JSON.stringify(batch)]);
+  const { url, stop } = await startServer([...flags, server, adapter, JSON.stringify(options)]);
   // A kept connection could be closed by the server just as it is used again.
   const get = async (path) =>
     (await fetch(url + path, { headers: { connection: 'close' } })).json();

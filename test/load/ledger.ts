@@ -12,23 +12,36 @@ class Ledger {
   readonly halves = new Set();
   /** For each kind of batch, the writes of calls that had been aborted. */
   readonly lateWrites = { hungUp: 0, timedOut: 0 };
+  /** The tags of the single writes that are stored. */
+  readonly notes = new Set();
   private readonly current = new AsyncLocalStorage();
 
   write(entry) {
-    const transaction = this.current.getStore();
-    if (transaction?.isLive) transaction.entries.push(entry);
-    else this.store(entry);
+    this.apply(() => this.store(entry));
+  }
+
+  addNote(tag) {
+    this.apply(() => this.notes.add(tag));
+  }
+
+  inTransaction() {
+    return this.current.getStore()?.isLive ?? false;
   }
 
   async transaction(run) {
-    const transaction = { isLive: true, entries: [] };
+    const transaction = { isLive: true, changes: [] };
     await nextTurn();
     try {
       await this.current.run(transaction, run);
-      for (const entry of transaction.entries) this.store(entry);
+      for (const change of transaction.changes) change();
     } finally {
       transaction.isLive = false;
     }
+  }
+
+  private apply(change) {
+    if (this.inTransaction()) this.current.getStore().changes.push(change);
+    else change();
   }
 
   private store({ tag, kind }) {

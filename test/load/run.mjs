@@ -1,18 +1,23 @@
 // npm run test:load -- [adapter...] [--requests 2000] [--only streams]
-// Mixed load with faults, route calls through faulty middleware, and batches past every limit.
+// Mixed load with faults, route calls through faulty middleware, other visitors among the batches,
+// and batches past every limit.
 // It runs on loopback, and stops by itself.
 import assert from 'node:assert/strict';
 import { parseArgs } from 'node:util';
 import { eventLoop, largeAnswers } from './costly-batches.mjs';
+import { keptSockets } from './kept-sockets.mjs';
 import { mixedLoad } from './mixed-load.mjs';
 import { refusals } from './refusals.mjs';
 import { routeLoad } from './route-load.mjs';
 import { streams } from './streams.mjs';
+import { visitorLoad } from './visitor-load.mjs';
 
 const ADAPTERS = ['fastify', 'express', 'node'];
 const PARTS = {
   mixed: mixedLoad,
   routes: routeLoad,
+  visitors: visitorLoad,
+  sockets: keptSockets,
   refusals,
   large: largeAnswers,
   loop: eventLoop,

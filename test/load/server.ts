@@ -1,4 +1,4 @@
-// An app whose actions and hooks misbehave: node --expose-gc server.js <adapter> <batch options as JSON>
+// An app whose actions and hooks misbehave: node --expose-gc server.js <adapter> <options as JSON>
 import 'reflect-metadata';
 import { setTimeout as sleep } from 'node:timers/promises';
 import {
@@ -31,8 +31,11 @@ import {
 import { CostlyService, CostsController } from './costly.js';
 import { ledger, LedgerService } from './ledger.js';
 import { LeftoversController, misbehave, RoutesController } from './routes.js';
+import { TextsController, trackSockets } from './socket-tracking.js';
+import { findUsersThroughPool, VisitsController } from './visits.js';
 
-const [adapterName, batchOptions] = process.argv.slice(2);
+const [adapterName, options] = process.argv.slice(2);
+const { batch, hasCheck, hasPool, tracksSockets } = JSON.parse(options);
 const LATE_ACTIONS_MS = 750;
 const counts = { unhandled: 0, logged: 0, aborted: 0, lateRejections: 0, hookFaults: 0 };
 process.on('unhandledRejection', () => counts.unhandled++);
@@ -126,12 +129,23 @@ const jsend = JsendModule.forRoot({
   optional: ({ headers }) => sometimesThrow() ?? { tag: headers['x-tag'] },
   mapException: sometimesThrow,
   onError: async () => sometimesThrow(),
-  batch: { ...JSON.parse(batchOptions), transaction: (run) => ledger.transaction(run) },
+  batch: {
+    ...batch,
+    transaction: (run) => ledger.transaction(run),
+    ...(hasCheck && { inTransaction: () => ledger.inTransaction() }),
+  },
 });
 
 @Module({
   imports: [jsend],
-  controllers: [LoadController, CostsController, RoutesController, LeftoversController],
+  controllers: [
+    LoadController,
+    CostsController,
+    RoutesController,
+    LeftoversController,
+    VisitsController,
+    TextsController,
+  ],
   providers: [LoadService, ScopedService, LedgerService, CostlyService],
 })
 class AppModule {
@@ -144,6 +158,8 @@ async function start(name) {
   const Adapter = { express: ExpressAdapter, fastify: FastifyAdapter, node: NodeAdapter }[name];
   const logger = { log() {}, warn() {}, error: () => counts.logged++ };
   const app = await NestFactory.create(AppModule, new Adapter(), { logger });
+  if (hasPool) await findUsersThroughPool(app);
+  if (tracksSockets) trackSockets(app.getHttpServer());
   await app.listen(0, '127.0.0.1');
   console.log(await app.getUrl());
 }
