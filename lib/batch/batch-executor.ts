@@ -1,7 +1,10 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { callOf } from '../call/call.js';
+import type { BatchItem } from '../envelope/wire.js';
 import { RUNTIME, type Runtime } from '../http/runtime.js';
 import { Handover } from '../isolation/handover.js';
+import type { BatchSettings } from '../options/settings.js';
+import { tell } from '../response/hooks.js';
 import { logError } from '../response/log.js';
 import { isThenable } from '../support/maybe-promise.js';
 import { ActionRegistry } from './action-registry.js';
@@ -14,7 +17,7 @@ import { Lifetime } from './schedule/lifetime.js';
 import { enclosingTransaction } from './schedule/nesting.js';
 import { Scheduler } from './schedule/scheduler.js';
 import { Transaction } from './schedule/transaction.js';
-import { ItemSender } from './send/item-sender.js';
+import { HeaderSender } from './send/header-sender.js';
 import type { ItemWriter } from './send/item-writer.js';
 
 /**
@@ -36,9 +39,10 @@ export class BatchExecutor {
     const body = parseBatch(sent, settings.batch);
     const table = this.registry.actions();
     const actions = isThenable(table) ? await table : table;
-    const sender = new ItemSender(writer, origin.response, settings.batch);
+    const headers = origin.response && new HeaderSender(origin.response, writer);
     const batch: Batch = {
       body,
+      caller,
       origin,
       actions,
       settings,
@@ -52,7 +56,11 @@ export class BatchExecutor {
     // A transaction around this batch waits for it, even if the action that began it does not.
     const enclosing = enclosingTransaction();
     const release = this.hold(enclosing, () => !writer.isFull);
-    const send = (ended: EndedCall): void => sender.send(ended);
+    const send = (ended: EndedCall): void => {
+      headers?.send(ended.call, ended.outcome);
+      writer.put(ended.call.index, ended.outcome.item.json);
+      if (settings.batch.onItem) tell('batch.onItem', () => askOnItem(settings.batch, ended));
+    };
     try {
       for (const store of actions.stores) store.beginBatch?.(origin, body.atomic === true);
       const handover = body.atomic
@@ -64,7 +72,7 @@ export class BatchExecutor {
     } finally {
       release();
       batch.lifetime.close();
-      sender.reportLateHeaders();
+      headers?.reportLateHeaders();
     }
   }
 
@@ -80,6 +88,11 @@ export class BatchExecutor {
       letAppClose();
     };
   }
+}
+
+function askOnItem(settings: BatchSettings, { call, outcome, durationMs }: EndedCall): unknown {
+  const context = { call: call.input, request: call.request, durationMs };
+  return settings.onItem?.(JSON.parse(outcome.item.json) as BatchItem, context);
 }
 
 function logStoreFault(exception: unknown): void {

@@ -10,7 +10,6 @@ import {
 } from '../isolation/call-http.js';
 import type { Handover } from '../isolation/handover.js';
 import type { IdempotencyKeys } from '../isolation/idempotency-key.js';
-import type { Journal } from '../isolation/views/journal.js';
 import { INHERITED } from '../isolation/views/view.js';
 import { ViewedHttp, type ViewSource } from '../isolation/views/viewed-http.js';
 import type { RequestScope } from '../isolation/request-scope.js';
@@ -124,12 +123,8 @@ export class Call implements StoreCall, ItemSubject {
     return this.openedHttp?.headers;
   }
 
-  get journal(): Journal | undefined {
-    return this.http instanceof ViewedHttp ? this.http.journal : undefined;
-  }
-
   get isSent(): boolean {
-    return this.openedHttp !== undefined && this.journal === undefined;
+    return this.openedHttp !== undefined && !this.openedHttp.journal;
   }
 
   get context(): CallContext {
@@ -164,7 +159,7 @@ export class Call implements StoreCall, ItemSubject {
       const item = this.itemOf(ending);
       if (item) this.take(item, ending);
     } catch (fault) {
-      if (!this.outcome) this.close({ item: this.items.ofFault(this, fault, this.origin.request) });
+      if (!this.outcome) this.close({ item: this.items.ofFault(this, fault) });
       else logError(`${labelOf(this.input)} failed after its end`, fault);
     }
     if (ending.abort) this.abort.fire(ending.abort);

@@ -17,7 +17,7 @@ import type { Call, ResponseSender } from './call.js';
 import { ownResponseReply } from './errors.js';
 import { type Item, labelOf } from './item.js';
 import { dataIn, isBodyOf, isEnvelope, isRedirect, replyAround } from './response-body.js';
-import { itemOfResult } from './result-item.js';
+import { itemOfResult } from './steps/result.js';
 
 /** Where a request has come to rest: at the first guard of its route. */
 export interface Arrival {
@@ -29,6 +29,8 @@ export interface Arrival {
 
 /** The way back of a call with a real request: from its result to a response, and on to its item. */
 export class Exchange implements ResponseSender, RouteCall {
+  readonly call: BatchCall;
+  readonly label = (): string => labelOf(this.call);
   private arrival: Arrival | undefined = undefined;
   /** From the arrival until the steps end. A response that begins then is not theirs. */
   private isInSteps = false;
@@ -43,14 +45,8 @@ export class Exchange implements ResponseSender, RouteCall {
     private readonly http: SentHttp,
     private readonly action: Action,
     private readonly runtime: Runtime,
-  ) {}
-
-  get call(): BatchCall {
-    return this.owner.input;
-  }
-
-  label(): string {
-    return labelOf(this.call);
+  ) {
+    this.call = owner.input;
   }
 
   onPrepared(response: PreparedResponse): void {

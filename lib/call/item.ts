@@ -27,7 +27,8 @@ export interface ItemSubject {
   /** As the client sent it, whatever a guard does to `input`. */
   readonly id: BatchCall['id'];
   readonly request: unknown;
-  readonly responseHeaders: CallHeaders | undefined;
+  readonly responseHeaders?: CallHeaders;
+  readonly origin: { readonly request: unknown };
 }
 
 export function labelOf({ service, action }: BatchCall): string {
@@ -79,14 +80,14 @@ export class ItemFactory {
     return toItem(this.responder.respond(reply, this.targetOf(call)));
   }
 
-  /** For a fault in making another item. It reads nothing that the call's code has touched. */
-  ofFault({ input, id }: ItemSubject, fault: unknown, request: unknown): Item {
-    return this.ofException({ input, id, request, responseHeaders: undefined }, fault);
+  /** For a fault in making another item. */
+  ofFault(call: ItemSubject, fault: unknown): Item {
+    return this.ofException(untouched(call), fault);
   }
 
   /** Reports an exception that is not this call's alone, and gives its reply. */
-  report(call: ItemSubject, exception: unknown, label: string, request: unknown): ReplyFields {
-    const target = { ...this.targetOf({ ...call, request }), call: undefined, label: () => label };
+  report(call: ItemSubject, exception: unknown, label: string): ReplyFields {
+    const target = { ...this.targetOf(untouched(call)), call: undefined, label: () => label };
     return this.responder.respondToException(exception, target).reply;
   }
 
@@ -124,6 +125,11 @@ export class ItemFactory {
       body.retryAfter;
     return body;
   }
+}
+
+/** The call without its request and headers, which its code may have made unreadable. */
+function untouched({ input, id, origin }: ItemSubject): ItemSubject {
+  return { input, id, origin, request: origin.request };
 }
 
 function toItem({ json, reply, exception, statusCode }: PreparedResponse): Item {

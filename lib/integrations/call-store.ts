@@ -28,8 +28,8 @@ export interface StoreCall {
   readonly context: ExecutionContext;
   readonly request: unknown;
   readonly response: unknown;
-  /** Absent for a call with a real request, from which nothing in a store passes on. */
-  readonly journal: StoreJournal | undefined;
+  /** A call with a real request has no journal, since nothing in its stores passes on. */
+  readonly http: { readonly journal?: StoreJournal };
   readonly isOver: boolean;
   end(ending: { exception: unknown }): void;
 }

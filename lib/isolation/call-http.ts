@@ -2,6 +2,7 @@ import type { ReplyFields } from '../envelope/reply-fields.js';
 import type { CookieJar } from '../integrations/fastify-cookie.js';
 import type { Change } from './changes.js';
 import { type Cookie, parseSetCookie } from './cookies.js';
+import type { Journal } from './views/journal.js';
 
 export type HeaderValue = string | number | readonly string[];
 
@@ -31,6 +32,8 @@ export interface CallHttp {
   readonly headers: CallHeaders | undefined;
   /** Whether something has answered the request, so that no method may start. */
   readonly isAnswered?: boolean;
+  /** Views have one. A real request has none. */
+  readonly journal?: Journal;
   /** The `user` that the request had before the method ran. */
   readonly givenUser: unknown;
   /** From here to the method's end, the call works on the objects that the request really holds. */

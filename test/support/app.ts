@@ -18,11 +18,11 @@ export const adapters = Object.keys(adapterClasses);
 
 /**
  * Starts a real app on loopback. `jsend` is the module's options; `false` leaves the module out.
- * `before` are imported ahead of it, and `setup` runs before the app is initialised.
+ * `before` are imported ahead of it, `options` go to Nest, and `setup` runs before the app is initialised.
  */
 export async function startApp(
   adapter,
-  { jsend = {}, before = [], imports = [], setup, ...metadata } = {},
+  { jsend = {}, before = [], imports = [], setup, options, ...metadata } = {},
 ) {
   const logs = [];
   const record =
@@ -46,6 +46,7 @@ export async function startApp(
     logger,
     abortOnError: false,
     forceCloseConnections: true,
+    ...options,
   });
   await setup?.(app);
   await app.listen(0, '127.0.0.1');

@@ -4,6 +4,7 @@ import type { Handover } from '../../isolation/handover.js';
 import type { Settings } from '../../options/settings.js';
 import type { Responder } from '../../response/responder.js';
 import type { ActionTable } from '../action-table.js';
+import type { Caller } from '../caller.js';
 import type { BatchBody } from '../parse/batch-body.js';
 import type { ItemWriter } from '../send/item-writer.js';
 import type { KeyMaker } from './idempotency-keys.js';
@@ -12,6 +13,7 @@ import type { Lifetime } from './lifetime.js';
 /** One batch, as the code that starts its calls needs to know it. */
 export interface Batch {
   readonly body: BatchBody;
+  readonly caller: Caller;
   readonly origin: Origin;
   readonly actions: ActionTable;
   readonly settings: Settings;

@@ -26,11 +26,6 @@ export class Lifetime {
     this.endsAt = deadlineMs === undefined ? Infinity : performance.now() + deadlineMs;
   }
 
-  /** Whether something else has answered the batch. */
-  get isAnswered(): boolean {
-    return this.caller.isAnswered();
-  }
-
   /** A listener that comes after the end is told at once. */
   listen(listener: (end: EarlyEnd) => void): void {
     this.listeners.push(listener);

@@ -126,12 +126,10 @@ export class Transaction {
   }
 
   private async checkBeforeCommit(attempt: Attempt): Promise<void> {
-    const { settings, lifetime } = this.batch;
-    const { inTransaction } = settings.batch;
+    const { inTransaction } = this.batch.settings.batch;
     const lost = inTransaction && (await attempt.transaction.check(inTransaction));
-    attempt.rollback ??= lost;
-    // The client has been told that the batch has failed.
-    if (lifetime.isAnswered) attempt.rollback ??= new BatchOver();
+    // The client may have been told that the batch has failed.
+    attempt.rollback ??= lost ?? (this.batch.caller.isAnswered() ? new BatchOver() : undefined);
   }
 
   /** Running calls end by themselves, and a commit is waited for, since it decides the items. */
@@ -187,7 +185,7 @@ export class Transaction {
 
   private report(exception: unknown, label: string): ReplyFields {
     const [{ call }] = this.calls() as [EndedCall];
-    return call.items.report(call, exception, label, call.origin.request);
+    return call.items.report(call, exception, label);
   }
 
   /** `reply` replaces each item. No call's headers are sent. */

@@ -2,9 +2,9 @@ import { logError, logWarning } from '../../response/log.js';
 import { checkHeader } from '../../envelope/reply-options.js';
 import { type HttpResponse, rawResponse, setHeaders } from '../../nest/http-messages.js';
 import { truncate } from '../../support/values.js';
-import type { Call } from '../../call/call.js';
+import type { Call, Outcome } from '../../call/call.js';
 import { isRetryAfter } from '../../call/retry-after.js';
-import type { FinalHeaders, HeaderValue } from '../../isolation/call-http.js';
+import type { HeaderValue } from '../../isolation/call-http.js';
 import { labelOf } from '../../call/item.js';
 import { addToJar } from '../../integrations/fastify-cookie.js';
 import { isSameCookie, parseSetCookie, removePendingCookies } from '../../isolation/cookies.js';
@@ -26,7 +26,9 @@ export class HeaderSender {
     private readonly writer: ItemWriter,
   ) {}
 
-  send(call: Call, { own, ofReply, jars }: FinalHeaders, hasFailed: boolean): void {
+  send(call: Call, { item: { hasFailed }, headers }: Outcome): void {
+    if (!headers) return;
+    const { own, ofReply, jars } = headers;
     const hasOwnUrl = call.isSent || call.action?.route !== undefined;
     const belongsToCall = (name: string): boolean =>
       OF_A_BODY.test(name) ||

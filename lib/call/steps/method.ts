@@ -49,17 +49,13 @@ function runTracked(call: Call, method: (values: unknown) => unknown, values: un
     throw exception;
   };
   const follow = (result: unknown): unknown => {
-    try {
-      if (isThenable(result)) return Promise.resolve(result).then(follow, fail);
-      const followed = isObservable(result) ? trackEmissions(result, call) : result;
-      end(true);
-      return followed;
-    } catch (exception) {
-      return fail(exception);
-    }
+    const followed = isObservable(result) ? trackEmissions(result, call) : result;
+    end(true);
+    return followed;
   };
   try {
-    return follow(method(values));
+    const result = method(values);
+    return isThenable(result) ? Promise.resolve(result).then(follow).catch(fail) : follow(result);
   } catch (exception) {
     return fail(exception);
   }

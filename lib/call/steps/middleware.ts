@@ -8,6 +8,7 @@ import { parseResponse } from '../../isolation/in-process/parse-response.js';
 import { type RequestListener, SentHttp } from '../../isolation/in-process/sent-http.js';
 import { isThenable } from '../../support/maybe-promise.js';
 import type { Holder } from '../../support/objects.js';
+import { isError } from '../../support/values.js';
 import type { AppServices } from '../app-services.js';
 import { type AbortCause, answered } from '../call-abort.js';
 import { CALL } from '../call-context.js';
@@ -91,7 +92,7 @@ class MiddlewarePass implements RequestListener {
     const { call } = this;
     if (call.item) return;
     const ending =
-      cause instanceof RangeError
+      isError(cause) && cause.name === 'RangeError'
         ? { item: call.items.tooLarge(call) }
         : { exception: new Error("The call's response was cut off.", { cause }) };
     call.sender = undefined;

@@ -1,12 +1,15 @@
 import { isObservable } from 'rxjs';
 import type { Action } from '../../actions/action.js';
 import type { CallableRoute } from '../../actions/routes/callable-route.js';
+import { isReply } from '../../envelope/reply.js';
+import { fillEntry } from '../../envelope/respond.decorator.js';
+import { isWrapped, warnOfDoubleEnvelope } from '../../http/interceptors/double-envelope.js';
 import type { HttpResponse } from '../../nest/http-messages.js';
 import type { Settings } from '../../options/settings.js';
 import { isThenable } from '../../support/maybe-promise.js';
 import type { Call, Step } from '../call.js';
+import type { Item } from '../item.js';
 import { lastValue } from '../last-value.js';
-import { itemOfResult } from '../result-item.js';
 
 /** Waits for what the later steps end in, and makes that the call's item or its response. */
 export function takeResult(action: Action, settings: Settings): Step {
@@ -29,6 +32,27 @@ export function takeResult(action: Action, settings: Settings): Step {
     const run = (call: Call): void => take(call, next(call));
     return (call) => call.attempt(run);
   };
+}
+
+/** The item of a result that no response has to carry first. */
+export function itemOfResult(
+  call: Call,
+  result: unknown,
+  { definition, route, entry }: Action,
+  { successCode }: Settings,
+): Item {
+  const { items } = call;
+  if (isWrapped(result) && (entry?.status ?? 'success') === 'success') {
+    warnOfDoubleEnvelope(result, definition, () => definition.place);
+  }
+  if (route) {
+    const response = call.response as HttpResponse | undefined;
+    return items.ofReply(call, route.toReply(result, response?.statusCode));
+  }
+  if (isReply(result)) return items.ofReply(call, result);
+  if (entry) return items.ofReply(call, fillEntry(entry, result));
+  if (successCode) return items.ofReply(call, { status: 'success', data: result });
+  return items.ofData(call, result);
 }
 
 /** A guard, pipe or interceptor may write after the call's timeout, as a method may. */

@@ -104,7 +104,7 @@ export class ClsStore implements CallStore {
   private keepPresentStore(kept: Holder | undefined, call: StoreCall): void {
     const present = this.cls.get();
     if (!kept || !present || kept === present) return;
-    if (!call.journal) return lend(kept, present, call);
+    if (!call.http.journal) return lend(kept, present, call);
     replaceContents(kept, present);
     this.watch(kept, call);
   }
@@ -147,7 +147,7 @@ export class ClsStore implements CallStore {
     const classes = this.proxies.separate(own, {
       origin: call.origin.httpRequest,
       except: transaction.map(([key]) => key),
-      isPastEnhancers: () => call.journal?.stage !== 'enhancers',
+      isPastEnhancers: () => call.http.journal?.stage !== 'enhancers',
     });
     this.cls.runWith(own, () => {
       if (Reflect.ownKeys(classes).length === 0) return work();
@@ -165,7 +165,7 @@ export class ClsStore implements CallStore {
   /** What a method sets in its store reaches later calls, as what it sets on its request does. */
   private watch(own: Holder, call: StoreCall): void {
     const root = own[SOURCE] as Holder | undefined;
-    const { journal } = call;
+    const { journal } = call.http;
     if (!root || !journal) return;
     journal.add({ root, path: [], value: own });
     const objects = Object.keys(own).filter((key) => isPlainObject(own[key]));

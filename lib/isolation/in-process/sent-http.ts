@@ -1,7 +1,7 @@
 import type { EventEmitter } from 'node:events';
 import type { ExecutionContext } from '@nestjs/common';
 import { shareFastifySession, shareSessionOnceLoaded } from '../../integrations/sessions.js';
-import { type HttpResponse, rawRequest } from '../../nest/http-messages.js';
+import type { HttpResponse } from '../../nest/http-messages.js';
 import type { Holder } from '../../support/objects.js';
 import { isObject } from '../../support/values.js';
 import type { CallHeaders, CallHttp, HeaderValue } from '../call-http.js';
@@ -82,6 +82,11 @@ export class SentHttp implements CallHttp, Sender {
     return this.exchange.response.headersSent;
   }
 
+  /** On Fastify, middleware sets it on Node's request, and guards read Fastify's. */
+  private get userOfMiddleware(): unknown {
+    return Reflect.get(this.exchange.request, 'user');
+  }
+
   send(): void {
     const { request, response } = this.exchange;
     const { platformProperties, sessionHolder } = this.plan.client;
@@ -114,8 +119,7 @@ export class SentHttp implements CallHttp, Sender {
     this.listener.mark(request);
     this.afterFastifyPlugins();
     if (isObject(given)) showContext(request, given);
-    // On Fastify, middleware decides on Node's request, and guards read Fastify's.
-    const isOverruled = Reflect.get(rawRequest(request), 'user') !== this.userAtEntry;
+    const isOverruled = this.userOfMiddleware !== this.userAtEntry;
     if (isOverruled && this.userAtEntry && request.user === this.userAtEntry)
       request.user = undefined;
   }
@@ -137,7 +141,7 @@ export class SentHttp implements CallHttp, Sender {
 
   beginMethod(): void {
     this.hasMethodBegun = true;
-    this.givenUser = this.request.user;
+    this.givenUser = this.request.user ?? this.userOfMiddleware;
     this.readChanges = watchSignIn(this.request);
   }
 

@@ -1,4 +1,4 @@
-import type { HttpResponse } from '../../nest/http-messages.js';
+import { type HttpResponse, rawRequest } from '../../nest/http-messages.js';
 import type { CallHttp } from '../call-http.js';
 import type { Change } from '../changes.js';
 import type { IdempotencyKeys } from '../idempotency-key.js';
@@ -55,7 +55,8 @@ export class ViewedHttp implements CallHttp, RequestOwner, ResponseOwner {
   }
 
   get givenUser(): unknown {
-    return plainProperty(Object(this.source.request) as object, 'user');
+    const request = Object(this.source.request) as object;
+    return plainProperty(request, 'user') ?? plainProperty(rawRequest(request), 'user');
   }
 
   beginParameters(): void {

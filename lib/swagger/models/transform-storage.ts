@@ -11,10 +11,13 @@ let storage: TransformStorage | undefined;
 let isImporting = true;
 
 // The peer is optional and `withJsend` is synchronous. In a bundle, only this import can find it.
-void importStorage().then((imported) => {
-  storage = imported ?? storage;
-  isImporting = false;
-});
+importStorage().then(
+  (imported) => {
+    storage = imported ?? storage;
+    isImporting = false;
+  },
+  () => (isImporting = false),
+);
 
 /** Under ESM the import may still be on its way, and then the app's own copy is required. */
 export function transformStorage(): TransformStorage | undefined {

@@ -66,7 +66,7 @@ export class PendingRules {
 
   /** After a rule has thrown, nothing waits for these, and a rejection would end the process. */
   abandon(): void {
-    void Promise.allSettled(this.promises);
+    for (const promise of this.promises) promise.then(undefined, () => undefined);
   }
 }
 

@@ -155,3 +155,20 @@ describe('a request-scoped factory that gives a subclass', () => {
     );
   });
 });
+
+it.each([
+  ['before the transaction begins', () => pause.opened],
+  ['in its rollback', (run) => run().catch(() => pause.opened)],
+])('reports a transaction hook that rejects after deadlineMs, %s', (_name, wait) => {
+  const lost = new Error('Connection lost');
+  const jsend = {
+    onError: (exception) => events.push(exception),
+    batch: { deadlineMs: 50, transaction: (run) => wait(run).then(() => Promise.reject(lost)) },
+  };
+  return withApp('express', { jsend, providers: [Service] }, async ({ batch, logs }) => {
+    await batch({ atomic: true, requests: [call('S.held')] });
+    pause.open();
+    await until(() => events.includes(lost));
+    expect(logs.filter(({ text }) => text.includes('Connection lost'))).toHaveLength(1);
+  });
+});

@@ -31,6 +31,31 @@ describe.each(adapters)('refs on %s', (adapter) => {
     jsend: { batch: { maxRefBytes: 200, maxDepth: 4 } },
     providers: [Service],
   });
+
+  it.each(['a.id', 'a.id.x'])(
+    'refuses %s where an id with a dot could be meant',
+    async (source) => {
+      const [, , item] = await app.batch([
+        call('S.post', undefined, { id: 'a' }),
+        call('S.post', undefined, { id: 'a.id' }),
+        call('S.echo', undefined, { refs: { value: source } }),
+      ]);
+      expect(item).toMatchObject({
+        code: 'invalid_reference_error',
+        message: expect.stringMatching(/the call "a\.id", or a field of the call "a"/),
+      });
+    },
+  );
+
+  it('takes a field whose name only begins as an id with a dot does', async () => {
+    const [, , item] = await app.batch([
+      call('S.post', undefined, { id: 'a' }),
+      call('S.post', undefined, { id: 'a.i' }),
+      call('S.echo', undefined, { refs: { value: 'a.id' } }),
+    ]);
+    expect(item).toEqual(success({ value: 7 }));
+  });
+
   const fill = async (refs, args) =>
     (
       await app.batch([
