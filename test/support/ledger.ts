@@ -6,6 +6,10 @@ export class Ledger {
   open = 0;
   #current = new AsyncLocalStorage();
 
+  get isInTransaction() {
+    return this.#current.getStore()?.isLive === true;
+  }
+
   write(row) {
     const transaction = this.#current.getStore();
     (transaction?.isLive ? transaction.rows : this.rows).push(row);
