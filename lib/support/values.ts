@@ -19,7 +19,12 @@ export function isError(value: unknown): value is Error & Dictionary {
 /** Whether `exception` is `cause` itself, or wraps it. */
 export function isCausedBy(exception: unknown, cause: unknown): boolean {
   if (cause === undefined) return false;
-  return exception === cause || (isObject(exception) && exception.cause === cause);
+  try {
+    return exception === cause || (isObject(exception) && exception.cause === cause);
+  } catch {
+    // A value that cannot be read is reported as a fault of its own.
+    return false;
+  }
 }
 
 export function nonEmptyString(value: unknown): string | undefined {

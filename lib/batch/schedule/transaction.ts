@@ -33,6 +33,8 @@ class Attempt {
 export class Transaction {
   private latest?: Attempt;
   private isAnswered = false;
+  /** What `run()` rejects with if the batch was answered before it. */
+  private tooLate?: Error;
   private resolve?: (committed: Handover | undefined) => void;
 
   /** `hold` is called as the hook begins, and what it gives once the hook has ended. */
@@ -77,7 +79,7 @@ export class Transaction {
 
   private async attempt(): Promise<void> {
     // The client has been told of a rollback, so no retry may commit.
-    if (this.isAnswered) throw this.latest?.rollback ?? new BatchOver();
+    if (this.isAnswered) throw this.latest?.rollback ?? (this.tooLate ??= new BatchOver());
     this.abandonCalls();
     if (this.latest) forgetFailedWork(this.batch.origin);
     const attempt = new Attempt(this.batch);
@@ -144,7 +146,7 @@ export class Transaction {
   private onHookFault(exception: unknown): void {
     const rollback = this.latest?.rollback;
     if (rollback || this.isAnswered) {
-      const isOurs = isCausedBy(exception, rollback) || exception instanceof BatchOver;
+      const isOurs = isCausedBy(exception, rollback ?? this.tooLate);
       const label = this.latest ? 'A batch could not be rolled back:' : 'Batch transaction';
       if (!isOurs) this.report(exception, label);
       return this.answerRolledBack();

@@ -58,12 +58,12 @@ export class HeaderSender {
   }
 
   private set(name: string, value: HeaderValue | undefined, call: Call): void {
+    if (value !== undefined) checkHeader(name, value);
     if (call.isSent && name === 'set-cookie') return this.replaceCookies(value, call);
     const isNew = name === 'set-cookie' || String(this.response.getHeader(name)) !== String(value);
     if (!isNew || this.isTooLate(name, call)) return;
-    if (value === undefined) return void this.response.removeHeader(name);
-    checkHeader(name, value);
-    setHeaders(this.response, { [name]: value });
+    if (value === undefined) this.response.removeHeader(name);
+    else setHeaders(this.response, { [name]: value });
   }
 
   /** Middleware may set one cookie for each of a hundred calls, which no client would read. */

@@ -30,7 +30,7 @@ export class Journal {
 
   add(copy: Copy): void {
     this.copies.push(copy);
-    if (this.stage === 'method') copy.before = { ...copy.value };
+    if (this.stage === 'method' && copy.path) copy.before = { ...copy.value };
   }
 
   record(change: Change): void {
@@ -53,7 +53,7 @@ export class Journal {
   beginMethod(): void {
     if (this.stage === 'enhancers') this.beginParameters();
     this.stage = 'method';
-    for (const copy of this.copies) copy.before = { ...copy.value };
+    for (const copy of this.copies) if (copy.path) copy.before = { ...copy.value };
   }
 
   endMethod(hasReturned: boolean): void {

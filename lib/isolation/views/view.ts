@@ -128,13 +128,16 @@ export abstract class View implements ProxyHandler<Holder> {
     const value = shallowCopy(original);
     const release = (): void => {
       const keys = [...Reflect.ownKeys(original), ...Reflect.ownKeys(value)];
-      const isUnchanged = keys.every((it) => Object.is(original[it], value[it]));
+      const isUnchanged = keys.every((it) =>
+        Object.is(storedAt(original, it), storedAt(value, it)),
+      );
       if (!isUnchanged || this.own[key] !== value) return;
       if (isReplayed) this.own[key] = original;
       else delete this.own[key];
     };
     // In a list, the method's changes cannot be told from a guard's by their keys.
-    const path = this.path && !Array.isArray(value) ? [...this.path, key] : undefined;
+    const isTracked = !Array.isArray(value) && !(isReplayed && hasGetter(value));
+    const path = this.path && isTracked ? [...this.path, key] : undefined;
     this.journal.add({ path, value, release });
     return value;
   }
@@ -142,4 +145,15 @@ export abstract class View implements ProxyHandler<Holder> {
   private noteChange(key: PropertyKey, value: unknown): void {
     if (this.path) this.journal.record({ path: this.path, key, value });
   }
+}
+
+function hasGetter(object: object): boolean {
+  return Object.values(Object.getOwnPropertyDescriptors(object)).some((it) => 'get' in it);
+}
+
+/** A property's value or its getter. Running the getter would run another call's code. */
+function storedAt(object: object, key: PropertyKey): unknown {
+  const descriptor: { get?: unknown; value?: unknown } =
+    Reflect.getOwnPropertyDescriptor(object, key) ?? {};
+  return descriptor.get ?? descriptor.value;
 }
