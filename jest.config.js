@@ -15,7 +15,7 @@ module.exports = {
   roots: ['<rootDir>/test', '<rootDir>/sample'],
   testMatch: ['**/*.spec.ts'],
   // These have packages or servers of their own, and a script that provides them.
-  testPathIgnorePatterns: ['<rootDir>/test/(postgres|neighbours|openapi)/'],
+  testPathIgnorePatterns: ['<rootDir>/test/suites/'],
   testTimeout: 30_000,
   transform: {
     '\\.(ts|[cm]?js)$': [

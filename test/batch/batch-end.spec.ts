@@ -10,10 +10,10 @@ import {
 } from '@nestjs/common';
 import { Action, ActionService, getActionCall } from 'nestjs-jsend';
 import { concatMap, from, mergeMap, of, race } from 'rxjs';
-import { adapters, call, codes, startApp, withApp } from '../../support/app.js';
-import { gate, sleep, until } from '../../support/async.js';
-import { post, postStreamed } from '../../support/batch.js';
-import { Ledger } from '../../support/ledger.js';
+import { adapters, call, codes, startApp, withApp } from '../support/app.js';
+import { gate, sleep, until } from '../support/async.js';
+import { post, postStreamed } from '../support/batch.js';
+import { Ledger } from '../support/ledger.js';
 
 let ledger, events, pause;
 beforeEach(() => {

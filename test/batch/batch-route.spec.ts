@@ -22,7 +22,7 @@ import {
   Respond,
 } from 'nestjs-jsend';
 import { EMPTY, of, throwError } from 'rxjs';
-import { adapters, boot, call, codes, success, useApp, withApp } from '../../support/app.js';
+import { adapters, boot, call, codes, success, useApp, withApp } from '../support/app.js';
 
 @Fail({ code: 'LOCKED' })
 class Locked extends Error {}

@@ -1,8 +1,8 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { Req } from '@nestjs/common';
 import { Action, ActionDispatcher, ActionService, ActionSignal } from 'nestjs-jsend';
-import { adapters, call, codes, success, withApp } from '../../support/app.js';
-import { gate, sleep, until } from '../../support/async.js';
+import { adapters, call, codes, success, withApp } from '../support/app.js';
+import { gate, sleep, until } from '../support/async.js';
 
 const [TIMEOUT, SKIPPED, ROLLED_BACK, TOO_LARGE] = [
   'call_timeout',

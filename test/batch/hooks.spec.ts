@@ -10,9 +10,9 @@ import {
   Jsend,
   oncePerBatch,
 } from 'nestjs-jsend';
-import { adapters, boot, call, codes, success, withApp } from '../../support/app.js';
-import { sleep, until } from '../../support/async.js';
-import { dataOf, guard, requestOf, statuses } from '../../support/batch.js';
+import { adapters, boot, call, codes, success, withApp } from '../support/app.js';
+import { sleep, until } from '../support/async.js';
+import { dataOf, guard, requestOf, statuses } from '../support/batch.js';
 
 const storage = new AsyncLocalStorage();
 let events;

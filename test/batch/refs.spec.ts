@@ -1,5 +1,5 @@
 import { Action, ActionDispatcher, ActionService, Jsend } from 'nestjs-jsend';
-import { adapters, call, codes, success, useApp } from '../../support/app.js';
+import { adapters, call, codes, success, useApp } from '../support/app.js';
 
 @ActionService('S')
 class Service {

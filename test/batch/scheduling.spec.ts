@@ -10,8 +10,8 @@ import {
   Jsend,
 } from 'nestjs-jsend';
 import { Observable } from 'rxjs';
-import { adapters, call, codes, success, useApp, withApp } from '../../support/app.js';
-import { gate, sleep, until } from '../../support/async.js';
+import { adapters, call, codes, success, useApp, withApp } from '../support/app.js';
+import { gate, sleep, until } from '../support/async.js';
 
 let events;
 let gates;

@@ -3,9 +3,9 @@ import { Res, Session } from '@nestjs/common';
 import compression from 'compression';
 import { Action, ActionService, ActionSignal, getActionCall, Jsend } from 'nestjs-jsend';
 import { of, tap, timeout } from 'rxjs';
-import { adapters, call, codes, success, useApp, withApp } from '../../support/app.js';
-import { gate, sleep, until } from '../../support/async.js';
-import { post, postStreamed } from '../../support/batch.js';
+import { adapters, call, codes, success, useApp, withApp } from '../support/app.js';
+import { gate, sleep, until } from '../support/async.js';
+import { post, postStreamed } from '../support/batch.js';
 
 const LINES = 'application/jsonl';
 let pause;

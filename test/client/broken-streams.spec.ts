@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { createJsendClient, JsendTransportError } from 'nestjs-jsend/client';
-import { gate } from '../../support/async.js';
-import { rejection, useBareServer } from '../../support/client.js';
+import { gate } from '../support/async.js';
+import { rejection, useBareServer } from '../support/client.js';
 
 const line = (index, data) => `${JSON.stringify({ status: 'success', data, index })}\n`;
 

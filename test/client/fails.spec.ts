@@ -2,8 +2,8 @@ import { Body, Controller, Post } from '@nestjs/common';
 import { MinLength } from 'class-validator';
 import { Action, ActionService, Jsend } from 'nestjs-jsend';
 import { createJsendClient, fieldErrors, JsendTransportError } from 'nestjs-jsend/client';
-import { adapters, useApp } from '../../support/app.js';
-import { rejection } from '../../support/client.js';
+import { adapters, useApp } from '../support/app.js';
+import { rejection } from '../support/client.js';
 
 class PostDto {
   @MinLength(3, { message: 'is too short' }) title: string;

@@ -2,9 +2,9 @@ import { randomUUID } from 'node:crypto';
 import { Body, Controller, Post } from '@nestjs/common';
 import { Action, ActionService } from 'nestjs-jsend';
 import { createJsendClient } from 'nestjs-jsend/client';
-import { adapters, call, useApp } from '../../support/app.js';
-import { gate, until } from '../../support/async.js';
-import { Idempotent, lossyFetch, recordingFetch, rejection } from '../../support/client.js';
+import { adapters, call, useApp } from '../support/app.js';
+import { gate, until } from '../support/async.js';
+import { Idempotent, lossyFetch, recordingFetch, rejection } from '../support/client.js';
 
 let paid;
 let held;

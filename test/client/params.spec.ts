@@ -1,7 +1,7 @@
 import { All, Controller, Param, Req } from '@nestjs/common';
 import { createJsendClient } from 'nestjs-jsend/client';
-import { adapters, useApp } from '../../support/app.js';
-import { recordingFetch, rejection } from '../../support/client.js';
+import { adapters, useApp } from '../support/app.js';
+import { recordingFetch, rejection } from '../support/client.js';
 
 @Controller()
 class Routes {

@@ -1,8 +1,8 @@
 import { Readable } from 'node:stream';
 import { Action, ActionService } from 'nestjs-jsend';
 import { createJsendClient } from 'nestjs-jsend/client';
-import { adapters, call, useApp } from '../../support/app.js';
-import { recordingFetch, rejection } from '../../support/client.js';
+import { adapters, call, useApp } from '../support/app.js';
+import { recordingFetch, rejection } from '../support/client.js';
 
 @ActionService('S')
 class Service {

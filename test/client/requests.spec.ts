@@ -2,8 +2,8 @@ import { All, Controller, Get, Header, Headers, Req, Res } from '@nestjs/common'
 import { MutationObserver, QueryClient } from '@tanstack/query-core';
 import { Action, ActionService, Jsend } from 'nestjs-jsend';
 import { createJsendClient, JsendFailError, JsendServerError } from 'nestjs-jsend/client';
-import { adapters, call, success, useApp } from '../../support/app.js';
-import { recordingFetch, rejection } from '../../support/client.js';
+import { adapters, call, success, useApp } from '../support/app.js';
+import { recordingFetch, rejection } from '../support/client.js';
 
 @ActionService('S')
 class Service {

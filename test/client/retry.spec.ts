@@ -1,9 +1,9 @@
 import { Body, Controller, Headers, Post, UnauthorizedException, UseGuards } from '@nestjs/common';
 import { Action, ActionService } from 'nestjs-jsend';
 import { createJsendClient, JsendFailError } from 'nestjs-jsend/client';
-import { adapters, call, codes, useApp } from '../../support/app.js';
-import { gate } from '../../support/async.js';
-import { recordingFetch, rejection } from '../../support/client.js';
+import { adapters, call, codes, useApp } from '../support/app.js';
+import { gate } from '../support/async.js';
+import { recordingFetch, rejection } from '../support/client.js';
 
 let writes;
 let token;

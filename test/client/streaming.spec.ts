@@ -1,8 +1,8 @@
 import { Action, ActionService, ActionSignal, Jsend } from 'nestjs-jsend';
 import { createJsendClient } from 'nestjs-jsend/client';
-import { adapters, call, success, useApp } from '../../support/app.js';
-import { gate, until } from '../../support/async.js';
-import { rejection } from '../../support/client.js';
+import { adapters, call, success, useApp } from '../support/app.js';
+import { gate, until } from '../support/async.js';
+import { rejection } from '../support/client.js';
 
 let held;
 let heldSignal;

@@ -1,7 +1,7 @@
 import { createJsendClient } from 'nestjs-jsend/client';
-import { adapters, useApp } from '../../support/app.js';
-import { rejection, useBareServer } from '../../support/client.js';
-import { run, ScriptController } from '../../support/script.controller.js';
+import { adapters, useApp } from '../support/app.js';
+import { rejection, useBareServer } from '../support/client.js';
+import { run, ScriptController } from '../support/script.controller.js';
 
 describe.each(adapters)("the client's errors, thrown in an app on %s", (adapter) => {
   const upstream = useBareServer();

@@ -2,9 +2,9 @@ import { AsyncLocalStorage } from 'node:async_hooks';
 import { Controller, Get, Headers } from '@nestjs/common';
 import { Action, ActionService } from 'nestjs-jsend';
 import { createJsendClient } from 'nestjs-jsend/client';
-import { adapters, call, success, useApp } from '../../support/app.js';
-import { gate, sleep } from '../../support/async.js';
-import { lossyFetch, recordingFetch, rejection } from '../../support/client.js';
+import { adapters, call, success, useApp } from '../support/app.js';
+import { gate, sleep } from '../support/async.js';
+import { lossyFetch, recordingFetch, rejection } from '../support/client.js';
 
 @ActionService('S')
 class Service {

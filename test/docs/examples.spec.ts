@@ -21,7 +21,9 @@ const pages = readManual()
 
 it('leaves out no page for a package that no suite installs', () => {
   const ofSuites = ['neighbours', 'openapi', 'postgres'].flatMap((suite) =>
-    Object.keys(JSON.parse(readFileSync(join(root, 'test', suite, 'packages.json'), 'utf8'))),
+    Object.keys(
+      JSON.parse(readFileSync(join(root, 'test/suites', suite, 'packages.json'), 'utf8')),
+    ),
   );
   const imported = readManual().flatMap(({ packages }) => packages);
   expect(imported.filter((name) => !isInstalled(name) && !ofSuites.includes(name))).toEqual([]);
@@ -42,7 +44,7 @@ it.each(pages.filter(({ httpBlocks }) => httpBlocks.length > 0))(
 it('quotes the React page, which test/openapi runs, as it is', () => {
   const read = (...path) => readFileSync(join(root, ...path), 'utf8');
   const unindented = (code) => code.replace(/^ +/gm, '');
-  const folder = 'test/openapi/front-end/src';
+  const folder = 'test/suites/openapi/front-end/src';
   const source = unindented(
     readdirSync(join(root, folder))
       .map((name) => read(folder, name))

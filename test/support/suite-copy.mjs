@@ -6,11 +6,13 @@ import { copyFromCheckout, createWorkspace, root } from './workspace.mjs';
 const COPIED = ['lib', 'test', 'docs', 'README.md', 'jest.config.js', 'tsconfig.json'];
 
 /**
- * Makes the copy, with the packages of test/<suite>/packages.json, and gives its path.
+ * Makes the copy, with the packages of test/suites/<suite>/packages.json, and gives its path.
  * In a `keptFolder` it outlasts the run, so that the next one need not install again.
  */
 export function copyForSuite(suite, keptFolder) {
-  const dependencies = JSON.parse(readFileSync(join(root, 'test', suite, 'packages.json'), 'utf8'));
+  const dependencies = JSON.parse(
+    readFileSync(join(root, 'test/suites', suite, 'packages.json'), 'utf8'),
+  );
   // Several neighbours name older Nests, and all must share the checkout's.
   const options = { parent: keptFolder || undefined, ignorePeers: true };
   const directory = createWorkspace(`${suite}-suite`, { dependencies }, options);

@@ -1,4 +1,4 @@
-// The decorators here are those that Swagger's CLI plugin writes. test/openapi runs the plugin itself.
+// The decorators here are those that Swagger's CLI plugin writes. test/suites/openapi runs the plugin itself.
 import { Controller, Get } from '@nestjs/common';
 import {
   ApiOkResponse,

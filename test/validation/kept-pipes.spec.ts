@@ -3,8 +3,8 @@ import { APP_PIPE } from '@nestjs/core';
 import { Type } from 'class-transformer';
 import { IsOptional, IsString, ValidateNested } from 'class-validator';
 import { Action, ActionService, JsendValidationPipe } from 'nestjs-jsend';
-import { adapters, call, codes, success, withApp } from '../../support/app.js';
-import { logsOf, saying } from '../../support/start-up.js';
+import { adapters, call, codes, success, withApp } from '../support/app.js';
+import { logsOf, saying } from '../support/start-up.js';
 
 class TagDto {
   @IsString() name: string;

@@ -2,10 +2,10 @@ import { UseInterceptors } from '@nestjs/common';
 import fc from 'fast-check';
 import { Action, ActionService, ActionSignal, Jsend } from 'nestjs-jsend';
 import { defer } from 'rxjs';
-import { adapters, call, useApp } from '../support/app.js';
-import { gate, until } from '../support/async.js';
-import { passThrough, post } from '../support/batch.js';
-import { Ledger } from '../support/ledger.js';
+import { adapters, call, useApp } from '../../support/app.js';
+import { gate, until } from '../../support/async.js';
+import { passThrough, post } from '../../support/batch.js';
+import { Ledger } from '../../support/ledger.js';
 
 let run;
 const turn = () => new Promise(setImmediate);

@@ -2,8 +2,8 @@ import { Inject, Injectable, Req, Scope, UseGuards, UseInterceptors } from '@nes
 import { REQUEST } from '@nestjs/core';
 import fc from 'fast-check';
 import { Action, ActionService, getActionCall } from 'nestjs-jsend';
-import { adapters, call, useApp } from '../support/app.js';
-import { guard, requestOf } from '../support/batch.js';
+import { adapters, call, useApp } from '../../support/app.js';
+import { guard, requestOf } from '../../support/batch.js';
 
 // Each call says what its guard is to write and where, and how long each step is to take. A second
 // guard then admits it only if "admin" is there, and the method reports all that it can see.

@@ -11,8 +11,8 @@ import {
   isFastifyRequest,
   linkRequestsToResponses,
   responseOf,
-} from '../../lib/integrations/fastify.js';
-import { routerRestrictionOf } from '../../lib/nest/metadata.js';
+} from '../../../lib/integrations/fastify.js';
+import { routerRestrictionOf } from '../../../lib/nest/metadata.js';
 
 describe('Fastify', () => {
   const adapter = new FastifyAdapter();

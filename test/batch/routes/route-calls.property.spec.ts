@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { Action, ActionService } from 'nestjs-jsend';
-import { adapters, call, useApp } from '../support/app.js';
-import { postStreamed } from '../support/batch.js';
-import { Ledger } from '../support/ledger.js';
-import { credentialsOf, OWNERS, protectedRoutes, turn } from '../support/routes/protections.js';
+import { adapters, call, useApp } from '../../support/app.js';
+import { postStreamed } from '../../support/batch.js';
+import { Ledger } from '../../support/ledger.js';
+import { credentialsOf, OWNERS, protectedRoutes, turn } from '../../support/routes/protections.js';
 
 const USERS = [undefined, 'ada', 'bob'];
 const IDS = Object.keys(OWNERS);

@@ -5,7 +5,7 @@ import {
   JsendFailError,
   type JsendSuccess,
 } from 'nestjs-jsend/client';
-import { expectType } from './expect-type.js';
+import { expectType } from '../../support/expect-type.js';
 
 type None = Record<string, never>;
 export type Order = { id: number; at: string; note?: string | null };

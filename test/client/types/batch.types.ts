@@ -7,7 +7,7 @@ import {
   type JsendClient,
 } from 'nestjs-jsend/client';
 import type { Order, Schema } from './actions-of.types.js';
-import { expectType } from './expect-type.js';
+import { expectType } from '../../support/expect-type.js';
 
 declare class Clock {
   after(args: { at: Date; days: number[] }): Promise<Date>;

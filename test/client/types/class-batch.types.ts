@@ -5,7 +5,7 @@ import {
   createJsendClient,
   type JsendClient,
 } from 'nestjs-jsend/client';
-import { expectType } from './expect-type.js';
+import { expectType } from '../../support/expect-type.js';
 
 declare class Users {
   // eslint-disable-next-line @typescript-eslint/no-explicit-any

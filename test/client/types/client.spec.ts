@@ -1,7 +1,7 @@
 import { copyFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import ts from 'typescript';
-import { root, typeErrors, writeScratchFiles } from '../support/typescript.js';
+import { root, typeErrors, writeScratchFiles } from '../../support/typescript.js';
 
 jest.setTimeout(120_000);
 

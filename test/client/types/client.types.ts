@@ -1,8 +1,8 @@
 import { Jsend } from 'nestjs-jsend';
 import { createJsendClient, type JsendClient, type Jsonified } from 'nestjs-jsend/client';
 import type { Observable } from 'rxjs';
-import type { PostsService } from '../../sample/posts/posts.service.js';
-import { expectType } from './expect-type.js';
+import type { PostsService } from '../../../sample/posts/posts.service.js';
+import { expectType } from '../../support/expect-type.js';
 
 declare class Entity {
   at: Date;

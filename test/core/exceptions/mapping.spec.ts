@@ -18,8 +18,8 @@ import {
 import { FileInterceptor } from '@nestjs/platform-express';
 import axios from 'axios';
 import { Fail, Jsend, JsendErrorException, JsendFailException } from 'nestjs-jsend';
-import { adapters, onNest12, useApp, withApp } from '../support/app.js';
-import { raise, run, ScriptController } from '../support/script.controller.js';
+import { adapters, onNest12, useApp, withApp } from '../../support/app.js';
+import { raise, run, ScriptController } from '../../support/script.controller.js';
 
 @Fail()
 class Refused extends Error {}

@@ -1,4 +1,4 @@
-// Shapes only. test/neighbours/outgoing-clients.spec.ts has the real clients.
+// Shapes only. test/suites/neighbours/outgoing-clients.spec.ts has the real clients.
 import { Jsend } from 'nestjs-jsend';
 import { adapters, useApp } from '../../support/app.js';
 import { raise, run, ScriptController } from '../../support/script.controller.js';

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { Action, ActionService, Jsend, JsendFailException } from 'nestjs-jsend';
-import { adapters, call, useApp } from '../support/app.js';
-import { raise, ScriptController } from '../support/script.controller.js';
+import { adapters, call, useApp } from '../../support/app.js';
+import { raise, ScriptController } from '../../support/script.controller.js';
 
 const READ_KEYS = (
   'message name stack cause errors code status statusCode expose data headers optional ' +

@@ -13,8 +13,8 @@ import { Exclude, Expose, instanceToPlain, plainToInstance } from 'class-transfo
 import { Action, ActionService, Jsend, Respond } from 'nestjs-jsend';
 import { map } from 'rxjs';
 import { z } from 'zod';
-import { adapters, call, onNest12, success, withApp } from '../support/app.js';
-import { raise, run, ScriptController } from '../support/script.controller.js';
+import { adapters, call, onNest12, success, withApp } from '../../support/app.js';
+import { raise, run, ScriptController } from '../../support/script.controller.js';
 
 class User {
   @Expose() name = 'Ada';

@@ -3,7 +3,7 @@ import { ClassSerializerInterceptor, Controller, Get, UseInterceptors } from '@n
 import { Keyv } from 'keyv';
 import { Action, ActionService, Jsend } from 'nestjs-jsend';
 import { map } from 'rxjs';
-import { adapters, call, success, useApp } from '../support/app.js';
+import { adapters, call, success, useApp } from '../../support/app.js';
 
 let key = 0;
 class Cache extends CacheInterceptor {

@@ -15,8 +15,8 @@ import {
   startWith,
   toArray,
 } from 'rxjs';
-import { adapters } from '../support/app.js';
-import { expectSameData, expectSameMessage, useBothApps } from '../support/comparison.js';
+import { adapters } from '../../support/app.js';
+import { expectSameData, expectSameMessage, useBothApps } from '../../support/comparison.js';
 
 const fail = (exception) => {
   throw exception;

@@ -1,8 +1,8 @@
 import { NotFoundException } from '@nestjs/common';
 import { Jsend } from 'nestjs-jsend';
 import { concat, delay, finalize, ignoreElements, map, of, throwError, timer } from 'rxjs';
-import { adapters, onNest12, success, useApp } from '../support/app.js';
-import { piped, setScript } from '../support/piped.controller.js';
+import { adapters, onNest12, success, useApp } from '../../support/app.js';
+import { piped, setScript } from '../../support/piped.controller.js';
 
 const gone = { status: 'fail', data: 'Gone', code: 404 };
 const refuse = async () => {

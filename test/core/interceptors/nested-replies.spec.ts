@@ -10,7 +10,7 @@ import fc from 'fast-check';
 import { Keyv } from 'keyv';
 import { Action, ActionService, Jsend } from 'nestjs-jsend';
 import { map, of, toArray } from 'rxjs';
-import { adapters, call, success, useApp, withApp } from '../support/app.js';
+import { adapters, call, success, useApp, withApp } from '../../support/app.js';
 
 let key = 0;
 let handler, nest;

@@ -23,9 +23,9 @@ import {
 } from 'nestjs-jsend';
 import { catchError, concat, ignoreElements, map, of, retry, tap, throwError } from 'rxjs';
 import { z } from 'zod';
-import { adapters, boot, call, success, useApp, withApp } from '../support/app.js';
-import { piped, setScript } from '../support/piped.controller.js';
-import { run, ScriptController } from '../support/script.controller.js';
+import { adapters, boot, call, success, useApp, withApp } from '../../support/app.js';
+import { piped, setScript } from '../../support/piped.controller.js';
+import { run, ScriptController } from '../../support/script.controller.js';
 
 class User {
   name = 'Ada';

@@ -18,10 +18,10 @@ import {
   JsendModule,
 } from 'nestjs-jsend';
 import { map } from 'rxjs';
-import { adapters, boot, call, success, withApp } from '../support/app.js';
-import { until } from '../support/async.js';
-import { postStreamed } from '../support/batch.js';
-import { raise, run, ScriptController } from '../support/script.controller.js';
+import { adapters, boot, call, success, withApp } from '../../support/app.js';
+import { until } from '../../support/async.js';
+import { postStreamed } from '../../support/batch.js';
+import { raise, run, ScriptController } from '../../support/script.controller.js';
 
 const boom = Object.assign(new Error('Boom'), { code: 'E' });
 

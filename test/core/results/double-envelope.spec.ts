@@ -9,7 +9,7 @@ import {
 import { Keyv } from 'keyv';
 import { Action, ActionService, Jsend } from 'nestjs-jsend';
 import { catchError, map, of } from 'rxjs';
-import { adapters, call, success, withApp } from '../support/app.js';
+import { adapters, call, success, withApp } from '../../support/app.js';
 
 const piping = (operator) => ({ intercept: (_context, next) => next.handle().pipe(operator) });
 const report = { status: 'fail', data: 'A row of a report.' };

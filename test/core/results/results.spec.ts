@@ -14,8 +14,8 @@ import {
 } from '@nestjs/common';
 import { defineResponses, Jsend, JsendInterceptor, Respond } from 'nestjs-jsend';
 import { EMPTY, of } from 'rxjs';
-import { adapters, onNest12, success, useApp, withApp } from '../support/app.js';
-import { run, ScriptController } from '../support/script.controller.js';
+import { adapters, onNest12, success, useApp, withApp } from '../../support/app.js';
+import { run, ScriptController } from '../../support/script.controller.js';
 
 const R = defineResponses({
   POSTS: {

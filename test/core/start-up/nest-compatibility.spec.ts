@@ -9,7 +9,7 @@ import {
 } from '@nestjs/core';
 import { Test } from '@nestjs/testing';
 import { JsendModule } from 'nestjs-jsend';
-import { boot } from '../support/app.js';
+import { boot } from '../../support/app.js';
 
 class Enhancer {
   canActivate() {

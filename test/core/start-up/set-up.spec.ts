@@ -19,7 +19,7 @@ import {
 } from 'nestjs-jsend';
 import { map, retry } from 'rxjs';
 import supertest from 'supertest';
-import { adapters, call, success, useApp, withApp } from '../support/app.js';
+import { adapters, call, success, useApp, withApp } from '../../support/app.js';
 
 describe('a method that ExternalContextCreator calls', () => {
   @Controller()

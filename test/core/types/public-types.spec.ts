@@ -1,19 +1,23 @@
 import { join } from 'node:path';
-import { AppModule } from '../../sample/app.module.js';
-import { createOpenApi } from '../../sample/openapi.js';
-import { withApp } from '../support/app.js';
-import { generateTypes, typeErrors, writeScratchFiles } from '../support/typescript.js';
+import { AppModule } from '../../../sample/app.module.js';
+import { createOpenApi } from '../../../sample/openapi.js';
+import { withApp } from '../../support/app.js';
+import { generateTypes, typeErrors, writeScratchFiles } from '../../support/typescript.js';
 
 jest.setTimeout(120_000);
 
 it('accepts right uses of the public types, and refuses wrong ones', () => {
   expect(
-    typeErrors(['client.types.ts', 'server.types.ts'].map((name) => join(__dirname, name))),
+    typeErrors(
+      ['../../client/types/client.types.ts', 'server.types.ts'].map((name) =>
+        join(__dirname, name),
+      ),
+    ),
   ).toBe('');
 });
 
 const USAGE = `
-  import { expectType } from '../../test/types/expect-type.js';
+  import { expectType } from '../../test/support/expect-type.js';
   import type { components, paths } from './generated.js';
 
   type Json<Holder> = Holder extends { content: { 'application/json': infer Body } } ? Body : never;

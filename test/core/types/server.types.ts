@@ -17,7 +17,7 @@ import { ApiFail } from 'nestjs-jsend/swagger';
 import { jsendMatchers } from 'nestjs-jsend/testing';
 import * as v from 'valibot';
 import { z } from 'zod';
-import { expectType } from './expect-type.js';
+import { expectType } from '../../support/expect-type.js';
 
 const typeDefs = {
   Tree: {

@@ -2,8 +2,8 @@
 // With --screenshot it also saves that page for the docs.
 import assert from 'node:assert/strict';
 import { join } from 'node:path';
-import { launchChromium } from '../support/chromium.mjs';
-import { startServer } from '../support/server-process.mjs';
+import { launchChromium } from '../../support/chromium.mjs';
+import { startServer } from '../../support/server-process.mjs';
 
 async function useClient() {
   const { createJsendClient, JsendFailError } = await import('/esm/client/index.js');

@@ -12,7 +12,7 @@ import {
   createWorkspace,
   nest,
   run,
-} from '../support/workspace.mjs';
+} from '../../support/workspace.mjs';
 
 // Each has the newest Nest that it allows. Version 7 needs a newer Node than the others.
 const MAJORS = {
@@ -22,7 +22,7 @@ const MAJORS = {
   7: { ...nest(12, 'express', 'fastify', 'node'), '@nestjs-cls/transactional': '^3', node: '24' },
 };
 const TOOLS = ['jest', '@swc/core', '@swc/jest', 'supertest'];
-const SPECS = ['test/e2e/batch/cls', 'test/neighbours/cls-transactional'];
+const SPECS = ['test/batch/cls/', 'test/suites/neighbours/cls-transactional'];
 
 function passes(major, jestArguments) {
   const devDependencies = {

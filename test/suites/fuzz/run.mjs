@@ -16,7 +16,7 @@ const { values, positionals } = parseArgs({
   options: {
     only: { type: 'string', multiple: true, default: TARGETS },
     from: { type: 'string', default: '0' },
-    build: { type: 'string', default: join(import.meta.dirname, '../../dist') },
+    build: { type: 'string', default: join(import.meta.dirname, '../../../dist') },
   },
 });
 const [seed, count, from] = [positionals[0] ?? 1, positionals[1] ?? 3500, values.from].map(Number);

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Connection, encodeRequest } from '../support/connection.mjs';
+import { Connection, encodeRequest } from '../../support/connection.mjs';
 import { checkAnswer } from './check-answer.mjs';
 import { megabytes, report } from './harness.mjs';
 

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { join } from 'node:path';
-import { compile } from '../support/compile.mjs';
-import { startServer } from '../support/server-process.mjs';
+import { compile } from '../../support/compile.mjs';
+import { startServer } from '../../support/server-process.mjs';
 
 const SOURCES = [
   'server.ts',

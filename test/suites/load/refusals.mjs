@@ -1,4 +1,4 @@
-import { Connection, encodeRequest } from '../support/connection.mjs';
+import { Connection, encodeRequest } from '../../support/connection.mjs';
 import { checkAnswer } from './check-answer.mjs';
 import { report, withServer } from './harness.mjs';
 import { limits, TIGHT_LIMITS, tightLimits, TIMEOUT_MS } from './scenarios.mjs';

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { Connection, encodeRequest } from '../support/connection.mjs';
+import { Connection, encodeRequest } from '../../support/connection.mjs';
 import { applyLoad, checkTransfers, reportGrowth } from './apply-load.mjs';
 import { checkAnswer } from './check-answer.mjs';
 import { report, withServer } from './harness.mjs';

@@ -1,6 +1,6 @@
 // Plain requests of other visitors among batches, all through the pooled middleware of visits.ts.
 import assert from 'node:assert/strict';
-import { Connection, encodeRequest } from '../support/connection.mjs';
+import { Connection, encodeRequest } from '../../support/connection.mjs';
 import { report, withServer } from './harness.mjs';
 
 const CONNECTIONS = 16;

@@ -1,4 +1,4 @@
-import { manifest } from '../support/workspace.mjs';
+import { manifest } from '../../support/workspace.mjs';
 
 // The versions that go with each Nest, where a package of Nest's does not share its major.
 const COMPANIONS = {

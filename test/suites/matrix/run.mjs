@@ -1,14 +1,17 @@
-// Runs the e2e, property, unit and sample tests on the other versions that the package supports.
+// Runs the specs of each part and of the sample on the other versions that the package supports.
 //   npm run test:matrix                       all of them
 //   npm run test:matrix -- nest10 exceptions  one; further arguments go to Jest
 // MATRIX_DIR names a folder to keep, so that the next run need not install again.
 import { spawnSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { delimiter, dirname, join } from 'node:path';
-import { bin, copyFromCheckout, createWorkspace, root, run } from '../support/workspace.mjs';
+import { bin, copyFromCheckout, createWorkspace, root, run } from '../../support/workspace.mjs';
 import { OLDEST_SWAGGER, packagesForNest } from './packages.mjs';
 
-const FOLDERS = ['test/e2e', 'test/property', 'test/unit', 'sample'];
+const PARTS = ['core', 'validation', 'batch', 'swagger', 'client', 'testing'];
+const FOLDERS = [...PARTS.map((part) => `test/${part}`), 'sample'];
+// The type tests run only in the checkout. test:validators runs the DTO specs on other versions.
+const LEFT_OUT = ['<rootDir>/test/[^/]+/types/', '<rootDir>/test/validation/dto/'];
 const COPIED = ['lib', 'sample', 'test', 'docs', 'README.md', 'jest.config.js', 'tsconfig.json'];
 
 /** Each gives the folder to test in, the Node to test with, and the specs if not all of them. */
@@ -17,7 +20,7 @@ const targets = {
   nest11: () => copyWith('nest11', packagesForNest(11)),
   swagger7: () => ({
     ...copyWith('swagger7', { ...packagesForNest(10), ...OLDEST_SWAGGER }),
-    specs: ['e2e/openapi', 'e2e/pagination'],
+    specs: ['test/swagger/', 'test/core/pagination'],
   }),
   node24: () => ({ cwd: root, node: bin('node', install('node24', { node: '24' })) }),
 };
@@ -40,13 +43,15 @@ function passes(name, jestArguments) {
   );
   console.log(`\n${name}: Nest ${nest.version} on Node ${run(cwd, node, '--version').trim()}`);
   const roots = FOLDERS.map((folder) => `--roots=${folder}`);
+  const ignored = LEFT_OUT.map((pattern) => `--testPathIgnorePatterns=${pattern}`);
   const env = { ...process.env, PATH: dirname(node) + delimiter + process.env.PATH };
-  // The roots come last, since that option would take a pattern after it for another root.
+  // The last two options take lists, so Jest would read a spec's name after them as a list item.
   const command = [
     bin('jest', cwd),
     '--config=test/jest.config.js',
     ...specs,
     ...jestArguments,
+    ...ignored,
     ...roots,
   ];
   return spawnSync(node, command, { cwd, env, stdio: 'inherit' }).status === 0;

@@ -1,12 +1,12 @@
 // eslint-disable-next-line @typescript-eslint/no-require-imports
-const base = require('../../jest.config.js');
+const base = require('../../../jest.config.js');
 
 /** @type {import('jest').Config} */
 module.exports = {
   ...base,
-  rootDir: '../..',
-  // `npm test` has neither the packages nor the server, and does not match this name.
+  rootDir: '../../..',
   testMatch: ['**/*.orm-spec.ts'],
+  testPathIgnorePatterns: [],
   // MikroORM 7 and its query builder are ESM only.
   transformIgnorePatterns: base.transformIgnorePatterns.map((pattern) =>
     process.cwd().endsWith('mikro-orm-7')

@@ -8,9 +8,9 @@ import { existsSync, readFileSync, symlinkSync } from 'node:fs';
 import { constants } from 'node:os';
 import { join } from 'node:path';
 import { findPostgres, startPostgres } from '../postgres/server.mjs';
-import { bin, copyFromCheckout, createWorkspace, root, run } from '../support/workspace.mjs';
+import { bin, copyFromCheckout, createWorkspace, root, run } from '../../support/workspace.mjs';
 
-const COPIED = ['lib', 'test/support', 'test/mikro-orm', 'jest.config.js'];
+const COPIED = ['lib', 'test/support', 'test/suites/mikro-orm', 'jest.config.js'];
 
 // Its packages refuse to start unless they have the very same version.
 const mikroOrm = (version, nestjs) => ({
@@ -44,8 +44,8 @@ async function passes(major, databaseUrl, jestArguments) {
 
   // In band, since the specs share one database. The root comes last, since that option would take
   // a pattern after it for another root.
-  const flags = ['--config=test/mikro-orm/jest.config.js', '--runInBand', '--forceExit'];
-  const roots = `--roots=${join(cwd, 'test/mikro-orm', specs)}`;
+  const flags = ['--config=test/suites/mikro-orm/jest.config.js', '--runInBand', '--forceExit'];
+  const roots = `--roots=${join(cwd, 'test/suites/mikro-orm', specs)}`;
   const jest = spawn(node, [bin('jest'), ...flags, ...jestArguments, roots], {
     cwd,
     env: { ...process.env, DATABASE_URL: databaseUrl },

@@ -1,7 +1,7 @@
 import { betterAuth } from 'better-auth';
 import { memoryAdapter } from 'better-auth/adapters/memory';
 import { APIError } from 'better-auth/api';
-import { adapters, useApp, withApp } from '../support/app.js';
+import { adapters, useApp, withApp } from '../../support/app.js';
 import { endpoints, throwing } from './support/endpoints.js';
 import { loadRecipe } from './support/recipes.js';
 import { everyWay } from './support/ways.js';

@@ -3,7 +3,7 @@ import { Controller, Get, NotFoundException, Req } from '@nestjs/common';
 import { APP_INTERCEPTOR } from '@nestjs/core';
 import { Keyv } from 'keyv';
 import { Action, ActionDispatcher, ActionService, Jsend, Respond } from 'nestjs-jsend';
-import { adapters, call, success, useApp, withApp } from '../support/app.js';
+import { adapters, call, success, useApp, withApp } from '../../support/app.js';
 import { endpoints, throwing } from './support/endpoints.js';
 import { loadRecipe } from './support/recipes.js';
 import { everyWay, succeeded } from './support/ways.js';

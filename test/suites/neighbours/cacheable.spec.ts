@@ -2,7 +2,7 @@ import { Controller, HttpCode, Post } from '@nestjs/common';
 import { Cacheable } from '@type-cacheable/core';
 import { Keyv } from 'keyv';
 import { Action, ActionService, Jsend } from 'nestjs-jsend';
-import { withApp } from '../support/app.js';
+import { withApp } from '../../support/app.js';
 import { everyWay, succeeded } from './support/ways.js';
 
 describe.each(everyWay)(

@@ -9,8 +9,8 @@ import { Action, ActionService } from 'nestjs-jsend';
 import { createJsendClient } from 'nestjs-jsend/client';
 import nodeFetch from 'node-fetch-2';
 import { FormData as UndiciFormData } from 'undici';
-import { adapters, useApp } from '../support/app.js';
-import { lossyFetch, rejection } from '../support/client.js';
+import { adapters, useApp } from '../../support/app.js';
+import { lossyFetch, rejection } from '../../support/client.js';
 
 let paid;
 beforeEach(() => void (paid = []));

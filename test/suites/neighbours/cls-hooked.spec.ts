@@ -1,7 +1,7 @@
 import { Controller, Get } from '@nestjs/common';
 import { createNamespace, destroyNamespace } from 'cls-hooked';
 import { Action, ActionService } from 'nestjs-jsend';
-import { adapters, call, success, withApp } from '../support/app.js';
+import { adapters, call, success, withApp } from '../../support/app.js';
 
 // Sequelize 6 and typeorm-transactional keep their transactions in such a namespace.
 const namespace = createNamespace('transactions');

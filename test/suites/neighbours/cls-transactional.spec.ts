@@ -6,8 +6,8 @@ import {
 } from '@nestjs-cls/transactional';
 import { ClsModule } from 'nestjs-cls';
 import { Action, ActionDispatcher, ActionService } from 'nestjs-jsend';
-import { adapters, call, useApp } from '../support/app.js';
-import { dataOf } from '../support/batch.js';
+import { adapters, call, useApp } from '../../support/app.js';
+import { dataOf } from '../../support/batch.js';
 
 class Connection {
   constructor(readonly name) {}

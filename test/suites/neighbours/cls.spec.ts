@@ -1,8 +1,8 @@
 import { UseGuards, UseInterceptors } from '@nestjs/common';
 import { ClsModule, ClsServiceManager } from 'nestjs-cls';
 import { getActionCall } from 'nestjs-jsend';
-import { adapters, call, codes, success, useApp, withApp } from '../support/app.js';
-import { gate } from '../support/async.js';
+import { adapters, call, codes, success, useApp, withApp } from '../../support/app.js';
+import { gate } from '../../support/async.js';
 import { endpoints } from './support/endpoints.js';
 
 const cls = ClsServiceManager.getClsService();

@@ -2,8 +2,8 @@ import fastifyCompress from '@fastify/compress';
 import { Controller, Get } from '@nestjs/common';
 import compression from 'compression';
 import { Action, ActionService } from 'nestjs-jsend';
-import { adapters, call, success, useApp } from '../support/app.js';
-import { gate } from '../support/async.js';
+import { adapters, call, success, useApp } from '../../support/app.js';
+import { gate } from '../../support/async.js';
 import { endpoints } from './support/endpoints.js';
 
 const text = 'Long enough to be compressed. '.repeat(100);

@@ -4,9 +4,9 @@ import cookieParser from 'cookie-parser';
 import Cookies from 'cookies';
 import { Action, ActionService } from 'nestjs-jsend';
 import supertest from 'supertest';
-import { call, codes, success, useApp } from '../support/app.js';
-import { gate } from '../support/async.js';
-import { dataOf, postStreamed } from '../support/batch.js';
+import { call, codes, success, useApp } from '../../support/app.js';
+import { gate } from '../../support/async.js';
+import { dataOf, postStreamed } from '../../support/batch.js';
 
 const secret = 'A secret that is long enough for all of them.';
 const namesIn = (headers) => (headers['set-cookie'] ?? []).map((line) => line.split('=')[0]);

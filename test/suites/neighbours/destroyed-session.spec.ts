@@ -2,8 +2,8 @@ import { promisify } from 'node:util';
 import { Controller, Get, Post, Req, UseGuards } from '@nestjs/common';
 import { Action, ActionService } from 'nestjs-jsend';
 import supertest from 'supertest';
-import { call, useApp } from '../support/app.js';
-import { guard, requestOf, statuses } from '../support/batch.js';
+import { call, useApp } from '../../support/app.js';
+import { guard, requestOf, statuses } from '../../support/batch.js';
 import { stacks } from './support/session-stacks.js';
 
 const { adapter, setup, logIn } = stacks['express-session and Passport'];

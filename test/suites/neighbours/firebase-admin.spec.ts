@@ -6,7 +6,7 @@ import { UseGuards } from '@nestjs/common';
 import { deleteApp, initializeApp } from 'firebase-admin/app';
 import { Auth, getAuth } from 'firebase-admin/auth';
 import { Jsend } from 'nestjs-jsend';
-import { useApp } from '../support/app.js';
+import { useApp } from '../../support/app.js';
 import { endpoints } from './support/endpoints.js';
 import { loadRecipe } from './support/recipes.js';
 import { everyWay, succeeded } from './support/ways.js';

@@ -4,8 +4,8 @@ import { Type } from 'class-transformer';
 import { IsEmail, ValidateNested } from 'class-validator';
 import { AcceptLanguageResolver, I18nContext, I18nModule, QueryResolver } from 'nestjs-i18n';
 import { Action, ActionService } from 'nestjs-jsend';
-import { adapters, call, useApp, withApp } from '../support/app.js';
-import { dataOf } from '../support/batch.js';
+import { adapters, call, useApp, withApp } from '../../support/app.js';
+import { dataOf } from '../../support/batch.js';
 import { endpoints, throwing } from './support/endpoints.js';
 import { loadRecipe } from './support/recipes.js';
 import { everyWay, succeeded } from './support/ways.js';
@@ -25,7 +25,7 @@ describe.each(everyWay)('nestjs-i18n on $way, on $adapter', ({ adapter, ask }) =
     imports: [
       I18nModule.forRoot({
         fallbackLanguage: 'en',
-        loaderOptions: { path: join(__dirname, 'i18n') },
+        loaderOptions: { path: join(__dirname, 'translations') },
         resolvers: [AcceptLanguageResolver],
       }),
     ],
@@ -98,7 +98,7 @@ describe.each(adapters)("nestjs-i18n with `lang` in a call's query, on %s", (ada
     imports: [
       I18nModule.forRoot({
         fallbackLanguage: 'en',
-        loaderOptions: { path: join(__dirname, 'i18n') },
+        loaderOptions: { path: join(__dirname, 'translations') },
         resolvers: [new QueryResolver(['lang'])],
       }),
     ],

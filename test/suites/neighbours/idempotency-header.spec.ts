@@ -1,5 +1,5 @@
 import { Idempotent, NodeIdempotencyModule } from '@node-idempotency/nestjs';
-import { adapters, call, success, useApp } from '../support/app.js';
+import { adapters, call, success, useApp } from '../../support/app.js';
 import { endpoints } from './support/endpoints.js';
 
 const HEADER = 'x-idempotency-key';

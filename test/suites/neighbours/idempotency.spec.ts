@@ -8,8 +8,8 @@ import {
 import { IsInt } from 'class-validator';
 import { Fail, Jsend, JsendFailException } from 'nestjs-jsend';
 import { tap } from 'rxjs';
-import { adapters, call, codes, success, useApp, withApp } from '../support/app.js';
-import { gate, until } from '../support/async.js';
+import { adapters, call, codes, success, useApp, withApp } from '../../support/app.js';
+import { gate, until } from '../../support/async.js';
 import { endpoints, throwing } from './support/endpoints.js';
 import { loadRecipe } from './support/recipes.js';
 import { everyWay } from './support/ways.js';

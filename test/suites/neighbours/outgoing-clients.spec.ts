@@ -4,8 +4,8 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { compileFunction, constants } from 'node:vm';
 import { Action, ActionService, Jsend } from 'nestjs-jsend';
-import { adapters, call, useApp } from '../support/app.js';
-import { raise, ScriptController } from '../support/script.controller.js';
+import { adapters, call, useApp } from '../../support/app.js';
+import { raise, ScriptController } from '../../support/script.controller.js';
 
 const CLIENTS =
   'axios got ky ofetch superagent gaxios octokit undici sendgrid aws stripe openai'.split(' ');

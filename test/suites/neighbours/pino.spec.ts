@@ -2,8 +2,8 @@ import { ForbiddenException, Logger as NestLogger, Module, UseGuards } from '@ne
 import { AxiosError } from 'axios';
 import { Jsend } from 'nestjs-jsend';
 import { Logger, LoggerModule } from 'nestjs-pino';
-import { adapters, call, useApp } from '../support/app.js';
-import { until } from '../support/async.js';
+import { adapters, call, useApp } from '../../support/app.js';
+import { until } from '../../support/async.js';
 import { endpoints, throwing } from './support/endpoints.js';
 import { loadRecipe } from './support/recipes.js';
 

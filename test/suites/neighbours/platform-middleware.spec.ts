@@ -9,7 +9,7 @@ import { ExpressAdapter } from '@nestjs/platform-express';
 import { FastifyAdapter } from '@nestjs/platform-fastify';
 import { Action, ActionService, JsendModule } from 'nestjs-jsend';
 import serverless from 'serverless-http';
-import { call, success } from '../support/app.js';
+import { call, success } from '../../support/app.js';
 
 const saved = [];
 const clientOf = (request, ip) => ({ ip, protocol: request.protocol, hostname: request.hostname });

@@ -7,8 +7,8 @@ import { ExpressAdapter } from '@nestjs/platform-express';
 import { FastifyAdapter } from '@nestjs/platform-fastify';
 import { Action, ActionService, ActionSignal, JsendModule } from 'nestjs-jsend';
 import serverless from 'serverless-http';
-import { call, success } from '../support/app.js';
-import { gate, sleep } from '../support/async.js';
+import { call, success } from '../../support/app.js';
+import { gate, sleep } from '../../support/async.js';
 
 let aborted;
 

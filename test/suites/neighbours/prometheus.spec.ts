@@ -1,7 +1,7 @@
 import { ForbiddenException } from '@nestjs/common';
 import { register } from 'prom-client';
-import { adapters, call, useApp } from '../support/app.js';
-import { sleep } from '../support/async.js';
+import { adapters, call, useApp } from '../../support/app.js';
+import { sleep } from '../../support/async.js';
 import { endpoints, throwing } from './support/endpoints.js';
 import { loadRecipe } from './support/recipes.js';
 

@@ -1,15 +1,15 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expectShownResponses, readManual, readPage, writeExamples } from '../docs/manual.js';
-import { adapters, withApp } from '../support/app.js';
-import { raise, run, ScriptController } from '../support/script.controller.js';
-import { typeErrors } from '../support/typescript.js';
+import { expectShownResponses, readManual, readPage, writeExamples } from '../../docs/manual.js';
+import { adapters, withApp } from '../../support/app.js';
+import { raise, run, ScriptController } from '../../support/script.controller.js';
+import { typeErrors } from '../../support/typescript.js';
 import packages from './packages.json';
 import { loadRecipe, RECIPE_PAGES } from './support/recipes.js';
 
 jest.setTimeout(120_000);
 
-// The page on transactions needs a database, so test/postgres runs it.
+// The page on transactions needs a database, so test/suites/postgres runs it.
 const pages = readManual()
   .filter((page) => page.packages.some((name) => name in packages))
   .filter((page) => page.path !== 'docs/transactions.md');

@@ -14,8 +14,8 @@ import {
 import onHeaders from 'on-headers';
 import { ExtractJwt, Strategy } from 'passport-jwt';
 import { z } from 'zod';
-import { adapters, call, success, useApp, withApp } from '../support/app.js';
-import { guard, requestOf, responseOf, statuses } from '../support/batch.js';
+import { adapters, call, success, useApp, withApp } from '../../support/app.js';
+import { guard, requestOf, responseOf, statuses } from '../../support/batch.js';
 
 const cls = ClsServiceManager.getClsService();
 const secretOrKey = 'secret';

@@ -2,7 +2,7 @@ import { Controller, Get, Param, Post, Req, UnauthorizedException } from '@nestj
 import expressSession from 'express-session';
 import { Action, ActionService } from 'nestjs-jsend';
 import supertest from 'supertest';
-import { call, useApp } from '../support/app.js';
+import { call, useApp } from '../../support/app.js';
 import { secret, stacks } from './support/session-stacks.js';
 
 /** Each item's data, or the status of its failure. */

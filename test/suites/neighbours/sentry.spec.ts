@@ -2,10 +2,10 @@
 // does not use, and its listeners would outlive this file.
 import { once } from 'node:events';
 import supertest from 'supertest';
-import { adapters, call } from '../support/app.js';
-import { until } from '../support/async.js';
-import { startServer } from '../support/server-process.mjs';
-import { buildApp } from './sentry/build.js';
+import { adapters, call } from '../../support/app.js';
+import { until } from '../../support/async.js';
+import { startServer } from '../../support/server-process.mjs';
+import { buildApp } from './sentry-app/build.js';
 import { recipeFile } from './support/recipes.js';
 import { ways } from './support/ways.js';
 

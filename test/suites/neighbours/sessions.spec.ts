@@ -1,9 +1,9 @@
 import { Req, Scope, UseGuards } from '@nestjs/common';
 import { Action, ActionService } from 'nestjs-jsend';
 import supertest from 'supertest';
-import { call, success, useApp } from '../support/app.js';
-import { gate } from '../support/async.js';
-import { dataOf, guard, postStreamed, requestOf } from '../support/batch.js';
+import { call, success, useApp } from '../../support/app.js';
+import { gate } from '../../support/async.js';
+import { dataOf, guard, postStreamed, requestOf } from '../../support/batch.js';
 import { stacks } from './support/session-stacks.js';
 
 const cases = Object.entries(stacks).flatMap(([name, stack]) =>

@@ -7,7 +7,7 @@ import { Controller, Get, Req } from '@nestjs/common';
 import { ApolloServerPluginDrainHttpServer as olderDrainPlugin } from 'apollo-server-5.5.2/plugin/drainHttpServer';
 import { Action, ActionService } from 'nestjs-jsend';
 import stoppable from 'stoppable';
-import { adapters, call, codes, withApp } from '../support/app.js';
+import { adapters, call, codes, withApp } from '../../support/app.js';
 
 const CALLS = 20;
 

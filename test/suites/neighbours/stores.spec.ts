@@ -5,10 +5,10 @@ import * as httpContext from 'express-http-context';
 import { LoggerModule, PinoLogger } from 'nestjs-pino';
 import { RequestContext, RequestContextModule } from 'nestjs-request-context';
 import supertest from 'supertest';
-import { adapters, call, useApp } from '../support/app.js';
-import { dataOf } from '../support/batch.js';
-import { startServer } from '../support/server-process.mjs';
-import { buildApp } from './sentry/build.js';
+import { adapters, call, useApp } from '../../support/app.js';
+import { dataOf } from '../../support/batch.js';
+import { startServer } from '../../support/server-process.mjs';
+import { buildApp } from './sentry-app/build.js';
 import { whoami } from './support/whoami.js';
 
 const storage = new AsyncLocalStorage();
@@ -83,7 +83,7 @@ describe.each(adapters)('a Map that aroundCall copies, on %s', (adapter) => {
 
 // Sentry instruments Node itself, so its app has a process of its own.
 describe("Sentry's scope", () => {
-  const files = ['sentry/users.ts', 'support/whoami.ts'].map((name) => join(__dirname, name));
+  const files = ['sentry-app/users.ts', 'support/whoami.ts'].map((name) => join(__dirname, name));
   const cwd = buildApp(files, 'sentry-users');
 
   describe.each(adapters)('on %s', (adapter) => {

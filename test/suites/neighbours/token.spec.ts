@@ -2,7 +2,7 @@ import { Controller, Get, Req } from '@nestjs/common';
 import { APP_GUARD } from '@nestjs/core';
 import { JwtModule, JwtService } from '@nestjs/jwt';
 import { Action, ActionService } from 'nestjs-jsend';
-import { adapters, call, codes, success, useApp } from '../support/app.js';
+import { adapters, call, codes, success, useApp } from '../../support/app.js';
 import { loadRecipe } from './support/recipes.js';
 
 const { Role, TokenGuard, Users } = loadRecipe('token.guard.ts');

@@ -2,8 +2,8 @@
 import fastifyCookie from '@fastify/cookie';
 import { Res } from '@nestjs/common';
 import { Action, ActionService } from 'nestjs-jsend';
-import { call, success, useApp } from '../support/app.js';
-import { postStreamed } from '../support/batch.js';
+import { call, success, useApp } from '../../support/app.js';
+import { postStreamed } from '../../support/batch.js';
 
 const HALF_AN_EMOJI = 'dark 😀'.slice(0, 6);
 

@@ -8,7 +8,7 @@ import {
   ZodValidationPipe,
 } from 'nestjs-zod';
 import { z } from 'zod';
-import { useApp } from '../support/app.js';
+import { useApp } from '../../support/app.js';
 import { endpoints } from './support/endpoints.js';
 import { everyWay, succeeded } from './support/ways.js';
 

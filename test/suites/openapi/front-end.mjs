@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import { cpSync, existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { startServer } from '../support/server-process.mjs';
-import { asInCheckout, bin, createWorkspace, run, writeJson } from '../support/workspace.mjs';
+import { startServer } from '../../support/server-process.mjs';
+import { asInCheckout, bin, createWorkspace, run, writeJson } from '../../support/workspace.mjs';
 
 export const tool = (directory, name, ...args) => run(directory, bin(name, directory), ...args);
 

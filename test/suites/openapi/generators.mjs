@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { bin, root, run, writeJson } from '../support/workspace.mjs';
+import { bin, root, run, writeJson } from '../../support/workspace.mjs';
 import { tool } from './front-end.mjs';
 
 // The older generators write enums and unused imports, whatever the document.

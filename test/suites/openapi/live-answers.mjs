@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
-import { compile } from '../support/compile.mjs';
-import { root } from '../support/workspace.mjs';
+import { compile } from '../../support/compile.mjs';
+import { root } from '../../support/workspace.mjs';
 
 const { actionSchema, jsonSchemaOf, schemaErrors, validateDocument } = createRequire(
   import.meta.url,

@@ -5,9 +5,9 @@
 // OPENAPI_GENERATOR_JAR is the absolute path of its jar.
 import assert from 'node:assert/strict';
 import { parseArgs } from 'node:util';
-import { launchChromium } from '../support/chromium.mjs';
-import { startServer } from '../support/server-process.mjs';
-import { pack, run } from '../support/workspace.mjs';
+import { launchChromium } from '../../support/chromium.mjs';
+import { startServer } from '../../support/server-process.mjs';
+import { pack, run } from '../../support/workspace.mjs';
 import { bundleChecks, compileAgainst, installFrontEnd, servePage } from './front-end.mjs';
 import { checkCodegen, checkOpenApiGenerator, checkOrval, compileRecipes } from './generators.mjs';
 import { checkAnswers } from './live-answers.mjs';

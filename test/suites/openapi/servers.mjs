@@ -2,8 +2,8 @@ import assert from 'node:assert/strict';
 import { cpSync, existsSync, readdirSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { buildSync } from 'esbuild';
-import { startServer } from '../support/server-process.mjs';
-import { asInCheckout, bin, createWorkspace, nest, root, run } from '../support/workspace.mjs';
+import { startServer } from '../../support/server-process.mjs';
+import { asInCheckout, bin, createWorkspace, nest, root, run } from '../../support/workspace.mjs';
 
 const dist = join(root, 'dist');
 const entry = join(root, 'build/main.js');

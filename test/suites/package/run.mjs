@@ -15,7 +15,7 @@ import {
   run,
   scratch,
   writeJson,
-} from '../support/workspace.mjs';
+} from '../../support/workspace.mjs';
 
 const MAX_CLIENT_BYTES = 3500;
 const MAX_FILES_OF_CODE = 8;

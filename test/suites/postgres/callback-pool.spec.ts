@@ -1,8 +1,8 @@
 // A callback of `pg` runs in the async context that opened its connection. So a connection that is
 // opened for a call must not carry the batch's user or transaction to the requests that use it next.
-import { adapters, call, codes, success } from '../support/app.js';
-import { until } from '../support/async.js';
-import { dataOf } from '../support/batch.js';
+import { adapters, call, codes, success } from '../../support/app.js';
+import { until } from '../../support/async.js';
+import { dataOf } from '../../support/batch.js';
 import { atomic, POOL_SIZE } from './bank/app.js';
 import { useDatabase } from './database.js';
 import { withPooledApp } from './pooled/app.js';

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { Client } from 'pg';
-import { until } from '../support/async.js';
+import { until } from '../../support/async.js';
 
 // An unknown account is found only at COMMIT, and an amount of 0 at once.
 const SCHEMA = `

@@ -2,8 +2,8 @@ import { finished } from 'node:stream';
 import { Controller, Get } from '@nestjs/common';
 import { Action, ActionService } from 'nestjs-jsend';
 import { Pool } from 'pg';
-import { adapters, call, codes, withApp } from '../support/app.js';
-import { gate, until } from '../support/async.js';
+import { adapters, call, codes, withApp } from '../../support/app.js';
+import { gate, until } from '../../support/async.js';
 import { POOL_SIZE } from './bank/app.js';
 
 @ActionService('Reports')

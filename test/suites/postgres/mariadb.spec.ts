@@ -5,7 +5,7 @@ import { TransactionalAdapterTypeOrm } from '@nestjs-cls/transactional-adapter-t
 import { createConnection } from 'mysql2/promise';
 import { ClsModule } from 'nestjs-cls';
 import { DataSource } from 'typeorm';
-import { adapters, codes } from '../support/app.js';
+import { adapters, codes } from '../../support/app.js';
 import { atomic, withBank } from './bank/app.js';
 import { routes, services } from './bank/kinds.js';
 import { Probe } from './bank/probe.js';

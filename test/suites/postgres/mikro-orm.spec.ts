@@ -8,7 +8,7 @@ import {
 import { ConflictException, Injectable, Req } from '@nestjs/common';
 import { APP_GUARD } from '@nestjs/core';
 import { getActionCall } from 'nestjs-jsend';
-import { codes } from '../support/app.js';
+import { codes } from '../../support/app.js';
 import { atomic, POOL_SIZE } from './bank/app.js';
 import { routes } from './bank/kinds.js';
 import { Store } from './bank/store.js';

@@ -7,9 +7,9 @@ import { TransactionalAdapterTypeOrm } from '@nestjs-cls/transactional-adapter-t
 import { ClsModule } from 'nestjs-cls';
 import { Action, ActionService, JsendModule } from 'nestjs-jsend';
 import { DataSource, EntitySchema } from 'typeorm';
-import { expectShownResponses } from '../docs/manual.js';
-import { withApp } from '../support/app.js';
-import { root, typeErrors } from '../support/typescript.js';
+import { expectShownResponses } from '../../docs/manual.js';
+import { withApp } from '../../support/app.js';
+import { root, typeErrors } from '../../support/typescript.js';
 import { useDatabase } from './database.js';
 import { page, recipe, recipeFiles } from './recipes.js';
 

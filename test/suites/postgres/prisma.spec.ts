@@ -3,7 +3,7 @@ import { TransactionHost } from '@nestjs-cls/transactional';
 import { TransactionalAdapterPrisma } from '@nestjs-cls/transactional-adapter-prisma';
 import { PrismaPg } from '@prisma/adapter-pg';
 import { ClsService } from 'nestjs-cls';
-import { PrismaClient } from '../../build/generated/prisma/client.js';
+import { PrismaClient } from '../../../build/generated/prisma/client.js';
 import { POOL_SIZE } from './bank/app.js';
 import { Store } from './bank/store.js';
 import { recipe } from './recipes.js';

@@ -1,5 +1,5 @@
 import { basename } from 'node:path';
-import { readPage, writeExamples } from '../docs/manual.js';
+import { readPage, writeExamples } from '../../docs/manual.js';
 
 export const page = readPage('docs/transactions.md');
 // Specs run at once, and each writes these files.

@@ -7,8 +7,8 @@ import { once } from 'node:events';
 import { existsSync, readFileSync, rmSync } from 'node:fs';
 import { constants } from 'node:os';
 import { join } from 'node:path';
-import { copyForSuite } from '../support/suite-copy.mjs';
-import { bin, run } from '../support/workspace.mjs';
+import { copyForSuite } from '../../support/suite-copy.mjs';
+import { bin, run } from '../../support/workspace.mjs';
 import { findMariaDb, startMariaDb } from './mariadb-server.mjs';
 import { resultsTables } from './results-table.mjs';
 import { findPostgres, startPostgres } from './server.mjs';
@@ -38,14 +38,14 @@ process.env.CHECKPOINT_DISABLE = '1';
 process.env.PRISMA_SCHEMA_ENGINE_BINARY = process.execPath;
 
 const directory = copyForSuite('postgres', process.env.POSTGRES_SUITE_DIR);
-run(directory, bin('prisma', directory), 'generate', '--schema=test/postgres/schema.prisma');
+run(directory, bin('prisma', directory), 'generate', '--schema=test/suites/postgres/schema.prisma');
 
 const report = join(directory, 'report.json');
 rmSync(report, { force: true });
 
 // A test that hung must not keep the run alive.
 const flags = [
-  '--config=test/postgres/jest.config.js',
+  '--config=test/suites/postgres/jest.config.js',
   '--forceExit',
   '--json',
   `--outputFile=${report}`,

@@ -1,7 +1,7 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { Injectable, Module } from '@nestjs/common';
 import { Sequelize } from 'sequelize';
-import { codes } from '../support/app.js';
+import { codes } from '../../support/app.js';
 import { atomic, POOL_SIZE, withBank } from './bank/app.js';
 import { routes, services } from './bank/kinds.js';
 import { Store } from './bank/store.js';

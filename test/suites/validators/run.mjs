@@ -1,5 +1,5 @@
-// Runs the specs of this folder on each class-validator and class-transformer that plans are made
-// on, beside Nest 10, 11 and 12, in copies outside the checkout. Arguments go to Jest.
+// Runs the specs of test/validation/dto on each version of class-validator and class-transformer
+// that plans support, beside Nest 10, 11 and 12, in copies outside the checkout. Arguments go to Jest.
 // VALIDATORS_DIR names a folder to keep, so that the next run need not install again.
 import { spawnSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
@@ -11,9 +11,10 @@ import {
   createWorkspace,
   manifest,
   root,
-} from '../support/workspace.mjs';
+} from '../../support/workspace.mjs';
 
 const lowest = (name) => /\d+\.\d+\.\d+/.exec(manifest.peerDependencies[name])[0];
+const SPECS = 'test/validation/dto';
 const VALIDATORS = ['class-validator', 'class-transformer'];
 const NEST = ['@nestjs/common', '@nestjs/core'];
 const TOOLS = ['jest', '@swc/core', '@swc/jest', 'fast-check', 'reflect-metadata', 'rxjs'];
@@ -47,7 +48,7 @@ for (let index = 0; index < count; index++) {
   };
   const parent = process.env.VALIDATORS_DIR || undefined;
   const directory = createWorkspace(`validators-${name}`, { devDependencies }, { parent });
-  copyFromCheckout(directory, ['lib', 'test/validators', 'jest.config.js']);
+  copyFromCheckout(directory, ['lib', SPECS, 'jest.config.js']);
 
   const installed = [...VALIDATORS, NEST[0]].map((dependency) => {
     const path = join(directory, 'node_modules', dependency, 'package.json');
@@ -55,7 +56,7 @@ for (let index = 0; index < count; index++) {
   });
   console.log(`${name}: ${installed.join(', ')}`);
   // The root comes last, since that option would take a pattern after it for another root.
-  const jestArguments = ['--runInBand', ...process.argv.slice(2), '--roots=test/validators'];
+  const jestArguments = ['--runInBand', ...process.argv.slice(2), `--roots=${SPECS}`];
   const { status } = spawnSync(bin('jest', directory), jestArguments, {
     cwd: directory,
     stdio: 'inherit',

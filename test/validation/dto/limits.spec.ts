@@ -5,8 +5,8 @@ import * as transformer from 'class-transformer';
 import { Expose, Transform, Type } from 'class-transformer';
 import * as cv from 'class-validator';
 import { JsendValidationPipe } from 'nestjs-jsend';
-import { argumentSteps, chain } from '../../lib/actions/arguments/argument-steps.js';
-import { toFieldMap } from '../../lib/validation/field-map.js';
+import { argumentSteps, chain } from '../../../lib/actions/arguments/argument-steps.js';
+import { toFieldMap } from '../../../lib/validation/field-map.js';
 
 const body = (metatype) => ({ type: 'body', metatype });
 const ours = (extra) => (type, value, options) =>

@@ -13,7 +13,9 @@ function load() {
   nest = jest.requireActual('@nestjs/common');
   cv = jest.requireActual('class-validator');
   ct = jest.requireActual('class-transformer');
-  ({ JsendValidationPipe } = jest.requireActual('../../lib/validation/jsend-validation.pipe.js'));
+  ({ JsendValidationPipe } = jest.requireActual(
+    '../../../lib/validation/jsend-validation.pipe.js',
+  ));
   warn = jest.spyOn(nest.Logger.prototype, 'warn').mockImplementation(() => {});
 }
 

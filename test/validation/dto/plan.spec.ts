@@ -3,8 +3,8 @@ import { ValidationPipe } from '@nestjs/common';
 import { ClassTransformer, Exclude, Transform, Type } from 'class-transformer';
 import * as cv from 'class-validator';
 import { JsendValidationPipe } from 'nestjs-jsend';
-import { argumentSteps, chain, pipeStep } from '../../lib/actions/arguments/argument-steps.js';
-import { loadPeers } from '../../lib/validation/peers.js';
+import { argumentSteps, chain, pipeStep } from '../../../lib/actions/arguments/argument-steps.js';
+import { loadPeers } from '../../../lib/validation/peers.js';
 
 class Line {
   @cv.IsInt() quantity: number;

@@ -4,7 +4,7 @@ import * as validator from 'class-validator';
 import { ValidationExecutor } from 'class-validator/cjs/validation/ValidationExecutor.js';
 import fc from 'fast-check';
 import { JsendValidationPipe } from 'nestjs-jsend';
-import { FREE_CHECKS } from '../../lib/validation/limits/limits.js';
+import { FREE_CHECKS } from '../../../lib/validation/limits/limits.js';
 import { check, decorate, makeClasses, show, trace } from './dto-classes.js';
 import * as model from './dto-model.js';
 

@@ -2,9 +2,9 @@
 import 'reflect-metadata';
 import * as transformer from 'class-transformer';
 import * as validator from 'class-validator';
-import { openTransformStore } from '../../lib/integrations/class-transformer.js';
-import { isKnownRule, openRuleStore } from '../../lib/integrations/class-validator.js';
-import { Snapshot } from '../../lib/support/snapshot.js';
+import { openTransformStore } from '../../../lib/integrations/class-transformer.js';
+import { isKnownRule, openRuleStore } from '../../../lib/integrations/class-validator.js';
+import { Snapshot } from '../../../lib/support/snapshot.js';
 
 describe("class-validator's store", () => {
   class Dto {

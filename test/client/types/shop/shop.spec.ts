@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { documentOf } from '../support/documented-app.js';
-import { generateTypes, typeErrors, writeScratchFiles } from '../support/typescript.js';
-import { OrdersController, OrdersService } from './shop/app.js';
+import { documentOf } from '../../../support/documented-app.js';
+import { generateTypes, typeErrors, writeScratchFiles } from '../../../support/typescript.js';
+import { OrdersController, OrdersService } from './app.js';
 
 jest.setTimeout(180_000);
 
@@ -63,9 +63,9 @@ const MISTAKES = [
   ],
 ];
 
-const USAGE = readFileSync(join(__dirname, 'shop/usage.types.ts'), 'utf8').replace(
-  '../expect-type.js',
-  '../../test/types/expect-type.js',
+const USAGE = readFileSync(join(__dirname, 'usage.types.ts'), 'utf8').replace(
+  '../../../support/expect-type.js',
+  '../../test/support/expect-type.js',
 );
 
 /** The compiler's messages about right uses, and about the wrong ones by their index. */

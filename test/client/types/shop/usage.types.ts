@@ -7,7 +7,7 @@ import {
   type JsendClient,
   type JsendResponse,
 } from 'nestjs-jsend/client';
-import { expectType } from '../expect-type.js';
+import { expectType } from '../../../support/expect-type.js';
 import type { components, paths } from './schema.js';
 
 type Actions = ActionsOf<components['schemas']['JsendActions']>;

@@ -3,7 +3,7 @@ import { MikroOrmModule } from '@mikro-orm/nestjs';
 import { PostgreSqlDriver } from '@mikro-orm/postgresql';
 import { Controller, Get } from '@nestjs/common';
 import { Action, ActionService } from 'nestjs-jsend';
-import { boot, success, withApp } from '../../support/app.js';
+import { boot, success, withApp } from '../../../support/app.js';
 
 const Note = new EntitySchema({
   name: 'Note',

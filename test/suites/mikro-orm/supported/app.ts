@@ -6,8 +6,8 @@ import { Body, Controller, Injectable, Module, Post, Req } from '@nestjs/common'
 import { APP_GUARD } from '@nestjs/core';
 import { Action, ActionService, getActionCall, JsendModule, oncePerBatch } from 'nestjs-jsend';
 import { Client } from 'pg';
-import { call, useApp } from '../../support/app.js';
-import { requestOf } from '../../support/batch.js';
+import { call, useApp } from '../../../support/app.js';
+import { requestOf } from '../../../support/batch.js';
 import { entities, FIRST_ROWS, SCHEMA, User } from './entities.js';
 
 /** The running test's `steps`, with its `middleware`, `guard`, `transaction` and `aroundCall`. */

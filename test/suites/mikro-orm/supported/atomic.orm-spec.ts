@@ -1,5 +1,5 @@
-import { adapters, codes } from '../../support/app.js';
-import { dataOf } from '../../support/batch.js';
+import { adapters, codes } from '../../../support/app.js';
+import { dataOf } from '../../../support/batch.js';
 import { kinds, loaders, loadUser, transactions, useDatabase, useScenes } from './app.js';
 import {
   addNote,

@@ -1,6 +1,6 @@
 import { RequestContext } from '@mikro-orm/core';
-import { adapters } from '../../support/app.js';
-import { dataOf } from '../../support/batch.js';
+import { adapters } from '../../../support/app.js';
+import { dataOf } from '../../../support/batch.js';
 import { kinds, loaders, loadUser, useDatabase, useScenes } from './app.js';
 import { Team } from './entities.js';
 

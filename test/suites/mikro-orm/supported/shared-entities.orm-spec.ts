@@ -1,9 +1,9 @@
 import { RequestContext } from '@mikro-orm/core';
 import { EntityManager } from '@mikro-orm/postgresql';
 import { ActionDispatcher } from 'nestjs-jsend';
-import { adapters, call, codes } from '../../support/app.js';
-import { gate } from '../../support/async.js';
-import { dataOf } from '../../support/batch.js';
+import { adapters, call, codes } from '../../../support/app.js';
+import { gate } from '../../../support/async.js';
+import { dataOf } from '../../../support/batch.js';
 import { kinds, loaders, loadUser, useDatabase, useScenes } from './app.js';
 import { Note, Profile, Role, Team, User } from './entities.js';
 import {

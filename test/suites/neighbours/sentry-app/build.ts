@@ -1,7 +1,7 @@
 import { mkdirSync, readdirSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { transformFileSync } from '@swc/core';
-import { root, writeScratchFiles } from '../../support/typescript.js';
+import { root, writeScratchFiles } from '../../../support/typescript.js';
 
 function compileToModule(source, output) {
   const { code } = transformFileSync(source, {
@@ -22,7 +22,7 @@ export function buildApp(recipes, folder = 'sentry') {
   const files = writeScratchFiles(folder, { 'package.json': JSON.stringify(manifest) });
   const directory = dirname(files[0]);
 
-  const own = ['instrument.ts', 'main.ts', '../support/endpoints.ts', '../../support/async.ts'];
+  const own = ['instrument.ts', 'main.ts', '../support/endpoints.ts', '../../../support/async.ts'];
   for (const file of [...own.map((name) => join(__dirname, name)), ...recipes])
     compileToModule(file, join(directory, basename(file)));
   for (const name of readdirSync(join(root, 'lib'), { recursive: true }))

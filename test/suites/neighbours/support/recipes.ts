@@ -1,5 +1,5 @@
 import { basename } from 'node:path';
-import { readPage, writeExamples } from '../../docs/manual.js';
+import { readPage, writeExamples } from '../../../docs/manual.js';
 
 export const RECIPE_PAGES = ['docs/recipes.md', 'docs/monitoring.md', 'docs/batch-recipes.md'];
 

@@ -1,4 +1,4 @@
-import { adapters, call } from '../../support/app.js';
+import { adapters, call } from '../../../support/app.js';
 
 async function askRoute({ http }, name, input = {}, headers = {}) {
   const { status, body } = await http.post(`/do/${name}`).set(headers).send(input);

@@ -1,7 +1,7 @@
 import { Global, Module } from '@nestjs/common';
 import { APP_INTERCEPTOR } from '@nestjs/core';
 import { JsendModule } from 'nestjs-jsend';
-import { withApp } from '../../support/app.js';
+import { withApp } from '../../../support/app.js';
 import { recipe } from '../recipes.js';
 import { bankActions } from './bank.actions.js';
 import { Probe } from './probe.js';

@@ -1,6 +1,6 @@
 import { ConflictException, Res } from '@nestjs/common';
 import { ActionSignal } from 'nestjs-jsend';
-import { sleep } from '../../support/async.js';
+import { sleep } from '../../../support/async.js';
 import { Probe } from './probe.js';
 import { Store } from './store.js';
 

@@ -1,6 +1,6 @@
 import { applyDecorators, Body, Controller, Post } from '@nestjs/common';
 import { Action, ActionService } from 'nestjs-jsend';
-import { call } from '../../support/app.js';
+import { call } from '../../../support/app.js';
 
 // A scenario declares and calls its actions through one of these, and so runs on either kind.
 

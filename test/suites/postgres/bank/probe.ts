@@ -1,4 +1,4 @@
-import { gate } from '../../support/async.js';
+import { gate } from '../../../support/async.js';
 
 /** Lets a test hold the app at a named point, and shows what happened in it. */
 export class Probe {

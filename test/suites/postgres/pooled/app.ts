@@ -3,7 +3,7 @@ import { Body, ConflictException, Controller, Get, Global, Module, Post } from '
 import { TypeOrmModule } from '@nestjs/typeorm';
 import { Action, ActionService, JsendModule } from 'nestjs-jsend';
 import { Pool } from 'pg';
-import { withApp } from '../../support/app.js';
+import { withApp } from '../../../support/app.js';
 import { POOL_SIZE } from '../bank/app.js';
 import { Probe } from '../bank/probe.js';
 import { Transactions } from './transaction-stores.js';

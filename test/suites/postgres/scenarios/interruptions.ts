@@ -2,7 +2,7 @@ import { RequestTimeoutException } from '@nestjs/common';
 import { APP_INTERCEPTOR } from '@nestjs/core';
 import { getActionCall } from 'nestjs-jsend';
 import { from, mergeMap, race, throwError } from 'rxjs';
-import { codes } from '../../support/app.js';
+import { codes } from '../../../support/app.js';
 import { atomic } from '../bank/app.js';
 import { Probe } from '../bank/probe.js';
 

@@ -1,5 +1,5 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
-import { codes } from '../../support/app.js';
+import { codes } from '../../../support/app.js';
 import { atomic } from '../bank/app.js';
 
 export const LOST = 'transaction_lost_error';

@@ -1,4 +1,4 @@
-import { codes } from '../../support/app.js';
+import { codes } from '../../../support/app.js';
 import { atomic } from '../bank/app.js';
 
 const bothErrors = Array(2).fill({ status: 'error', statusCode: 500 });

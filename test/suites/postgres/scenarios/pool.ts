@@ -1,8 +1,8 @@
 import { Injectable, UseGuards } from '@nestjs/common';
 import { APP_GUARD } from '@nestjs/core';
 import { oncePerBatch } from 'nestjs-jsend';
-import { codes } from '../../support/app.js';
-import { until } from '../../support/async.js';
+import { codes } from '../../../support/app.js';
+import { until } from '../../../support/async.js';
 import { atomic, POOL_SIZE } from '../bank/app.js';
 import { Probe } from '../bank/probe.js';
 import { Store } from '../bank/store.js';

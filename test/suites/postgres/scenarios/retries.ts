@@ -1,4 +1,4 @@
-import { codes } from '../../support/app.js';
+import { codes } from '../../../support/app.js';
 import { atomic } from '../bank/app.js';
 
 /** PostgreSQL itself refuses the first attempt, because of what a rival does while it is held. */

@@ -1,4 +1,4 @@
-import { adapters } from '../../support/app.js';
+import { adapters } from '../../../support/app.js';
 import { routes, services } from '../bank/kinds.js';
 
 /** The ways to call the bank. `hasCheck` sets `inTransaction`; without it the hook runs `select 1`. */
