@@ -1,31 +1,25 @@
 import { createServer } from 'node:http';
 import {
   BadRequestException,
-  Body,
   ConflictException,
-  Controller,
-  Get,
-  Header,
   HttpException,
-  Module,
   NotFoundException,
-  Post,
-  Res,
   ServiceUnavailableException,
-  UseGuards,
-  UseInterceptors,
 } from '@nestjs/common';
-import { FileInterceptor } from '@nestjs/platform-express';
 import axios from 'axios';
 import { Fail, Jsend, JsendErrorException, JsendFailException } from 'nestjs-jsend';
-import { adapters, onNest12, useApp, withApp } from '../../support/app.js';
+import { adapters, onNest12, useApp } from '../../support/app.js';
 import { raise, run, ScriptController } from '../../support/script.controller.js';
+import {
+  error,
+  fail,
+  FaultsController,
+  MiddlewareModule,
+  Refused,
+  Taken,
+} from './mapping.fixtures.js';
 
-@Fail()
-class Refused extends Error {}
 class RefusedChild extends Refused {}
-@Fail({ code: 'TAKEN', statusCode: 409 })
-class Taken extends Error {}
 @Fail({ code: 'NAME_TAKEN' })
 class NameTaken extends Taken {}
 @Fail()
@@ -35,46 +29,7 @@ class Quota extends JsendFailException {
 }
 
 const withProps = (error, props) => Object.assign(error, props);
-const fail = (data, message, code) => ({ status: 'fail', data, message, code });
-const error = (message, code, rest) => ({ status: 'error', message, code, ...rest });
 const HIDDEN = 'Internal server error';
-
-const denyWithHeader = {
-  canActivate(context) {
-    context.switchToHttp().getResponse().header('www-authenticate', 'Bearer');
-    return false;
-  },
-};
-
-@Controller()
-class FaultsController {
-  @Post('echo') echo(@Body() body) {
-    return body;
-  }
-  @Get('guarded') @UseGuards(denyWithHeader) guarded() {}
-  @Get('xml')
-  @Header('Content-Type', 'application/xml')
-  @Header('Content-Length', '3')
-  @Header('Content-Disposition', 'attachment')
-  xml() {
-    throw new Refused('No XML');
-  }
-  @Get('partial') async partial(@Res() response) {
-    await new Promise((resolve) => (response.raw ?? response).write('chunk', resolve));
-    throw new Refused('Too late');
-  }
-}
-
-@Module({})
-class MiddlewareModule {
-  configure(consumer) {
-    consumer
-      .apply(() => {
-        throw new Taken('From middleware');
-      })
-      .forRoutes('middleware');
-  }
-}
 
 describe.each(adapters)('exceptions on %s', (adapter) => {
   const controllers = [ScriptController, FaultsController];
@@ -247,67 +202,6 @@ describe.each(adapters)('exceptions on %s', (adapter) => {
     expect(app.logs[0].text).toContain('a\\u000a[Nest] forged\\u001b');
   });
 
-  it('sends an unknown route as a fail', () =>
-    app.http.get('/nowhere').expect(404, fail('Cannot GET /nowhere', 'Cannot GET /nowhere', 404)));
-
-  it('keeps the headers of guards and CORS', () =>
-    app.http
-      .get('/guarded')
-      .expect('www-authenticate', 'Bearer')
-      .expect('access-control-allow-origin', '*')
-      .expect(403, fail('Forbidden resource', 'Forbidden resource', 403)));
-
-  it('answers for middleware', () =>
-    app.http
-      .get('/middleware')
-      .expect('content-type', /^application\/json/)
-      .expect(409, fail('From middleware', 'From middleware', 'TAKEN')));
-
-  it.each([
-    ['malformed', '{"a":', 400, /JSON/],
-    ['oversized', JSON.stringify({ a: 'x'.repeat(1_050_000) }), 413, /too large/],
-  ])('sends %s JSON as a fail', async (_name, text, status, cause) => {
-    const { body } = await app.http.post('/echo').type('json').send(text).expect(status);
-    expect(body).toEqual(fail(expect.stringMatching(cause), body.data, status));
-    expect(app.logs).toEqual([]);
-  });
-
-  it('answers a route declared as XML in JSON', async () => {
-    const { headers } = await app.http.get('/xml').expect(412, fail('No XML', 'No XML', 412));
-    expect(headers['content-type']).toMatch(/^application\/json/);
-    expect(headers['content-disposition']).toBeUndefined();
-  });
-
-  it('answers in JSON when a type was set at run time, or by the reply', () =>
-    run(app, (response) => {
-      response.header('content-type', 'text/html');
-      throw Jsend.fail('<b>', { headers: { 'Content-Type': 'text/html', 'Content-Length': 1 } });
-    })
-      .expect('content-type', /^application\/json/)
-      .expect(412, { status: 'fail', data: '<b>', code: 412 }));
-
-  it('answers when the handler set a header that cannot be written', async () => {
-    const { body } = await run(
-      app,
-      (response) => void response.header('x-name', 'ファイル'),
-    ).expect(500);
-    expect(body).toEqual(error(expect.stringContaining('x-name'), 'ERR_INVALID_CHAR'));
-    expect(app.logs).toHaveLength(1);
-  });
-
-  it('logs and closes the connection when the response has begun', async () => {
-    const reader = (await fetch(`${app.url}/partial`)).body.getReader();
-    let text = '';
-    const readAll = async () => {
-      for (let part; !(part = await reader.read()).done;) text += Buffer.from(part.value);
-    };
-    await expect(readAll()).rejects.toThrow('terminated');
-    expect('chunk').toContain(text);
-    expect(app.logs).toEqual([
-      expect.objectContaining({ text: expect.stringContaining('Too late') }),
-    ]);
-  });
-
   describe('an outgoing call', () => {
     const upstream = createServer((_request, response) => {
       response.writeHead(401, { 'x-upstream': 'secret' }).end('{"error":"secret"}');
@@ -366,17 +260,4 @@ describe.each(adapters)('exceptions on %s', (adapter) => {
       raise(hidden, exception).expect(500, body),
     );
   });
-});
-
-it('sends a refused upload as a fail', () => {
-  @Controller()
-  class UploadController {
-    @Post() @UseInterceptors(FileInterceptor('file', { limits: { fileSize: 2 } })) upload() {}
-  }
-  return withApp('express', { controllers: [UploadController] }, ({ http }) =>
-    http
-      .post('/')
-      .attach('file', Buffer.from('too long'), 'a.txt')
-      .expect(413, fail('File too large', 'File too large', 413)),
-  );
 });
