@@ -32,6 +32,11 @@ export default defineConfig(
   tseslint.configs.recommended,
   { languageOptions: { globals: globals.node } },
   {
+    // These files are only compiled. A bare expression there asks the compiler about a member.
+    files: ['test/**/*.types.ts', 'test/suites/openapi/checks/*.ts'],
+    rules: { '@typescript-eslint/no-unused-expressions': 'off' },
+  },
+  {
     files: ['lib/**/*.ts', 'sample/**/*.ts'],
     ignores: ['sample/test/**'],
     extends: [tseslint.configs.recommendedTypeChecked],

@@ -17,7 +17,9 @@ import { Ledger } from '../support/ledger.js';
 
 let ledger, events, pause;
 beforeEach(() => {
-  [ledger, events, pause] = [new Ledger(), [], gate()];
+  ledger = new Ledger();
+  events = [];
+  pause = gate();
 });
 
 @ActionService('S')
@@ -46,10 +48,11 @@ class Routes {
   }
 }
 
-const aroundBatch = (operate) => (app) =>
-  void app.useGlobalInterceptors({
+const aroundBatch = (operate) => (app) => {
+  app.useGlobalInterceptors({
     intercept: (context, next) => (getActionCall(context) ? next.handle() : operate(next.handle())),
   });
+};
 const batchOptions = { transaction: (run) => ledger.transaction(run) };
 
 describe.each(adapters)('the end of a batch on %s', (adapter) => {

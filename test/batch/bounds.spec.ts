@@ -12,7 +12,10 @@ const [TIMEOUT, SKIPPED, ROLLED_BACK, TOO_LARGE] = [
 ].map((name) => `${name}_error`);
 let events;
 let pause;
-beforeEach(() => void ([events, pause] = [[], gate()]));
+beforeEach(() => {
+  events = [];
+  pause = gate();
+});
 
 @ActionService('S')
 class Service {
@@ -46,15 +49,19 @@ class Service {
     return item.data;
   }
   @Action() async nest(@Req() request) {
-    // A call's timer is set at its first wait. Both timeouts are equal, so the parent's must be first.
+    // A call's timer starts at its first await. Both calls have the same timeout, so this await
+    // makes the parent's timer start, and fire, before the child's.
     await Promise.resolve();
     events.push(
       codes(await this.dispatcher.handleRequests(request, [call('S.pause'), call('S.echo')])),
     );
   }
   @Action() chain() {
-    if (events.push('link') < 40)
-      setImmediate(() => void this.dispatcher.handleRequests(null, [call('S.chain')]));
+    events.push('link');
+    if (events.length < 40)
+      setImmediate(() => {
+        this.dispatcher.handleRequests(null, [call('S.chain')]);
+      });
   }
 }
 

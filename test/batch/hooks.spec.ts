@@ -16,9 +16,13 @@ import { dataOf, guard, requestOf, statuses } from '../support/batch.js';
 
 const storage = new AsyncLocalStorage();
 let events;
-beforeEach(() => void (events = []));
+beforeEach(() => {
+  events = [];
+});
 
-const asAda = guard((context) => void (requestOf(context).user = `ada in ${storage.getStore()}`));
+const asAda = guard((context) => {
+  requestOf(context).user = `ada in ${storage.getStore()}`;
+});
 
 @ActionService('S')
 class Service {
@@ -85,7 +89,14 @@ describe.each(adapters)('batch hooks on %s', (adapter) => {
       'call_timeout_error',
       ['echo'],
     ],
-    ['does not wait', (run) => void run(), 'success', ['echo']],
+    [
+      'does not wait',
+      (run) => {
+        run();
+      },
+      'success',
+      ['echo'],
+    ],
     ['calls run twice', (run) => run().then(run), 'success', ['echo']],
   ])('aroundCall that %s', (_name, aroundCall, code, ran) =>
     using({ aroundCall, timeoutMs: 100 }, async ({ batch }) => {

@@ -19,7 +19,8 @@ class Service {
     return args;
   }
   @Action({ unchecked: true }) mutate({ list }) {
-    return list.push('c');
+    list.push('c');
+    return list.length;
   }
   @Action({ args: { id: { type: 'String' } } }) typed() {}
 }

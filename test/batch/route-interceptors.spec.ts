@@ -3,13 +3,16 @@ import { lastValueFrom, map, of, tap } from 'rxjs';
 import { adapters, call, codes, success, withApp } from '../support/app.js';
 
 let seen;
-beforeEach(() => void (seen = []));
+beforeEach(() => {
+  seen = [];
+});
 
 describe.each(adapters)('interceptors around the batch route on %s', (adapter) => {
   @ActionService('S')
   class Service {
     @Action() count() {
-      return { count: seen.push('ran') };
+      seen.push('ran');
+      return { count: seen.length };
     }
   }
   const mapping = (project) => ({
@@ -18,9 +21,11 @@ describe.each(adapters)('interceptors around the batch route on %s', (adapter) =
   const requests = [call('S.count'), call('S.nope')];
 
   it.each([true, false])('may set a key on what they see (global: %s)', (global) => {
-    const stamping = mapping(
-      (result) => ((result.stamp = 1), seen.push(structuredClone(result)), result),
-    );
+    const stamping = mapping((result) => {
+      result.stamp = 1;
+      seen.push(structuredClone(result));
+      return result;
+    });
     return withApp(
       adapter,
       {
@@ -43,7 +48,11 @@ describe.each(adapters)('interceptors around the batch route on %s', (adapter) =
         if (getActionCall(context)) return next.handle();
         return stored
           ? of(JSON.parse(stored))
-          : next.handle().pipe(tap((value) => (stored = JSON.stringify(value))));
+          : next.handle().pipe(
+              tap((value) => {
+                stored = JSON.stringify(value);
+              }),
+            );
       },
     };
     const both = [replaying, mapping((boxed) => ({ boxed }))];
@@ -56,7 +65,8 @@ describe.each(adapters)('interceptors around the batch route on %s', (adapter) =
           .send(requests)
           .expect('content-type', /^application\/json/)
           .expect(200);
-      const [first, second] = [await send(), await send()];
+      const first = await send();
+      const second = await send();
       expect(second.text).toBe(first.text);
       expect([codes(first.body.data), seen]).toEqual([
         ['success', 'action_not_found_error'],

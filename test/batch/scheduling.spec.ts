@@ -15,8 +15,14 @@ import { gate, sleep, until } from '../support/async.js';
 
 let events;
 let gates;
-const gateNamed = (name) => (gates[name] ??= gate());
-beforeEach(() => void ([events, gates] = [[], {}]));
+const gateNamed = (name) => {
+  gates[name] ??= gate();
+  return gates[name];
+};
+beforeEach(() => {
+  events = [];
+  gates = {};
+});
 
 const closeListenersOf = (request) => request.socket._httpMessage.listenerCount('close');
 
@@ -193,7 +199,9 @@ describe('timers', () => {
   const timersOf = async (calls) => {
     const timers = [];
     const hook = createHook({
-      init: (_id, type, _trigger, timer) => type === 'Timeout' && timers.push(timer),
+      init: (_id, type, _trigger, timer) => {
+        if (type === 'Timeout') timers.push(timer);
+      },
     }).enable();
     await app.app.get(ActionDispatcher).handleRequests(null, calls);
     hook.disable();

@@ -71,7 +71,8 @@ export class Service extends Base {
   }
   @Action() cycle() {
     const value = {};
-    return (value.self = value);
+    value.self = value;
+    return value;
   }
   @Action() file() {
     return new StreamableFile(Buffer.from('x'));

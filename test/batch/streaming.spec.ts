@@ -10,7 +10,10 @@ import { post, postStreamed } from '../support/batch.js';
 const LINES = 'application/jsonl';
 let pause;
 let events;
-beforeEach(() => void ([pause, events] = [gate(), []]));
+beforeEach(() => {
+  pause = gate();
+  events = [];
+});
 
 @ActionService('S')
 class Service {
@@ -65,13 +68,19 @@ describe.each(adapters)('a streamed batch on %s', (adapter) => {
     providers: [Service],
     setup: (nest) => {
       nest.enableCors();
-      const addSession = (request) => void (request.session = {});
+      const addSession = (request) => {
+        request.session = {};
+      };
       if (adapter === 'fastify')
         nest
           .getHttpAdapter()
           .getInstance()
           .addHook('onRequest', async (request) => addSession(request));
-      else nest.use((request, _response, next) => (addSession(request), next()));
+      else
+        nest.use((request, _response, next) => {
+          addSession(request);
+          return next();
+        });
     },
   });
 
@@ -138,7 +147,11 @@ describe.each(adapters)('a streamed batch on %s', (adapter) => {
   it('holds calls back for a slow reader, and has no size limit', async () => {
     const { rest } = await postStreamed(app.url, Array(30).fill(call('S.large')));
     let count;
-    while (count !== (count = events.length)) await sleep(100);
+    // Waits until no more calls start.
+    do {
+      count = events.length;
+      await sleep(100);
+    } while (count !== events.length);
     expect(count).toBeLessThan(15);
     expect(codes(await rest())).toEqual(Array(30).fill('success'));
   });
@@ -213,10 +226,14 @@ describe.each(adapters)('a streamed batch on %s', (adapter) => {
     'gets through compression that is set %s',
     (setting) => {
       const isEager = setting === 'for every type';
-      const setup = (nest) =>
-        adapter === 'fastify'
-          ? nest.register(fastifyCompress, { threshold: 0, ...(isEager && { customTypes: /./ }) })
-          : void nest.use(compression({ threshold: 0, ...(isEager && { filter: () => true }) }));
+      const setup = (nest) => {
+        if (adapter === 'fastify')
+          return nest.register(fastifyCompress, {
+            threshold: 0,
+            ...(isEager && { customTypes: /./ }),
+          });
+        nest.use(compression({ threshold: 0, ...(isEager && { filter: () => true }) }));
+      };
       return using({ setup }, async ({ url }) => {
         const reader = (await fetchLines(url, quickAndSlow)).body.getReader();
         expect(parse(Buffer.from((await reader.read()).value).toString())).toEqual([
@@ -235,7 +252,13 @@ describe.each(adapters)('a streamed batch on %s', (adapter) => {
     const replaying = {
       intercept: (context, next) => {
         if (getActionCall(context)) return next.handle();
-        return stored ? of(stored) : next.handle().pipe(tap((items) => (stored = items)));
+        return stored
+          ? of(stored)
+          : next.handle().pipe(
+              tap((items) => {
+                stored = items;
+              }),
+            );
       },
     };
     return using({ setup: (nest) => nest.useGlobalInterceptors(replaying) }, async ({ url }) => {

@@ -105,7 +105,10 @@ describe('a streaming client', () => {
   it('does not hang up on a stream that answers every call', async () => {
     let signal;
     const { outcomes, response } = await start([{}], {
-      fetch: (url, init) => (({ signal } = init), fetch(url, init)),
+      fetch: (url, init) => {
+        signal = init.signal;
+        return fetch(url, init);
+      },
     });
     response.write(line(0, 'a'));
     await outcomes;
@@ -116,7 +119,10 @@ describe('a streaming client', () => {
   it('retries only the calls that a cut stream left out', async () => {
     const bodies = [];
     const { calls, outcomes, response } = await start(undefined, {
-      fetch: (url, init) => (bodies.push(JSON.parse(init.body)), fetch(url, init)),
+      fetch: (url, init) => {
+        bodies.push(JSON.parse(init.body));
+        return fetch(url, init);
+      },
       retry: (_error, attempt) => attempt === 1,
     });
     response.write(line(1, 'b'));
@@ -128,7 +134,8 @@ describe('a streaming client', () => {
   });
 
   it("keeps the answer that a neighbour's retry got for a keyed call, when that neighbour aborts", async () => {
-    const [controller, later] = [new AbortController(), gate()];
+    const controller = new AbortController();
+    const later = gate();
     const answers = [true, later.opened];
     const headers = { 'idempotency-key': 'K' };
     const { outcomes, response } = await start(

@@ -97,7 +97,7 @@ async function send(client, { name, run, via, visitor, tenant, key, abortWait })
     route: () => client.post('/write', { name }, options),
     batch: async () => (await client.batch([call('S.write', { name })], options))[0].data,
   }[via]();
-  if (abortWait) void Promise.resolve(WAITS[abortWait]()).then(() => controller.abort('aborted'));
+  if (abortWait) Promise.resolve(WAITS[abortWait]()).then(() => controller.abort('aborted'));
   return sending;
 }
 

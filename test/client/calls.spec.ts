@@ -9,7 +9,10 @@ import { rejection } from '../support/client.js';
 
 let held;
 let started;
-beforeEach(() => void ([held, started] = [gate(), 0]));
+beforeEach(() => {
+  held = gate();
+  started = 0;
+});
 
 @ActionService('S')
 class Service {
@@ -47,7 +50,10 @@ describe.each(adapters)('the client against %s', (adapter) => {
     sent = [];
     return createJsendClient({
       baseUrl: `${app.url}/`,
-      fetch: (url, init) => (sent.push(init), fetch(url, init)),
+      fetch: (url, init) => {
+        sent.push(init);
+        return fetch(url, init);
+      },
       ...options,
     });
   };
@@ -124,11 +130,9 @@ describe.each(adapters)('the client against %s', (adapter) => {
 
   it('aborts one call and leaves its neighbours alone', async () => {
     const { S } = connect().actions;
-    const [early, late, unused] = [
-      new AbortController(),
-      new AbortController(),
-      new AbortController(),
-    ];
+    const early = new AbortController();
+    const late = new AbortController();
+    const unused = new AbortController();
     const calls = [early, late, unused].map(({ signal }, index) => S.hold(index, { signal }));
     early.abort('early');
     expect(await rejection(calls[0])).toBe('early');

@@ -8,7 +8,10 @@ import { Idempotent, lossyFetch, recordingFetch, rejection } from '../support/cl
 
 let paid;
 let held;
-beforeEach(() => void ([paid, held] = [[], undefined]));
+beforeEach(() => {
+  paid = [];
+  held = undefined;
+});
 
 async function pay({ to }) {
   paid.push(to);
@@ -97,7 +100,8 @@ describe.each(
     const answers = [false, true];
     const { S } = connect(['answer'], { retry: () => answers.shift() }).actions;
     const options = { headers: newKey() };
-    const [first, second] = [S.pay({ to: 'a' }, options), S.pay({ to: 'b' }, options)];
+    const first = S.pay({ to: 'a' }, options);
+    const second = S.pay({ to: 'b' }, options);
     expect(await Promise.all([rejection(first).then(isTransport), second])).toEqual([true, 'b']);
     expect(paid).toEqual(['a', 'b']);
   });

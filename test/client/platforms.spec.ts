@@ -49,9 +49,34 @@ describe.each(adapters)('the client on other platforms, against %s', (adapter) =
   const never = () => new Promise(() => {});
   it.each([
     ['before the call', () => ({})],
-    ['in headers', (abort) => ({ headers: () => (abort(), never()) })],
-    ['in fetch', (abort) => ({ fetch: () => (abort(), never()) })],
-    ['in retry', (abort) => ({ fetch: () => Promise.reject(), retry: () => (abort(), never()) })],
+    [
+      'in headers',
+      (abort) => ({
+        headers: () => {
+          abort();
+          return never();
+        },
+      }),
+    ],
+    [
+      'in fetch',
+      (abort) => ({
+        fetch: () => {
+          abort();
+          return never();
+        },
+      }),
+    ],
+    [
+      'in retry',
+      (abort) => ({
+        fetch: () => Promise.reject(),
+        retry: () => {
+          abort();
+          return never();
+        },
+      }),
+    ],
   ])('rejects with an AbortError for an abort with no reason %s', async (when, optionsWith) => {
     for (const send of [
       (client, options) => client.actions.S.echo(1, options),

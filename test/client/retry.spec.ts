@@ -7,7 +7,10 @@ import { recordingFetch, rejection } from '../support/client.js';
 
 let writes;
 let token;
-beforeEach(() => void ([writes, token] = [[], 'old']));
+beforeEach(() => {
+  writes = [];
+  token = 'old';
+});
 
 const NeedsNewToken = UseGuards({
   canActivate(context) {
@@ -77,9 +80,10 @@ describe.each(
 
   it('counts attempts for each call, and rejects with the last failure', async () => {
     const asked = [];
-    const { S } = connect(
-      async (error, attempt) => (asked.push([error, attempt]), attempt < 3),
-    ).actions;
+    const { S } = connect(async (error, attempt) => {
+      asked.push([error, attempt]);
+      return attempt < 3;
+    }).actions;
     await rejection(S.guarded());
     const error = await rejection(S.guarded());
     expect(asked.map(([, attempt]) => attempt)).toEqual([1, 2, 3, 1, 2, 3]);
@@ -115,8 +119,12 @@ describe.each(
   });
 
   it('rejects at once on an abort while retry is waiting, and sends nothing more', async () => {
-    const [asked, answered] = [gate(), gate()];
-    const client = connect(() => (asked.open(), answered.opened));
+    const asked = gate();
+    const answered = gate();
+    const client = connect(() => {
+      asked.open();
+      return answered.opened;
+    });
     const controller = new AbortController();
     const pending = rejection(client.actions.S.guarded(1, { signal: controller.signal }));
     await asked.opened;

@@ -32,10 +32,14 @@ const toLines = ({ items, order }) =>
   order.map((index) => Buffer.from(`${JSON.stringify({ ...items[index], index })}\n`));
 
 function streamOf(bytes, sizes, error) {
-  let [offset, count] = [0, 0];
+  let offset = 0;
+  let count = 0;
   const pull = (controller) => {
     if (offset >= bytes.length) return error ? controller.error(error) : controller.close();
-    controller.enqueue(bytes.subarray(offset, (offset += sizes[count++ % sizes.length])));
+    const start = offset;
+    offset += sizes[count % sizes.length];
+    count++;
+    controller.enqueue(bytes.subarray(start, offset));
   };
   // With no queue, an error discards no chunk.
   return new Response(new ReadableStream({ pull }, { highWaterMark: 0 }), {

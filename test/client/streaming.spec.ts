@@ -6,7 +6,10 @@ import { rejection } from '../support/client.js';
 
 let held;
 let heldSignal;
-beforeEach(() => void ([held, heldSignal] = [gate(), undefined]));
+beforeEach(() => {
+  held = gate();
+  heldSignal = undefined;
+});
 afterEach(() => held.open());
 
 @ActionService('S')

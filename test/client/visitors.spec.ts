@@ -100,8 +100,13 @@ describe.each(adapters)('a client that visitors share, on %s', (adapter) => {
       },
       () => sleep(1),
     ];
-    const { echo } = connect({ headers: async () => (await waits.shift()(), { a: 'b' }) }).actions
-      .S;
+    const { echo } = connect({
+      headers: async () => {
+        const wait = waits.shift();
+        await wait();
+        return { a: 'b' };
+      },
+    }).actions.S;
     await Promise.all([0, 1, 2, 3].map((n) => echo(n)));
     expect(argsSent()).toEqual([[0, 1, 2, 3]]);
   });

@@ -67,10 +67,42 @@ const sameData = {
   'a POST': [201, { request: { method: 'POST' } }],
   '@HttpCode': [202, { route: 'accepted' }],
   '@Header': [200, { route: 'cached' }],
-  'a status set by the handler': [207, { handler: (response) => (response.status(207), [1]) }],
-  'a 4xx set by the handler': [409, { handler: (response) => (response.status(409), [1]) }],
-  'a 5xx set by the handler': [503, { handler: (response) => (response.status(503), [1]) }],
-  'a cookie': [200, { handler: (response) => (response.header('set-cookie', 'a=1'), [1]) }],
+  'a status set by the handler': [
+    207,
+    {
+      handler: (response) => {
+        response.status(207);
+        return [1];
+      },
+    },
+  ],
+  'a 4xx set by the handler': [
+    409,
+    {
+      handler: (response) => {
+        response.status(409);
+        return [1];
+      },
+    },
+  ],
+  'a 5xx set by the handler': [
+    503,
+    {
+      handler: (response) => {
+        response.status(503);
+        return [1];
+      },
+    },
+  ],
+  'a cookie': [
+    200,
+    {
+      handler: (response) => {
+        response.header('set-cookie', 'a=1');
+        return [1];
+      },
+    },
+  ],
   'a mapping interceptor': [200, boxing],
   'an asynchronous mapping': [200, piping(map(async (value) => [value]))],
   'a merged promise': [200, piping(mergeMap(async (value) => [value]))],
@@ -90,7 +122,12 @@ const sameData = {
   ],
   "a middleware's header": [
     200,
-    { middleware: (_request, response, next) => (response.setHeader('x-a', '1'), next()) },
+    {
+      middleware: (_request, response, next) => {
+        response.setHeader('x-a', '1');
+        return next();
+      },
+    },
   ],
   'a custom error body': [422, { handler: throws(new HttpException({ field: 'name' }, 422)) }],
 };
@@ -117,7 +154,12 @@ const sameMessage = {
   'an error with @Res()': [404, { route: 'own', handler: throws(notFound) }],
   'a header before an error': [
     404,
-    { handler: (response) => (response.header('set-cookie', 'a=1'), Promise.reject(notFound)) },
+    {
+      handler: (response) => {
+        response.header('set-cookie', 'a=1');
+        return Promise.reject(notFound);
+      },
+    },
   ],
   'a guard that refuses': [403, { guard: () => false }],
   'a guard that throws': [404, { guard: throws(notFound) }],
@@ -151,9 +193,24 @@ const sameBytes = {
   'a buffer': [200, { handler: () => Buffer.from('bytes') }],
   'another content type': [200, { route: 'csv', handler: () => 'a,b' }],
   'no content': [204, { route: 'no-content' }],
-  'not modified': [304, { handler: (response) => void response.status(304) }],
+  'not modified': [
+    304,
+    {
+      handler: (response) => {
+        response.status(304);
+      },
+    },
+  ],
   'a redirect': [301, { route: 'redirect', handler: () => ({ url: '/x', statusCode: 301 }) }],
-  '@Res()': [200, { route: 'own', handler: (response) => void response.send({ own: true }) }],
+  '@Res()': [
+    200,
+    {
+      route: 'own',
+      handler: (response) => {
+        response.send({ own: true });
+      },
+    },
+  ],
   "a middleware's own answer": [200, { middleware: (_request, response) => response.end('mine') }],
   ...(nestMajor >= 12 && {
     'a stream': [200, { handler: () => Readable.from(['a', 'b']) }],
@@ -234,8 +291,12 @@ describe('with the module and without, under @fastify/rate-limit', () => {
   );
 
   it('refuses with the same status and headers', async () => {
-    const secondAnswer = async (ask) => (await ask({}), ask({}));
-    const [wrapped, bare] = [await secondAnswer(apps.askWrapped), await secondAnswer(apps.askBare)];
+    const secondAnswer = async (ask) => {
+      await ask({});
+      return ask({});
+    };
+    const wrapped = await secondAnswer(apps.askWrapped);
+    const bare = await secondAnswer(apps.askBare);
     expect([wrapped.status, JSON.parse(wrapped.text).status]).toEqual([429, 'fail']);
     expect(Object.keys(wrapped.headers)).toEqual(Object.keys(bare.headers));
     expect(wrapped.headers).toHaveProperty('retry-after');

@@ -17,7 +17,10 @@ const { createSessionClient, waitOut, queries, orderCount, placeOrder } = Object
 
 let orders;
 let heldSignal;
-beforeEach(() => void ([orders, heldSignal] = [[], undefined]));
+beforeEach(() => {
+  orders = [];
+  heldSignal = undefined;
+});
 
 const SignedIn = UseGuards({
   canActivate(context) {
@@ -34,7 +37,12 @@ class Orders {
   }
   @Action({ unchecked: true }) count({ sku }, @ActionSignal() signal) {
     if (sku === 'unknown') throw Jsend.fail('No such product');
-    if (sku === 'held') return new Promise((resolve) => ((heldSignal = signal).onabort = resolve));
+    if (sku === 'held') {
+      heldSignal = signal;
+      return new Promise((resolve) => {
+        signal.onabort = resolve;
+      });
+    }
     return orders.filter((each) => each === sku).length;
   }
   @Action({ unchecked: true }) @SignedIn placeAsMember(args) {
@@ -142,8 +150,12 @@ describe.each(adapters)('the client recipes on %s', (adapter) => {
 });
 
 describe('how long waitOut waits', () => {
-  beforeEach(() => void jest.useFakeTimers());
-  afterEach(() => void jest.useRealTimers());
+  beforeEach(() => {
+    jest.useFakeTimers();
+  });
+  afterEach(() => {
+    jest.useRealTimers();
+  });
   const headers = new Headers({ 'retry-after': '7' });
   const fail = (rest, ...more) =>
     new JsendFailError({ status: 'fail', data: null, ...rest }, ...more);

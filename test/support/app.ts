@@ -67,8 +67,12 @@ export async function startApp(
 /** One app for all the tests of the enclosing `describe`, with an empty log at the start of each. */
 export function useApp(adapter, config) {
   const running = {};
-  beforeAll(async () => void Object.assign(running, await startApp(adapter, config)));
-  beforeEach(() => void running.logs.splice(0));
+  beforeAll(async () => {
+    Object.assign(running, await startApp(adapter, config));
+  });
+  beforeEach(() => {
+    running.logs.splice(0);
+  });
   afterAll(() => running.close?.());
   return running;
 }

@@ -3,7 +3,9 @@ export const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 /** A promise that a test resolves, to put events in order without timing them. */
 export function gate() {
   let open;
-  const opened = new Promise((resolve) => (open = resolve));
+  const opened = new Promise((resolve) => {
+    open = resolve;
+  });
   return { open, opened };
 }
 

@@ -29,7 +29,8 @@ export function Idempotent() {
   return UseInterceptors({
     async intercept(context, next) {
       const request = context.switchToHttp().getRequest();
-      const [key, body] = [request.headers['idempotency-key'], JSON.stringify(request.body)];
+      const key = request.headers['idempotency-key'];
+      const body = JSON.stringify(request.body);
       if (!key) return next.handle();
       if (!records.has(key)) {
         records.set(key, undefined);

@@ -48,9 +48,8 @@ export class Connection {
   }
 
   #read(chunk) {
-    const received = (this.#received = this.#received.length
-      ? Buffer.concat([this.#received, chunk])
-      : chunk);
+    const received = this.#received.length ? Buffer.concat([this.#received, chunk]) : chunk;
+    this.#received = received;
     const start = received.indexOf('\r\n\r\n') + 4;
     if (start < 4) return;
     const head = received.latin1Slice(0, start);

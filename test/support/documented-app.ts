@@ -17,7 +17,9 @@ function documented({ build = (builder) => builder, openapi = '3.0.0', scan, ...
 export function useDocumentedApp(adapter, config) {
   const made = {};
   const running = useApp(adapter, documented(config, made));
-  beforeAll(() => void Object.assign(running, made));
+  beforeAll(() => {
+    Object.assign(running, made);
+  });
   return running;
 }
 

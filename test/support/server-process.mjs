@@ -16,10 +16,19 @@ export async function startServer(args, { cwd, env, node = process.execPath, ipc
   const url = await new Promise((resolve, reject) => {
     let output = '';
     child.stdout.on('data', (chunk) => {
-      const [found] = /http:\/\/127\.0\.0\.1:\d+(?=\D)/.exec((output += chunk)) ?? [];
+      output += chunk;
+      const [found] = /http:\/\/127\.0\.0\.1:\d+(?=\D)/.exec(output) ?? [];
       if (found) resolve(found);
     });
     exited.then(([code]) => reject(new Error(`node ${args.join(' ')} ended with code ${code}`)));
   });
-  return { url, pid: child.pid, child, stop: () => (child.kill(), exited) };
+  return {
+    url,
+    pid: child.pid,
+    child,
+    stop: () => {
+      child.kill();
+      return exited;
+    },
+  };
 }

@@ -31,7 +31,8 @@ describe("the batch route's security", () => {
     });
     return document.paths['/batch'].post.security;
   };
-  const [bearer, basic] = [{ bearer: [] }, { basic: [] }];
+  const bearer = { bearer: [] };
+  const basic = { basic: [] };
 
   it('is that of any one action', async () => {
     expect(await security(ApiBearerAuth(), ApiBearerAuth())).toEqual([bearer]);

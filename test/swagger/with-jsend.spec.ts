@@ -88,13 +88,12 @@ describe('withJsend', () => {
   let made;
   const responses = (path, method = 'get', document = made.after) =>
     document.paths[`/cats${path}`][method].responses;
-  beforeAll(
-    async () =>
-      void (made = await documents({
-        jsend: { exclude: ['cats/excluded'] },
-        controllers: [CatsController],
-      })),
-  );
+  beforeAll(async () => {
+    made = await documents({
+      jsend: { exclude: ['cats/excluded'] },
+      controllers: [CatsController],
+    });
+  });
 
   it('gives a new document, and changes nothing the second time', () => {
     expect(made.isUnchanged).toBe(true);

@@ -4,10 +4,17 @@ import { z } from 'zod';
 import { adapters, call, success, useApp, withApp } from '../support/app.js';
 
 let runs = 0;
-beforeEach(() => void (runs = 0));
+beforeEach(() => {
+  runs = 0;
+});
 
 class PriceDto {
-  static schema = z.object({ n: z.number('no number').transform((n) => (runs++, n * 100)) });
+  static schema = z.object({
+    n: z.number('no number').transform((n) => {
+      runs++;
+      return n * 100;
+    }),
+  });
 }
 class CheapDto {
   static schema = z.object({ n: z.number().max(100) });

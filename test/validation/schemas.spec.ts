@@ -17,8 +17,15 @@ import { z } from 'zod';
 import { adapters, call, onNest12, success, useApp, withApp } from '../support/app.js';
 
 let runs = 0;
-const cents = z.object({ n: z.number('must be a number').transform((n) => (runs++, n * 100)) });
-beforeEach(() => void (runs = 0));
+const cents = z.object({
+  n: z.number('must be a number').transform((n) => {
+    runs++;
+    return n * 100;
+  }),
+});
+beforeEach(() => {
+  runs = 0;
+});
 
 class CentsDto {
   static schema = cents;

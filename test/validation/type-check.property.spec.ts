@@ -91,10 +91,9 @@ const options = { seed: 20261220, numRuns: 1000 };
 describe('a value generated from a type definition', () => {
   it('passes it', () => {
     fc.assert(
-      fc.property(
-        typedValue,
-        ([type, value]) => void expect(checker.typeCheck(value, type)).toEqual({ status: 'ok' }),
-      ),
+      fc.property(typedValue, ([type, value]) => {
+        expect(checker.typeCheck(value, type)).toEqual({ status: 'ok' });
+      }),
       options,
     );
   });

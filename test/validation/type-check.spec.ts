@@ -77,7 +77,9 @@ describe('TypeCheck', () => {
       let seen;
       checker.typeCheck(value, {
         ...date,
-        validator: (checked) => void (seen = checked.toISOString()),
+        validator: (checked) => {
+          seen = checked.toISOString();
+        },
       });
       return seen;
     };
@@ -116,10 +118,18 @@ describe('TypeCheck', () => {
 
     it.each([
       ['returned', () => TypeCheck.validate(refuse)],
-      ['not returned', () => void TypeCheck.validate(refuse)],
+      [
+        'not returned',
+        () => {
+          TypeCheck.validate(refuse);
+        },
+      ],
       [
         'followed by one that passes',
-        () => (TypeCheck.validate(refuse), TypeCheck.validate({ guard: true, message: 'x' })),
+        () => {
+          TypeCheck.validate(refuse);
+          return TypeCheck.validate({ guard: true, message: 'x' });
+        },
       ],
     ])('refuse with a verdict that is %s', (_name, validator) =>
       expect(errorOf(1, { ...number, validator })).toEqual({

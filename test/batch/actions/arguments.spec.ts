@@ -17,8 +17,9 @@ class CountingDto {
 }
 
 const number = { type: 'Number' };
-const positive = ({ a }) =>
-  void TypeCheck.validate({ guard: a > 0, message: 'a must be positive' });
+const positive = ({ a }) => {
+  TypeCheck.validate({ guard: a > 0, message: 'a must be positive' });
+};
 const typeDefs = {
   Tree: { type: 'Object', fields: { child: { type: 'Alias', alias: 'Tree', nullable: true } } },
 };

@@ -62,7 +62,9 @@ class RolesGuard {
 }
 
 let ran;
-beforeEach(() => void (ran = []));
+beforeEach(() => {
+  ran = [];
+});
 
 @ActionService('Account')
 class AccountService {
@@ -224,8 +226,11 @@ describe.each(adapters)('authorisation on %s', (adapter) => {
 
   it('runs global, class and method guards in order, and reads each kind of verdict', () => {
     const noting = (name, verdict = () => true) => ({
-      canActivate: (context) =>
-        !getActionCall(context) || (ran.push(name), verdict(getActionCall(context).args)),
+      canActivate: (context) => {
+        if (!getActionCall(context)) return true;
+        ran.push(name);
+        return verdict(getActionCall(context).args);
+      },
     });
     const verdicts = [
       true,

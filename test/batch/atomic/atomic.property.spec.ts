@@ -21,8 +21,14 @@ const fates = {
   failsOnce: () => (run.attempts === 1 ? Promise.reject(new Error('Retry')) : undefined),
   // It goes on only once the client has its answer.
   timesOut: () => run.answered.opened,
-  hangsUp: (signal) => (run.hangUp(), aborted(signal)),
-  hangsUpAndHeeds: (signal) => (run.hangUp(), aborted(signal).then(() => signal.throwIfAborted())),
+  hangsUp: (signal) => {
+    run.hangUp();
+    return aborted(signal);
+  },
+  hangsUpAndHeeds: (signal) => {
+    run.hangUp();
+    return aborted(signal).then(() => signal.throwIfAborted());
+  },
 };
 
 /** Writes before and after whatever befalls it. */
@@ -64,9 +70,9 @@ const attempt = (body) => {
   );
 };
 const transaction = (body) =>
-  (run.retries ? attempt(body).catch(() => attempt(body)) : attempt(body)).finally(
-    () => (run.hasEnded = true),
-  );
+  (run.retries ? attempt(body).catch(() => attempt(body)) : attempt(body)).finally(() => {
+    run.hasEnded = true;
+  });
 
 const anyCall = fc.record({
   action: fc.constantFrom('plain', 'intercepted', 'observable'),

@@ -8,7 +8,10 @@ import { gate, sleep, until } from '../../support/async.js';
 
 let pause;
 let events;
-beforeEach(() => void ([pause, events] = [gate(), []]));
+beforeEach(() => {
+  pause = gate();
+  events = [];
+});
 
 @ActionService('Test')
 class TestService {
@@ -118,7 +121,8 @@ describe('the transaction hook', () => {
       await sleep(20);
     }
     @Action() flaky() {
-      if (events.push('flaky') < 3) throw Object.assign(new Error('Retry'), { code: '40001' });
+      events.push('flaky');
+      if (events.length < 3) throw Object.assign(new Error('Retry'), { code: '40001' });
     }
   }
   const send = (transaction, ...actions) =>
@@ -164,7 +168,13 @@ describe('the transaction hook', () => {
       'No pool',
     ],
     ['never calls run', async () => undefined, 'must call run() and wait for it'],
-    ['does not wait for run', async (run) => void run(), 'must call run() and wait for it'],
+    [
+      'does not wait for run',
+      async (run) => {
+        run();
+      },
+      'must call run() and wait for it',
+    ],
   ])('fails every call if it %s', async (_name, transaction, cause) => {
     const item = {
       status: 'error',

@@ -14,15 +14,18 @@ async function writeLate() {
   await run.answered.opened;
   await turn();
   run.ledger.write('late');
-  return (run.hasWritten = true);
+  run.hasWritten = true;
+  return true;
 }
 
 const before = { intercept: (_context, next) => writeLate().then(() => next.handle()) };
 const after = { intercept: (_context, next) => next.handle().pipe(mergeMap(writeLate)) };
-// As Passport's guard does for a redirect, it never gives a verdict.
+// Like Passport's guard when it redirects, this guard sends a response and never resolves.
 const redirects = {
   canActivate: (context) =>
-    new Promise(() => void turn().then(() => responseOf(context).status(302).send())),
+    new Promise(() => {
+      turn().then(() => responseOf(context).status(302).send());
+    }),
 };
 
 @ActionService('S')
@@ -40,7 +43,10 @@ class Service {
   @Action() @UseGuards(redirects) redirected() {}
 }
 
-const transaction = (body) => run.ledger.transaction(body).finally(() => (run.hasEnded = true));
+const transaction = (body) =>
+  run.ledger.transaction(body).finally(() => {
+    run.hasEnded = true;
+  });
 const aroundCall = (body, { call: { action } }) =>
   action === 'hook' ? body().then(writeLate) : body();
 
@@ -71,13 +77,15 @@ describe.each(adapters)('an atomic batch on %s', (adapter) => {
     });
 });
 
-// Unlike an HTTP client, this caller is still there after its answer, so a retry's calls would run.
+// An HTTP client leaves once it has its response. This caller stays, so a retry could run its calls.
 it('allows no retry once handleRequests has given a rollback', () => {
   const attempt = (body) => run.ledger.transaction(body);
   const retrying = (body) =>
     attempt(body)
       .catch(() => attempt(body))
-      .finally(() => (run.hasEnded = true));
+      .finally(() => {
+        run.hasEnded = true;
+      });
   const jsend = { batch: { transaction: retrying, timeoutMs: 100 } };
   return withApp('express', { jsend, providers: [Service] }, async ({ app }) => {
     run = { ledger: new Ledger(), answered: gate() };

@@ -6,11 +6,16 @@ import { gate, sleep, until } from '../../support/async.js';
 import { passThrough, post } from '../../support/batch.js';
 import { Ledger } from '../../support/ledger.js';
 
-const [TIMEOUT, ROLLED_BACK] = ['call_timeout_error', 'call_rolled_back_error'];
+const TIMEOUT = 'call_timeout_error';
+const ROLLED_BACK = 'call_rolled_back_error';
 let ledger;
 let pause;
 let events;
-beforeEach(() => void ([ledger, pause, events] = [new Ledger(), gate(), []]));
+beforeEach(() => {
+  ledger = new Ledger();
+  pause = gate();
+  events = [];
+});
 
 const writeLate = async () => {
   events.push('waiting');
@@ -52,7 +57,8 @@ class Service {
   }
   @Action({ unchecked: true }) add(args) {
     args.amounts[0] += 10;
-    if (events.push('add') === 1) throw new Error('Retry');
+    events.push('add');
+    if (events.length === 1) throw new Error('Retry');
     return args.amounts[0];
   }
 }

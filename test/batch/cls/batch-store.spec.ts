@@ -30,7 +30,9 @@ describe.each(adapters)('nestjs-cls on %s', (adapter) => {
         consumer.apply(fill).forRoutes('batch');
       }
     }
-    afterEach(() => void (failsToBuild = false));
+    afterEach(() => {
+      failsToBuild = false;
+    });
     const app = useApp(
       adapter,
       config({
@@ -71,7 +73,10 @@ describe.each(adapters)('nestjs-cls on %s', (adapter) => {
   });
 
   it("gives a method the instances that only the batch route's guard resolves", () => {
-    const resolving = guard(() => (cls.set('tenant', 'of the batch'), resolveProxies()));
+    const resolving = guard(() => {
+      cls.set('tenant', 'of the batch');
+      return resolveProxies();
+    });
     const setUp = config({
       mounts: { middleware: { mount: true, resolveProxyProviders: false } },
       jsend: { batchRoute: { decorators: [UseGuards(resolving)] } },
@@ -103,7 +108,10 @@ describe.each(adapters)('nestjs-cls on %s', (adapter) => {
 
   it("gives a route the transaction of a second attempt, and nothing of the first's", () => {
     let attempts = 0;
-    const attempt = (run) => (cls.set('transaction', ++attempts), run());
+    const attempt = (run) => {
+      cls.set('transaction', ++attempts);
+      return run();
+    };
     const setUp = config({
       mounts: { middleware: { mount: true } },
       batch: { transaction: (run) => attempt(run).then(() => attempt(run)) },

@@ -17,8 +17,14 @@ const enhancer = (mode, inject, work) => ({
   provide: mode === 'interceptor' ? APP_INTERCEPTOR : APP_GUARD,
   inject,
   useFactory: (...injected) => ({
-    canActivate: async (context) => (await work(context, ...injected), true),
-    intercept: async (context, next) => (await work(context, ...injected), next.handle()),
+    canActivate: async (context) => {
+      await work(context, ...injected);
+      return true;
+    },
+    intercept: async (context, next) => {
+      await work(context, ...injected);
+      return next.handle();
+    },
   }),
 });
 
@@ -45,7 +51,9 @@ describe.each(cases)('nestjs-cls for $way on $adapter', ({ adapter, service, mid
     dataOf(
       await app.batch({ parallel, requests: ['a', 'b'].map((tenant) => to('look', { tenant })) }),
     );
-  const setTenant = (_cls, context) => void cls.set('tenant', tenantOf(context));
+  const setTenant = (_cls, context) => {
+    cls.set('tenant', tenantOf(context));
+  };
 
   it.each([
     ['ClsGuard', () => ({ mounts: { guard: { mount: true, setup: setTenant } } })],
@@ -65,7 +73,12 @@ describe.each(cases)('nestjs-cls for $way on $adapter', ({ adapter, service, mid
       () => ({
         mounts: { middleware: { mount: true, resolveProxyProviders: false } },
         imports: [
-          after(enhancer('guard', [], (context) => (setTenant(cls, context), resolveProxies()))),
+          after(
+            enhancer('guard', [], (context) => {
+              setTenant(cls, context);
+              return resolveProxies();
+            }),
+          ),
         ],
       }),
     ],

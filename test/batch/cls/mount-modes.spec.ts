@@ -51,7 +51,10 @@ describe.each(adapters)('nestjs-cls on %s', (adapter) => {
       setup: (store) => store.setIfUndefined('auth', {}),
     };
     const transaction = (run) =>
-      cls.run({ ifNested: 'inherit' }, () => (cls.set('transaction', 'open'), run()));
+      cls.run({ ifNested: 'inherit' }, () => {
+        cls.set('transaction', 'open');
+        return run();
+      });
     const app = useApp(adapter, {
       jsend: { batch: { transaction } },
       imports: [

@@ -123,7 +123,9 @@ describe.each(adapters)("the connection of a call's request on %s", (adapter) =>
       const config = {
         controllers: [Routes],
         jsend: { batch: { maxResponseBytes: 10_000 } },
-        setup: (nest) => void nest.use(replay),
+        setup: (nest) => {
+          nest.use(replay);
+        },
       };
       return withApp(adapter, config, ({ batch }) => batch([call('R.run')]));
     };

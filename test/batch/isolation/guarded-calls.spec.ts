@@ -30,13 +30,17 @@ function strategy(name) {
 
 let pause;
 let seen;
-beforeEach(() => void ([pause, seen] = [gate(), []]));
+beforeEach(() => {
+  pause = gate();
+  seen = [];
+});
 
 describe.each(adapters)("a call's own request on %s", (adapter) => {
   describe('under Passport', () => {
-    const adminOnly = guard(
-      async (context) => (await pause.opened, requestOf(context).user.role === 'admin'),
-    );
+    const adminOnly = guard(async (context) => {
+      await pause.opened;
+      return requestOf(context).user.role === 'admin';
+    });
     @ActionService('P')
     class Service {
       @Action() @UseGuards(AuthGuard('reset')) checkResetToken() {}

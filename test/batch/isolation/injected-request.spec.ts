@@ -10,9 +10,15 @@ const WRITES = {
   getter: (request, value) =>
     Object.defineProperty(request, 'role', { get: () => value, configurable: true }),
   redefine: (request, value) => Object.defineProperty(request, 'plan', { value }),
-  underscore: (request, value) => (request._role = value),
-  overwrite: (request, value) => (request._plan = value),
-  nested: (request, value) => (request._state.role = value),
+  underscore: (request, value) => {
+    request._role = value;
+  },
+  overwrite: (request, value) => {
+    request._plan = value;
+  },
+  nested: (request, value) => {
+    request._state.role = value;
+  },
   delete: (request) => delete request.plan,
   fixed: (request, value) => Object.defineProperty(request, 'role', { value, configurable: false }),
 };
@@ -162,13 +168,17 @@ describe.each(adapters)('the injected REQUEST on %s', (adapter) => {
       imports: [SharedModule, ...imports],
       providers: [PrivateVisit, ScopedService, PlainService, ...globals],
       controllers: [OwnController],
-      setup: (own) =>
-        adapter === 'fastify'
-          ? void own
-              .getHttpAdapter()
-              .getInstance()
-              .addHook('onRequest', async (...messages) => onRequest(...messages))
-          : void own.use((request, response, next) => (onRequest(request, response), next())),
+      setup: (own) => {
+        if (adapter === 'fastify') {
+          const fastify = own.getHttpAdapter().getInstance();
+          fastify.addHook('onRequest', async (...messages) => onRequest(...messages));
+        } else {
+          own.use((request, response, next) => {
+            onRequest(request, response);
+            return next();
+          });
+        }
+      },
     });
 
     async function expectOwnWrites(how, parallel, isPrivate) {

@@ -8,16 +8,30 @@ import { guard, requestOf } from '../../support/batch.js';
 // Each call says what its guard is to write and where, and how long each step is to take. A second
 // guard then admits it only if "admin" is there, and the method reports all that it can see.
 const places = {
-  user: [(request, role) => (request.user = role), (request) => request.user],
+  user: [
+    (request, role) => {
+      request.user = role;
+    },
+    (request) => request.user,
+  ],
   header: [
-    (request, role) => (request.headers['x-role'] = role),
+    (request, role) => {
+      request.headers['x-role'] = role;
+    },
     (request) => request.headers['x-role'],
   ],
   raw: [
-    (request, role) => ((request.raw ?? request).role = role),
+    (request, role) => {
+      (request.raw ?? request).role = role;
+    },
     (request) => (request.raw ?? request).role,
   ],
-  params: [(request, role) => (request.params.role = role), (request) => request.params.role],
+  params: [
+    (request, role) => {
+      request.params.role = role;
+    },
+    (request) => request.params.role,
+  ],
 };
 const argsOf = (context) => getActionCall(context).args;
 const waits = [
@@ -39,10 +53,10 @@ async function judge(request, { delays }) {
 const writer = guard((context) => write(requestOf(context), argsOf(context)));
 const judger = guard((context) => judge(requestOf(context), argsOf(context)));
 const scribbler = {
-  intercept: async (context, next) => (
-    await write(requestOf(context), argsOf(context)),
-    next.handle()
-  ),
+  intercept: async (context, next) => {
+    await write(requestOf(context), argsOf(context));
+    return next.handle();
+  },
 };
 
 @Injectable({ scope: Scope.REQUEST })

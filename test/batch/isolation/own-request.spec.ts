@@ -9,25 +9,38 @@ import { gate, sleep } from '../../support/async.js';
 import { dataOf, guard, requestOf } from '../../support/batch.js';
 
 /** Runs on the adapter's own request, as middleware or a hook would. */
-const onRequest = (adapter, work) => (app) =>
-  adapter === 'fastify'
-    ? void app
-        .getHttpAdapter()
-        .getInstance()
-        .addHook('onRequest', async (request) => void work(request))
-    : void app.use((request, _response, next) => (work(request), next()));
+const onRequest = (adapter, work) => (app) => {
+  if (adapter === 'fastify') {
+    const fastify = app.getHttpAdapter().getInstance();
+    fastify.addHook('onRequest', async (request) => {
+      work(request);
+    });
+  } else {
+    app.use((request, _response, next) => {
+      work(request);
+      return next();
+    });
+  }
+};
 
 let pause;
 let seen;
-beforeEach(() => void ([pause, seen] = [gate(), []]));
+beforeEach(() => {
+  pause = gate();
+  seen = [];
+});
 
 describe.each(adapters)("a call's own request on %s", (adapter) => {
   describe('with writes on it', () => {
     const storage = new AsyncLocalStorage();
     const KEY = Symbol('key');
     const write = (request, value) => {
-      request.user = request[KEY] = request.state.tenant = request.query.tenant = value;
-      request.headers['x-user'] = (request.raw ?? request).onRaw = value;
+      request.query.tenant = value;
+      request.state.tenant = value;
+      request[KEY] = value;
+      request.user = value;
+      (request.raw ?? request).onRaw = value;
+      request.headers['x-user'] = value;
       delete request.visitor;
     };
     const read = (request) => {
@@ -45,10 +58,10 @@ describe.each(adapters)("a call's own request on %s", (adapter) => {
     const UNTOUCHED = [...Array(6).fill(null), 'from middleware'];
     const written = (value) => [...Array(6).fill(value), null];
     const writing = {
-      intercept: (context, next) => (
-        write(requestOf(context), 'before'),
-        next.handle().pipe(tap(() => write(requestOf(context), 'after')))
-      ),
+      intercept: (context, next) => {
+        write(requestOf(context), 'before');
+        return next.handle().pipe(tap(() => write(requestOf(context), 'after')));
+      },
     };
 
     @ActionService('W')
@@ -69,7 +82,8 @@ describe.each(adapters)("a call's own request on %s", (adapter) => {
         write(request, 'login');
       }
       @Action() badLogin(@Req() request, @Session() session) {
-        request.user = request.headers['x-user'] = 'intruder';
+        request.headers['x-user'] = 'intruder';
+        request.user = 'intruder';
         session.attempts++;
         return Jsend.fail('no');
       }
@@ -95,7 +109,14 @@ describe.each(adapters)("a call's own request on %s", (adapter) => {
           isState: request.state === seen[0],
         };
       }
-      @Action() @UseGuards({ canActivate: () => (storage.enterWith('entered'), true) }) enter() {
+      @Action()
+      @UseGuards({
+        canActivate: () => {
+          storage.enterWith('entered');
+          return true;
+        },
+      })
+      enter() {
         return storage.getStore();
       }
       @Action() store() {

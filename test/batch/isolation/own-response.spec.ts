@@ -6,7 +6,10 @@ import { guard, responseOf, statuses } from '../../support/batch.js';
 
 let pause;
 let seen;
-beforeEach(() => void ([pause, seen] = [gate(), []]));
+beforeEach(() => {
+  pause = gate();
+  seen = [];
+});
 
 describe.each(adapters)("a call's own response on %s", (adapter) => {
   const setCookie = (response, text) =>
@@ -15,7 +18,12 @@ describe.each(adapters)("a call's own response on %s", (adapter) => {
     responseOf(context).header('Retry-After', getActionCall(context).args);
     throw new HttpException('Slow down', 429);
   });
-  const redirecting = { canActivate: (context) => (responseOf(context).redirect('/login'), false) };
+  const redirecting = {
+    canActivate: (context) => {
+      responseOf(context).redirect('/login');
+      return false;
+    },
+  };
   @ActionService('H')
   class Service {
     @Action({ unchecked: true }) cookie(name, @Res({ passthrough: true }) response) {
@@ -30,7 +38,8 @@ describe.each(adapters)("a call's own response on %s", (adapter) => {
       seen.push('late');
     }
     @Action() flaky() {
-      if (seen.push('flaky') === 1) throw new Error('Retry');
+      seen.push('flaky');
+      if (seen.length === 1) throw new Error('Retry');
     }
     @Action() fail() {
       return Jsend.fail('no');

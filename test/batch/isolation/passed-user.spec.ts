@@ -39,7 +39,12 @@ class Routes {
 const on = (action, org) => call(`R.${action}`, { params: { org } });
 
 describe.each(adapters)('a user that a call passes on, on %s', (adapter) => {
-  const app = useApp(adapter, { controllers: [Routes], setup: (nest) => void nest.use(findRole) });
+  const app = useApp(adapter, {
+    controllers: [Routes],
+    setup: (nest) => {
+      nest.use(findRole);
+    },
+  });
   const lastStatus = async (...requests) =>
     statuses(await app.batch(requests, { authorization: 'token' })).at(-1);
 

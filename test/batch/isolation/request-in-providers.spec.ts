@@ -6,7 +6,9 @@ import { sleep } from '../../support/async.js';
 import { dataOf, guard, requestOf, statuses } from '../../support/batch.js';
 
 let seen;
-beforeEach(() => void (seen = []));
+beforeEach(() => {
+  seen = [];
+});
 
 describe.each(adapters)("a call's own request on %s", (adapter) => {
   describe.each([
@@ -33,12 +35,16 @@ describe.each(adapters)("a call's own request on %s", (adapter) => {
       inject: [REQUEST],
       useFactory: (request) => new Visit(request),
     };
-    const asUser = guard((context) => void (requestOf(context).user = getActionCall(context).args));
+    const asUser = guard((context) => {
+      requestOf(context).user = getActionCall(context).args;
+    });
     @Injectable()
     class RoleGuard {
       constructor(@Inject('VISIT') private readonly visit) {}
       async canActivate(context) {
-        this.visit.role = this.visit.request.role = getActionCall(context).args;
+        const role = getActionCall(context).args;
+        this.visit.request.role = role;
+        this.visit.role = role;
         await sleep(3);
         return this.visit.role === 'admin';
       }

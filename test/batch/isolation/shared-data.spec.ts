@@ -4,14 +4,23 @@ import { Action, ActionService, getActionCall } from 'nestjs-jsend';
 import { adapters, call, useApp } from '../../support/app.js';
 import { dataOf, guard, requestOf } from '../../support/batch.js';
 
-const writes = (write) => UseGuards(guard((context) => void write(requestOf(context))));
+const writes = (write) =>
+  UseGuards(
+    guard((context) => {
+      write(requestOf(context));
+    }),
+  );
 
 @ActionService('S')
 class Service {
   @Action() login(@Req() request) {
     request.user = { role: 'intern' };
   }
-  @Action() @writes(({ user }) => (user.role = 'admin')) elevated(@Req() { user }) {
+  @Action()
+  @writes(({ user }) => {
+    user.role = 'admin';
+  })
+  elevated(@Req() { user }) {
     return user.role;
   }
   @Action() @writes(() => undefined) promote(@Req() { user }) {
@@ -29,7 +38,11 @@ class Service {
   @Action() scopes(@Req() { scopes }) {
     return scopes;
   }
-  @Action() @writes((request) => (request.session = { role: 'admin' })) verified() {}
+  @Action()
+  @writes((request) => {
+    request.session = { role: 'admin' };
+  })
+  verified() {}
   @Action() session(@Req() { session }) {
     return session;
   }

@@ -23,15 +23,22 @@ import { dataOf, guard, responseOf, statuses } from '../../support/batch.js';
 const storage = new AsyncLocalStorage();
 let urls, stored, refusesCalls;
 beforeEach(() => {
-  [urls, stored, refusesCalls] = [[], [], false];
+  urls = [];
+  stored = [];
+  refusesCalls = false;
 });
 
 /** Opens the store anew for each request, and so drops a transaction that was in it. */
-const opensStore = (app) =>
-  void app.use((request, response, next) => {
-    if (urls.push(request.url) > 1 && refusesCalls) return void response.writeHead(429).end();
+const opensStore = (app) => {
+  app.use((request, response, next) => {
+    urls.push(request.url);
+    if (urls.length > 1 && refusesCalls) {
+      response.writeHead(429).end();
+      return;
+    }
     storage.run(new Map([['url', request.url]]), next);
   });
+};
 
 const asUser = guard(async (context) => {
   storage.getStore().set('user', getActionCall(context).id);
@@ -201,10 +208,12 @@ describe.each(cases)('an atomic batch of %s with real requests, on %s', (kind, a
       },
       test,
     );
-  const inheritsStore = (app) =>
-    void app.use((_request, _response, next) =>
-      storage.run(new Map([...(storage.getStore() ?? []), ['url', urls.push('')]]), next),
-    );
+  const inheritsStore = (app) => {
+    app.use((_request, _response, next) => {
+      urls.push('');
+      return storage.run(new Map([...(storage.getStore() ?? []), ['url', urls.length]]), next);
+    });
+  };
 
   it('keeps a transaction that middleware drops', () =>
     using({}, opensStore, async ({ batch }) => {

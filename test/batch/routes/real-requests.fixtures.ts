@@ -40,12 +40,13 @@ beforeEach(() => {
 });
 
 /** App-wide middleware that runs the test's `script`. */
-export const scripted = (app) =>
-  void app.use((request, response, next) => {
+export const scripted = (app) => {
+  app.use((request, response, next) => {
     const isBatch = request.url.split('?')[0].endsWith('/batch');
     const middleware = isBatch ? script.onBatch : script.onRoute;
     return middleware ? middleware(request, response, next) : next();
   });
+};
 
 export const answering = (statusCode, body, headers) => (_request, response) =>
   response.writeHead(statusCode, headers).end(body);
@@ -63,7 +64,8 @@ class Routes {
   constructor(private readonly dispatcher: ActionDispatcher) {}
 
   @Action() @Post('run') run() {
-    return seen.push('ran');
+    seen.push('ran');
+    return seen.length;
   }
   @Action() @Post('echo/:id') echo(@Param('id') id, @Body() body, @Req() request) {
     const { headers, ip, protocol, tenant } = request;
@@ -75,12 +77,17 @@ class Routes {
     response.header('set-cookie', ['sid=1', 'old=; Max-Age=0', 'far=1; Path=/elsewhere']);
   }
   @Action() @Post('bad-login') badLogin(@Req() request) {
-    request.user = request.headers.authorization = 'intruder';
+    request.headers.authorization = 'intruder';
+    request.user = 'intruder';
     return Jsend.fail('no');
   }
   @Action()
   @Post('guard-login')
-  @UseGuards(guard((context) => void (requestOf(context).user = 'guest')))
+  @UseGuards(
+    guard((context) => {
+      requestOf(context).user = 'guest';
+    }),
+  )
   guardLogin() {}
   @Action() @Get('me') me(@Req() { user, tenant, headers }) {
     return { user, tenant, token: headers.authorization, cookie: headers.cookie };
@@ -99,7 +106,11 @@ class Routes {
   }
   @Action()
   @Get('redirected')
-  @UseGuards(guard((context) => void responseOf(context).redirect('/login')))
+  @UseGuards(
+    guard((context) => {
+      responseOf(context).redirect('/login');
+    }),
+  )
   redirected() {
     seen.push('ran');
   }

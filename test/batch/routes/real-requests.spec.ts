@@ -42,7 +42,8 @@ describe.each(adapters)('a real request on %s', (adapter) => {
 
   it("has nothing that the batch's middleware set, and what that took away", async () => {
     script.onBatch = (request, _response, next) => {
-      request.tenant = request.headers['x-role'] = 'admin';
+      request.headers['x-role'] = 'admin';
+      request.tenant = 'admin';
       delete request.headers.authorization;
       next();
     };

@@ -69,10 +69,18 @@ describe.each(adapters)('a real request on %s', (adapter) => {
       },
       500,
     ],
-    ['closes the socket', (request) => void request.socket.destroy(), 'service_call_error'],
+    [
+      'closes the socket',
+      (request) => {
+        request.socket.destroy();
+      },
+      'service_call_error',
+    ],
     [
       'destroys the response',
-      (_request, response) => void response.destroy(new Error('Broken')),
+      (_request, response) => {
+        response.destroy(new Error('Broken'));
+      },
       'service_call_error',
     ],
   ])('pays alone for middleware that %s', async (_name, middleware, code) => {
@@ -84,7 +92,10 @@ describe.each(adapters)('a real request on %s', (adapter) => {
   it('is cut off where middleware writes without end', async () => {
     script.onRoute = (_request, response) => {
       const timer = setInterval(() => response.write('x'.repeat(30_000)), 1);
-      response.on('close', () => seen.push(clearInterval(timer)));
+      response.on('close', () => {
+        clearInterval(timer);
+        seen.push('closed');
+      });
     };
     expect(codes(await app.batch([call('R.run')]))).toEqual(['response_too_large_error']);
     await until(() => seen.length === 1);
@@ -106,11 +117,13 @@ describe.each(adapters)('a real request on %s', (adapter) => {
 
   it("keeps the batch's own headers, and sends each cookie once", async () => {
     let count = 0;
-    script.onBatch = script.onRoute = (request, response, next) => {
+    const middleware = (request, response, next) => {
       response.setHeader('x-request-id', ++count).setHeader('set-cookie', `csrf=${count}`);
       if (request.url === '/r/run') response.setHeader('x-route', 'yes');
       next();
     };
+    script.onRoute = middleware;
+    script.onBatch = middleware;
     const { headers } = await send(Array(3).fill(call('R.run')), { origin: 'http://a.test' });
     expect(headers).toMatchObject({
       'x-request-id': '1',
@@ -185,8 +198,10 @@ describe.each(adapters)('a real request on %s', (adapter) => {
     });
 
     it('never starts a method after the timeout', async () => {
-      script.onRoute = (request, _response, next) =>
-        request.url === '/r/run' ? void pause.opened.then(() => next()) : next();
+      script.onRoute = (request, _response, next) => {
+        if (request.url !== '/r/run') return next();
+        pause.opened.then(() => next());
+      };
       const items = await app.batch([call('R.run'), call('R.slowGuard'), call('R.me')]);
       expect(statuses(items)).toEqual([504, 504, 200]);
       pause.open();

@@ -146,10 +146,11 @@ describe.each(adapters)('routes as actions on %s', (adapter) => {
     jsend: { validation: true, successCode: true, batch: { transaction: (run) => run() } },
     imports: [CacheModule.register(), ThrottlerModule.forRoot([{ limit: 2, ttl: 60_000 }])],
     controllers: [UsersController, ProjectsController],
-    setup: (nest) =>
-      void nest
+    setup: (nest) => {
+      nest
         .setGlobalPrefix('api', { exclude: ['users/outside'] })
-        .enableVersioning({ type: VersioningType.URI, defaultVersion: '1' }),
+        .enableVersioning({ type: VersioningType.URI, defaultVersion: '1' });
+    },
   });
   const headers = { 'x-user': '7' };
   const send = (body) => app.http.post('/api/v1/batch').set(headers).send(body).expect(200);
@@ -291,7 +292,12 @@ describe.each(adapters)('routes as actions on %s', (adapter) => {
   it("takes the parameters of the global prefix from the batch's own URL", () =>
     withApp(
       adapter,
-      { controllers: [ProjectsController], setup: (nest) => void nest.setGlobalPrefix(':tenant') },
+      {
+        controllers: [ProjectsController],
+        setup: (nest) => {
+          nest.setGlobalPrefix(':tenant');
+        },
+      },
       async ({ http }) => {
         const requests = [
           call('Projects.find', id(7)),

@@ -52,8 +52,9 @@ describe('start-up', () => {
   );
 
   it('stops for a version in a header', () => {
-    const setup = (nest) =>
-      void nest.enableVersioning({ type: VersioningType.HEADER, header: 'x-version' });
+    const setup = (nest) => {
+      nest.enableVersioning({ type: VersioningType.HEADER, header: 'x-version' });
+    };
     return expect(boot({ controllers: [define([Get(), Version('2')])], setup })).rejects.toThrow(
       'a version that is not in its URL',
     );

@@ -59,17 +59,17 @@ export async function results() {
 
 export function mistakes() {
   // @ts-expect-error: no such action
-  void Orders.cancel;
+  Orders.cancel;
   // @ts-expect-error: it needs arguments
-  void Orders.place();
+  Orders.place();
   // @ts-expect-error: an unknown argument
-  void Orders.search({ txt: 'a' });
+  Orders.search({ txt: 'a' });
   // @ts-expect-error: it takes none
-  void Orders.count({});
+  Orders.count({});
   // @ts-expect-error: no such option
-  void Orders.count(undefined, { header: {} });
+  Orders.count(undefined, { header: {} });
   // @ts-expect-error: no body
-  void Users.update({ params: { id: 1, org: 'a' } });
+  Users.update({ params: { id: 1, org: 'a' } });
 }
 
 export function fails(error: unknown) {

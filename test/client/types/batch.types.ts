@@ -52,7 +52,7 @@ export function refs(any: Record<string, string>) {
   const update = { service: 'Users', action: 'update' } as const;
   const body = { name: 'Ada' };
   const a = { service: 'Orders', action: 'ping', id: 'a' } as const;
-  void client.batch([
+  client.batch([
     a,
     { service: 'Orders', action: 'place', refs: { sku: 'a.sku' } },
     {
@@ -66,28 +66,28 @@ export function refs(any: Record<string, string>) {
     { ...update, refs: any },
   ]);
   // @ts-expect-error: nothing gives the sku
-  void client.batch([a, { service: 'Orders', action: 'place', refs: { tags: 'a' } }]);
+  client.batch([a, { service: 'Orders', action: 'place', refs: { tags: 'a' } }]);
   // @ts-expect-error: nothing gives the org
-  void client.batch([a, { ...update, args: { params: {}, body }, refs: { 'params.id': 'a.id' } }]);
+  client.batch([a, { ...update, args: { params: {}, body }, refs: { 'params.id': 'a.id' } }]);
 }
 
 export function mistakes() {
   // @ts-expect-error: no such service
-  void client.batch([{ service: 'Order', action: 'count' }]);
+  client.batch([{ service: 'Order', action: 'count' }]);
   // @ts-expect-error: an action of another service
-  void client.batch([{ service: 'Users', action: 'count' }]);
+  client.batch([{ service: 'Users', action: 'count' }]);
   // @ts-expect-error: no arguments
-  void client.batch([{ service: 'Orders', action: 'place' }]);
+  client.batch([{ service: 'Orders', action: 'place' }]);
   // @ts-expect-error: a wrong type
-  void client.batch([{ service: 'Orders', action: 'place', args: { sku: 1 } }]);
+  client.batch([{ service: 'Orders', action: 'place', args: { sku: 1 } }]);
   // @ts-expect-error: an unknown argument
-  void client.batch([{ service: 'Orders', action: 'place', args: { sku: 'a', tag: 'b' } }]);
+  client.batch([{ service: 'Orders', action: 'place', args: { sku: 'a', tag: 'b' } }]);
   // @ts-expect-error: it takes none
-  void client.batch([{ service: 'Orders', action: 'count', args: { a: 1 } }]);
+  client.batch([{ service: 'Orders', action: 'count', args: { a: 1 } }]);
   // @ts-expect-error: no such key
-  void client.batch([{ service: 'Orders', action: 'search', params: {} }]);
+  client.batch([{ service: 'Orders', action: 'search', params: {} }]);
   // @ts-expect-error: no action
-  void createJsendClient({ baseUrl: '' }).batch([{ service: 'Any' }]);
+  createJsendClient({ baseUrl: '' }).batch([{ service: 'Any' }]);
 }
 
 export async function unchecked<Services, Call extends BatchCall, Calls extends BatchCall[]>(

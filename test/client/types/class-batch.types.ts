@@ -30,26 +30,26 @@ export async function namesThatClassesCannotShow() {
 }
 
 export function argumentsThatMayBeRight(parsed: unknown, form: Record<string, unknown>) {
-  void client.batch([{ service: 'Users', action: 'findOne', args: parsed }]);
-  void client.batch([{ service: 'Users', action: 'findOne', args: form }]);
-  void client.batch([{ service: 'Users', action: 'count', args: {} }]);
-  void client.batch([{ service: 'Users', action: 'count', args: null }]);
-  void client.batch([{ service: 'Users', action: 'watch' }]);
-  void client.batch([{ service: 'Users', action: 'me' }]);
-  void client.batch([{ service: 'Users', action: 'profile' }]);
-  void client.batch([{ service: 'Users', action: 'findOne', args: { key: 1 } } as BatchCall]);
+  client.batch([{ service: 'Users', action: 'findOne', args: parsed }]);
+  client.batch([{ service: 'Users', action: 'findOne', args: form }]);
+  client.batch([{ service: 'Users', action: 'count', args: {} }]);
+  client.batch([{ service: 'Users', action: 'count', args: null }]);
+  client.batch([{ service: 'Users', action: 'watch' }]);
+  client.batch([{ service: 'Users', action: 'me' }]);
+  client.batch([{ service: 'Users', action: 'profile' }]);
+  client.batch([{ service: 'Users', action: 'findOne', args: { key: 1 } } as BatchCall]);
 }
 
 export function wrongArguments() {
   const renamed = { service: 'Users', action: 'get' } as const;
   // @ts-expect-error: a wrong type
-  void client.batch([{ service: 'Users', action: 'findOne', args: { id: '1' } }]);
+  client.batch([{ service: 'Users', action: 'findOne', args: { id: '1' } }]);
   // @ts-expect-error: beside a call that is not checked
-  void client.batch([renamed, { service: 'Users', action: 'findOne', args: { key: 1 } }]);
+  client.batch([renamed, { service: 'Users', action: 'findOne', args: { key: 1 } }]);
   // @ts-expect-error: too few
-  void client.batch([{ service: 'Users', action: 'findOne', args: {} }]);
+  client.batch([{ service: 'Users', action: 'findOne', args: {} }]);
   // @ts-expect-error: it takes none
-  void client.batch([{ service: 'Users', action: 'count', args: { id: 1 } }]);
+  client.batch([{ service: 'Users', action: 'count', args: { id: 1 } }]);
 }
 
 export async function typeParameters<Any, Some extends { Users: Users }, Name extends string, Args>(

@@ -62,23 +62,23 @@ export async function results() {
 
 export function mistakes() {
   // @ts-expect-error: no such service
-  void client.actions.Nope;
+  client.actions.Nope;
   // @ts-expect-error: no such action
-  void S.subtract;
+  S.subtract;
   // @ts-expect-error: not a method
-  void S.field;
+  S.field;
   // @ts-expect-error: private
-  void S.hidden;
+  S.hidden;
   // @ts-expect-error: a wrong type
-  void S.add({ a: 1, b: '2' });
+  S.add({ a: 1, b: '2' });
   // @ts-expect-error: a missing argument
-  void S.add({ a: 1 });
+  S.add({ a: 1 });
   // @ts-expect-error: an unknown argument
-  void Posts.find({ id: 1, extra: true });
+  Posts.find({ id: 1, extra: true });
   // @ts-expect-error: no arguments
-  void S.add();
+  S.add();
   // @ts-expect-error: it takes none
-  void S.nothing({ a: 1 });
+  S.nothing({ a: 1 });
   // @ts-expect-error: expectType can fail
   expectType<Date>()('');
 }

@@ -53,10 +53,9 @@ describe.each(adapters)('exceptions on %s', (adapter) => {
       .expect(412, { status: 'fail', data: '<b>', code: 412 }));
 
   it('answers when the handler set a header that cannot be written', async () => {
-    const { body } = await run(
-      app,
-      (response) => void response.header('x-name', 'ファイル'),
-    ).expect(500);
+    const { body } = await run(app, (response) => {
+      response.header('x-name', 'ファイル');
+    }).expect(500);
     expect(body).toEqual(error(expect.stringContaining('x-name'), 'ERR_INVALID_CHAR'));
     expect(app.logs).toHaveLength(1);
   });
@@ -65,7 +64,11 @@ describe.each(adapters)('exceptions on %s', (adapter) => {
     const reader = (await fetch(`${app.url}/partial`)).body.getReader();
     let text = '';
     const readAll = async () => {
-      for (let part; !(part = await reader.read()).done;) text += Buffer.from(part.value);
+      let part = await reader.read();
+      while (!part.done) {
+        text += Buffer.from(part.value);
+        part = await reader.read();
+      }
     };
     await expect(readAll()).rejects.toThrow('terminated');
     expect('chunk').toContain(text);

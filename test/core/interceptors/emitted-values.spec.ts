@@ -11,7 +11,10 @@ const refuse = async () => {
 
 describe.each(adapters)('what interceptors emit on %s', (adapter) => {
   const app = useApp(adapter, piped);
-  const get = (...script) => (setScript(...script), app.http.get('/piped'));
+  const get = (...script) => {
+    setScript(...script);
+    return app.http.get('/piped');
+  };
   const one = () => 1;
 
   it.each([
@@ -42,7 +45,12 @@ describe.each(adapters)('what interceptors emit on %s', (adapter) => {
 
   it('does not start an earlier thenable', async () => {
     const started = [];
-    const lazy = (value) => ({ then: (resolve) => (started.push(value), resolve(value)) });
+    const lazy = (value) => ({
+      then: (resolve) => {
+        started.push(value);
+        return resolve(value);
+      },
+    });
     await get(() => of(1, 2), map(lazy)).expect(200, success(2));
     expect(started).toEqual([2]);
   });

@@ -53,7 +53,8 @@ function appWith(store, chain) {
 /** The first answer and the replay, of the route and of the service; then the route's item. */
 async function answersOf({ http, batch }, result, operator) {
   key++;
-  [handler, nest] = [() => result, operator];
+  handler = () => result;
+  nest = operator;
   const get = async () => (await http.get('/')).body;
   const calls = [call('Service.get'), call('Service.get'), call('Routes.get')];
   return [await get(), await get(), ...(await batch(calls))];
@@ -149,7 +150,8 @@ describe('the search for marks', () => {
     withApp('express', appWith('memory', chain), async ({ http }) => {
       const read = jest.fn(() => 1);
       const result = { row: Object.defineProperty({}, 'id', { get: read, enumerable: true }) };
-      [handler, nest] = [() => result, twoDeep];
+      handler = () => result;
+      nest = twoDeep;
       await http.get('/').expect(200);
       const first = read.mock.calls.length;
       await http.get('/').expect('x-cache', 'HIT');

@@ -38,7 +38,9 @@ describe.each(adapters)('options on %s', (adapter) => {
       await run(app, () => undefined).expect(202, success(null));
       await run(app, () => undefined, 'post').expect(202, success(null));
       await run(app, () => null).expect(200, success(null));
-      await run(app, (response) => void response.status(206)).expect(206);
+      await run(app, (response) => {
+        response.status(206);
+      }).expect(206);
       await app.http.get('/chosen').expect(200);
     }),
   );

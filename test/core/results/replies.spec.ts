@@ -13,7 +13,17 @@ describe('replies', () => {
     const R = defineResponses({ A: { B: { status: 'fail', optional } } });
     optional.a = 2;
     expect(R.A.B.optional).toEqual({ a: 1 });
-    for (const change of [() => (R.A = 1), () => (R.A.B.data = 1), () => (R.A.B.optional.a = 3)])
+    for (const change of [
+      () => {
+        R.A = 1;
+      },
+      () => {
+        R.A.B.data = 1;
+      },
+      () => {
+        R.A.B.optional.a = 3;
+      },
+    ])
       expect(change).toThrow(TypeError);
   });
 

@@ -85,13 +85,16 @@ describe.each(adapters)('results on %s', (adapter) => {
   });
 
   it('wraps a result whose type is application/json', () =>
-    run(
-      app,
-      (response) => void response.header('content-type', 'Application/JSON; charset=utf-8'),
-    ).expect(200, success(null)));
+    run(app, (response) => {
+      response.header('content-type', 'Application/JSON; charset=utf-8');
+    }).expect(200, success(null)));
 
   it('lets a status that the handler set decide the kind', async () => {
-    const withStatus = (status) => run(app, (response) => (response.status(status), { why: 1 }));
+    const withStatus = (status) =>
+      run(app, (response) => {
+        response.status(status);
+        return { why: 1 };
+      });
     await withStatus(207).expect(207, success({ why: 1 }));
     await withStatus(404).expect(404, { status: 'fail', data: { why: 1 }, code: 404 });
     await withStatus(503).expect(503, {
@@ -157,7 +160,10 @@ describe.each(adapters)('results on %s', (adapter) => {
       run(app, () => Jsend.success(1, { statusCode: 204 })).expect(204, ''));
 
     it("keeps the handler's status for a fail that names none", () =>
-      run(app, (response) => (response.status(409), Jsend.fail('x'))).expect(409));
+      run(app, (response) => {
+        response.status(409);
+        return Jsend.fail('x');
+      }).expect(409));
 
     it('does not let optional keys replace the four', () => {
       const optional = {
@@ -174,10 +180,10 @@ describe.each(adapters)('results on %s', (adapter) => {
     it('sets headers, and adds to cookies without keeping them for the next request', async () => {
       const reply = Jsend.success(1, { headers: { 'X-Total': 3, 'Set-Cookie': ['b=2'] } });
       for (const cookie of ['a=1', 'c=3']) {
-        const { headers } = await run(
-          app,
-          (response) => (response.header('set-cookie', cookie), reply),
-        );
+        const { headers } = await run(app, (response) => {
+          response.header('set-cookie', cookie);
+          return reply;
+        });
         expect(headers).toMatchObject({ 'x-total': '3', 'set-cookie': [cookie, 'b=2'] });
       }
     });

@@ -55,7 +55,7 @@ const R = defineResponses({
 });
 expectType<JsendReply<'success', number>>()(R.POSTS.CREATED.withData(Number(1)));
 // @ts-expect-error: no such entry
-void R.POSTS.DELETED;
+R.POSTS.DELETED;
 // @ts-expect-error: an error has a message
 Jsend.from({ status: 'error' });
 // @ts-expect-error: a success is not a failure

@@ -58,7 +58,8 @@ export async function start(jsend) {
   function draw(random) {
     const grows = random.oneIn(15);
     const body = drawBody(random, grows);
-    const [part, args] = [random.growing(CALL_KEYS), growingBodyFor(random, Tree)];
+    const part = random.growing(CALL_KEYS);
+    const args = growingBodyFor(random, Tree);
     const text = (size) =>
       body.replace(GROWING, () => part(size)).replace('"args grow"', () => args(size));
     return { about: 'POST /batch', grows, text, send, judge };

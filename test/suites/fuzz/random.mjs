@@ -51,11 +51,13 @@ export class Random {
 
   /** Gives a value for each size, which repeats one part in one of the ways that may cost much. */
   growing(keys) {
-    const [key, part] = [this.key(keys), this.json(keys, 1)];
+    const key = this.key(keys);
+    const part = this.json(keys, 1);
     const inList = (inner) => list([inner]);
     const inObject = (inner) => object([[key, inner]]);
     const wide = (size) => list(times(size * 500, () => part));
-    const [prefix, token] = [this.pick(['', 'k']), this.pick(['$value', "$'", '$value$`', '|{"'])];
+    const prefix = this.pick(['', 'k']);
+    const token = this.pick(['$value', "$'", '$value$`', '|{"']);
     return this.pick([
       (size) => nest(size * 4, inList, part),
       (size) => nest(size * 4, inObject, part),

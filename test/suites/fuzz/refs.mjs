@@ -29,7 +29,8 @@ function drawCalls(random) {
 }
 
 function drawGrowing(random) {
-  const [value, key] = [random.growing(KEYS), random.key(KEYS)];
+  const value = random.growing(KEYS);
+  const key = random.key(KEYS);
   const path = (length) => Array(length).fill(key).join('.');
   const second = (size, refs) => [call(0, value(size), []), call(1, '{}', refs)];
   const copies = (count, id) => times(count, (index) => [`k${index}`, String(id - 1)]);
@@ -68,7 +69,10 @@ function setAt(container, [key, ...rest], value) {
     (String(Number(key)) === key && key >= 0 && key <= container.length);
   assert.ok(fits, `wrong pass: ${key} is no place in a list`);
   if (rest.length === 0) container[key] = value;
-  else setAt((container[key] = member(container, key) ?? (rest[0] === '0' ? [] : {})), rest, value);
+  else {
+    container[key] = member(container, key) ?? (rest[0] === '0' ? [] : {});
+    setAt(container[key], rest, value);
+  }
 }
 
 function judge(answer, text) {

@@ -33,7 +33,8 @@ async function checkRoutes({ url, get }, batches) {
   const { answered, hungUp, transfers } = await applyLoad(url, routeMix, batches, 't');
   const after = await stateAtRest();
 
-  const [hung, late] = [after.hung - warm.hung, after.late - warm.late];
+  const hung = after.hung - warm.hung;
+  const late = after.late - warm.late;
   console.log(
     `  ${answered} right answers, ${hungUp} hang-ups; middleware hung ${hung} times, and passed late ${late} times`,
   );

@@ -164,4 +164,4 @@ async function start(name) {
   console.log(await app.getUrl());
 }
 
-void start(adapterName);
+start(adapterName);

@@ -27,10 +27,9 @@ const served = endpoints({
 describe.each(adapters)("better-auth's APIError from middleware, on %s", (adapter) => {
   const setup = (app) => {
     app.use('/bare', (_request, _response, next) => next(new APIError('UNAUTHORIZED')));
-    app.use(
-      '/sessions',
-      (_request, _response, next) => void listSessions().then(() => next(), next),
-    );
+    app.use('/sessions', (_request, _response, next) => {
+      listSessions().then(() => next(), next);
+    });
   };
 
   it.each([true, false])('is a 401 fail, with exposeErrors: %s', (exposeErrors) =>

@@ -17,10 +17,15 @@ const globalCache = { provide: APP_INTERCEPTOR, useClass: CacheInterceptor };
 
 describe.each(everyWay)('a JSON cache with @CacheKey on $way, on $adapter', ({ adapter, ask }) => {
   let runs;
-  beforeEach(() => void (runs = 0));
+  beforeEach(() => {
+    runs = 0;
+  });
   const cached = (run, ...decorators) => ({
     decorators: [CacheKey('key'), ...decorators],
-    run: () => (runs++, run()),
+    run: () => {
+      runs++;
+      return run();
+    },
   });
   const lookalike = { status: 'fail', data: 'A row of a report.' };
   const { controllers, providers } = endpoints({

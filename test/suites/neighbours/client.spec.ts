@@ -13,7 +13,9 @@ import { adapters, useApp } from '../../support/app.js';
 import { lossyFetch, rejection } from '../../support/client.js';
 
 let paid;
-beforeEach(() => void (paid = []));
+beforeEach(() => {
+  paid = [];
+});
 
 function appWith(place) {
   const onAction = place === 'each action' ? Idempotent() : () => {};
@@ -51,7 +53,8 @@ describe.each(adapters)('the client against %s', (adapter) => {
           retry: (error) => error.name === 'JsendTransportError',
           ...options,
         }).actions;
-        const [names, headers] = [['a', 'b', 'c'], { 'idempotency-key': crypto.randomUUID() }];
+        const names = ['a', 'b', 'c'];
+        const headers = { 'idempotency-key': crypto.randomUUID() };
         expect(await Promise.all(names.map((to) => S.pay({ to }, { headers })))).toEqual(names);
         expect(paid.toSorted()).toEqual(names);
       });

@@ -99,7 +99,9 @@ describe.each(cases)(
         },
       },
       imports: [ClsModule.forRoot({ global: true, [mode]: { mount: true }, plugins: [plugin] })],
-      setup: (own) => void (host = own.get(TransactionHost)),
+      setup: (own) => {
+        host = own.get(TransactionHost);
+      },
       providers: [Store, Service],
       controllers: [Route],
     });

@@ -15,11 +15,20 @@ const tenantOf = (context) => (getActionCall(context)?.args ?? requestOf(context
 function enterTenant(mode, ...roles) {
   const allows = (context) => roles.includes(ROLES[tenantOf(context)]);
   const enter = (context) => cls.set('tenant', tenantOf(context));
-  if (mode !== 'interceptor')
-    return [UseGuards({ canActivate: (context) => allows(context) && (enter(context), true) })];
+  const allowsAndEnters = (context) => {
+    if (!allows(context)) return false;
+    enter(context);
+    return true;
+  };
+  if (mode !== 'interceptor') return [UseGuards({ canActivate: allowsAndEnters })];
   return [
     UseGuards({ canActivate: allows }),
-    UseInterceptors({ intercept: (context, next) => (enter(context), next.handle()) }),
+    UseInterceptors({
+      intercept: (context, next) => {
+        enter(context);
+        return next.handle();
+      },
+    }),
   ];
 }
 
@@ -29,7 +38,9 @@ const cases = adapters.flatMap((adapter) =>
 
 describe.each(cases)('nestjs-cls in $mode mode, on $adapter', ({ adapter, mode }) => {
   let viewed;
-  beforeEach(() => void (viewed = gate()));
+  beforeEach(() => {
+    viewed = gate();
+  });
 
   const setup = (store, source) => {
     const { headers } = mode === 'middleware' ? source : requestOf(source);
@@ -45,7 +56,10 @@ describe.each(cases)('nestjs-cls in $mode mode, on $adapter', ({ adapter, mode }
       },
       view: {
         decorators: enterTenant(mode, 'admin', 'viewer'),
-        run: () => (viewed.open(), `viewed ${cls.get('tenant')}`),
+        run: () => {
+          viewed.open();
+          return `viewed ${cls.get('tenant')}`;
+        },
       },
     }),
   };

@@ -65,7 +65,8 @@ describe.each([
 
   const jsend = { batch: { transaction: (run) => run() } };
   const app = useApp(adapter, { jsend, setup, providers: [Service], controllers: [Routes] });
-  const [a, b] = [call('S.set', 'a'), call('S.set', 'b')];
+  const a = call('S.set', 'a');
+  const b = call('S.set', 'b');
 
   it.each([false, true])("sends each call's cookie (atomic: %s)", async (atomic) => {
     const browser = supertest.agent(app.url);

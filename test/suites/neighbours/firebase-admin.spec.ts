@@ -27,7 +27,9 @@ beforeAll(async () => {
   firebase = initializeApp({ projectId, credential, serviceAccountId: 'none@example.com' });
   auth = getAuth(firebase);
 });
-beforeEach(() => void (isDown = false));
+beforeEach(() => {
+  isDown = false;
+});
 afterAll(async () => {
   await deleteApp(firebase);
   server.close().closeAllConnections();

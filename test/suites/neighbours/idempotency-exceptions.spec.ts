@@ -8,7 +8,9 @@ import { endpoints } from './support/endpoints.js';
 import { everyWay } from './support/ways.js';
 
 let paid;
-beforeEach(() => void (paid = []));
+beforeEach(() => {
+  paid = [];
+});
 const newKey = () => ({ 'idempotency-key': crypto.randomUUID() });
 
 @Fail({ code: 'NO_FUNDS', statusCode: 402 })
@@ -35,7 +37,13 @@ describe.each(everyWay)('@Idempotent and an exception on $way, on $adapter', ({ 
   };
   const watcher = {
     intercept: (_context, next) =>
-      next.handle().pipe(tap({ error: (error) => void (seen = error) })),
+      next.handle().pipe(
+        tap({
+          error: (error) => {
+            seen = error;
+          },
+        }),
+      ),
   };
   @Catch(NoFunds)
   class AccountFilter {

@@ -15,7 +15,9 @@ const JSONL = 'application/jsonl';
 
 let held;
 let paid;
-beforeEach(() => void (paid = []));
+beforeEach(() => {
+  paid = [];
+});
 const newKey = () => ({ 'idempotency-key': crypto.randomUUID() });
 const pay = (to, rest) => call('Do.pay', { to }, rest);
 
@@ -27,22 +29,32 @@ const post = ({ url }, body, headers, signal) =>
     signal,
   });
 
+function recordPayment({ to }) {
+  paid.push(to);
+  return { to, number: paid.length };
+}
+
 async function payHeld({ to }) {
   held.started.open();
   await held.released.opened;
-  return { to, number: paid.push(to) };
+  return recordPayment({ to });
 }
 
 function appWith({ decorators = [], globals = [], jsend = {} }) {
   const { controllers, providers } = endpoints({
-    pay: { decorators, run: ({ to }) => ({ to, number: paid.push(to) }) },
+    pay: { decorators, run: recordPayment },
     payHeld: { decorators, run: payHeld },
     thrownReply: { decorators, run: throwing(() => Jsend.fail('No funds.', { statusCode: 402 })) },
     thrownException: {
       decorators,
       run: throwing(() => new JsendFailException('No funds.', { statusCode: 402 })),
     },
-    nothing: { decorators, run: () => void paid.push('nothing') },
+    nothing: {
+      decorators,
+      run: () => {
+        paid.push('nothing');
+      },
+    },
     decline: { decorators, run: () => Jsend.fail('No funds.', { statusCode: 402 }) },
     conflict: { decorators, run: throwing(() => new ConflictException('Closed.')) },
   });
@@ -88,7 +100,8 @@ describe.each(adapters)('@node-idempotency/nestjs on %s', (adapter) => {
     });
 
     it('replays a streamed batch, streamed or not', async () => {
-      const [key, body] = [newKey(), [pay('a'), pay('b')]];
+      const key = newKey();
+      const body = [pay('a'), pay('b')];
       const stream = async () =>
         (await (await post(app, body, { ...key, accept: JSONL })).text())
           .trim()
@@ -105,7 +118,8 @@ describe.each(adapters)('@node-idempotency/nestjs on %s', (adapter) => {
       'pays once for a client of %s that hung up, and sends again',
       async (accept) => {
         held = { started: gate(), released: gate(), left: gate() };
-        const [key, body] = [newKey(), [pay('a'), call('Do.payHeld', { to: 'b' })]];
+        const key = newKey();
+        const body = [pay('a'), call('Do.payHeld', { to: 'b' })];
         const client = new AbortController();
         app.app
           .getHttpServer()

@@ -151,8 +151,12 @@ describe.each([
   ],
 ])('a route that middleware protects, %s', (_title, start, client) => {
   let server;
-  beforeAll(async () => void (server = await start()));
-  beforeEach(() => void saved.splice(0));
+  beforeAll(async () => {
+    server = await start();
+  });
+  beforeEach(() => {
+    saved.splice(0);
+  });
   afterAll(() => server.close());
   const add = (text) => call('Notes.add', { body: { text } });
 

@@ -52,7 +52,10 @@ describe('HTTP/2 on Fastify', () => {
     await app.listen(0, '127.0.0.1');
     session = connect(await app.getUrl());
   });
-  afterAll(() => (session.destroy(), app.close()));
+  afterAll(() => {
+    session.destroy();
+    return app.close();
+  });
 
   async function post(calls, more) {
     const stream = session.request({ ':method': 'POST', ':path': '/batch', ...headers, ...more });

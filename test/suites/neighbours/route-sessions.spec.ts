@@ -23,7 +23,10 @@ const PAIRS = [
 
 describe.each(cases)("$name, with `middleware: '$middleware'`", (stack) => {
   const { adapter, middleware, hasStore, logIn, logOut, nameOn } = stack;
-  const count = ({ session }) => (session.count = (session.count ?? 0) + 1);
+  const count = ({ session }) => {
+    session.count = (session.count ?? 0) + 1;
+    return session.count;
+  };
 
   @ActionService('S')
   class Service {
@@ -78,7 +81,9 @@ describe.each(cases)("$name, with `middleware: '$middleware'`", (stack) => {
   });
 
   let browser;
-  beforeEach(() => void (browser = supertest.agent(app.url)));
+  beforeEach(() => {
+    browser = supertest.agent(app.url);
+  });
   const post = (names, { path = '/batch', ...mode } = {}) =>
     browser
       .post(path)
@@ -187,7 +192,9 @@ describe.each([
     });
 
     let browser;
-    beforeEach(() => void (browser = supertest.agent(app.url)));
+    beforeEach(() => {
+      browser = supertest.agent(app.url);
+    });
     async function send(...steps) {
       const calls = steps.map(([name, area]) => call(`Areas.${name}`, { params: { area } }));
       return outcomes((await browser.post('/batch').send(calls)).body.data);

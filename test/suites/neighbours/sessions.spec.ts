@@ -13,7 +13,10 @@ const cases = Object.entries(stacks).flatMap(([name, stack]) =>
 describe.each(cases)('$name, and a service of scope $scope', (stack) => {
   const { adapter, setup, scope, logIn, logOut, nameOn } = stack;
   let held;
-  const guardThat = (work) => guard(async (context) => void (await work(requestOf(context))));
+  const guardThat = (work) =>
+    guard(async (context) => {
+      await work(requestOf(context));
+    });
 
   @ActionService('S')
   class Service {

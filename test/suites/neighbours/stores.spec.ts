@@ -35,13 +35,29 @@ const STORES = {
   },
   'nestjs-request-context': {
     imports: () => [RequestContextModule],
-    set: (user) => (RequestContext.currentContext.req.user = user),
+    set: (user) => {
+      RequestContext.currentContext.req.user = user;
+    },
     get: () => RequestContext.currentContext.req.user,
   },
   "nestjs-pino's assign": {
-    imports: () => [LoggerModule.forRoot({ pinoHttp: [{}, { write: (text) => (line = text) }] })],
+    imports: () => [
+      LoggerModule.forRoot({
+        pinoHttp: [
+          {},
+          {
+            write: (text) => {
+              line = text;
+            },
+          },
+        ],
+      }),
+    ],
     set: (user) => logger().assign({ user }),
-    get: () => (logger().info('Read'), JSON.parse(line).user),
+    get: () => {
+      logger().info('Read');
+      return JSON.parse(line).user;
+    },
   },
   'a Map of your own': mapStore,
 };

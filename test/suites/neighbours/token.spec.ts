@@ -13,8 +13,15 @@ const bearer = (sub, { secret = 'test-secret', expiresIn = 600 } = {}) => ({
 });
 
 let queries;
-beforeEach(() => void (queries = []));
-const users = { findById: async (id) => (queries.push(id), USERS[id]) };
+beforeEach(() => {
+  queries = [];
+});
+const users = {
+  findById: async (id) => {
+    queries.push(id);
+    return USERS[id];
+  },
+};
 
 @ActionService('Account')
 class AccountService {
@@ -31,7 +38,8 @@ class AccountController {
   }
 }
 
-const [me, wipe] = [call('Account.me'), call('Account.wipe')];
+const me = call('Account.me');
+const wipe = call('Account.wipe');
 const providers = [AccountService, { provide: Users, useValue: users }];
 
 describe.each(adapters)('one token check per batch, on %s', (adapter) => {
@@ -57,7 +65,8 @@ describe.each(adapters)('one token check per batch, on %s', (adapter) => {
   });
 
   it('shares nothing between requests, even under one token', async () => {
-    const [ada, bob] = [bearer('1'), bearer('2')];
+    const ada = bearer('1');
+    const bob = bearer('2');
     const answers = await Promise.all([ada, bob, ada].map((token) => app.batch([me], token)));
     expect(answers.flat()).toEqual(['Ada', 'Bob', 'Ada'].map((name) => success(name)));
     expect(queries.toSorted()).toEqual(['1', '1', '2']);

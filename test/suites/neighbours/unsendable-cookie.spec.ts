@@ -16,11 +16,9 @@ class SettingsService {
 }
 
 const set = (name, value) => call('Settings.set', { name, value });
-const [language, theme, zone] = [
-  set('language', 'en'),
-  set('theme', HALF_AN_EMOJI),
-  set('zone', 'utc'),
-];
+const language = set('language', 'en');
+const theme = set('theme', HALF_AN_EMOJI);
+const zone = set('zone', 'utc');
 const cookiesIn = (headers) => (headers['set-cookie'] ?? []).map((line) => line.split(';')[0]);
 
 describe('a cookie of @fastify/cookie that holds half an emoji', () => {

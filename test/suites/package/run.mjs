@@ -78,7 +78,9 @@ function bundle(entry) {
   assert.deepEqual(Object.values(metafile.outputs)[0].imports, []);
   return gzipSync(outputFiles[0].contents).length;
 }
-step('the matchers import nothing', () => void bundle('testing'));
+step('the matchers import nothing', () => {
+  bundle('testing');
+});
 step('the client imports nothing; its bytes, minified and gzipped', () => {
   const bytes = bundle('client');
   assert.ok(bytes <= MAX_CLIENT_BYTES, `The client has ${bytes} bytes.`);

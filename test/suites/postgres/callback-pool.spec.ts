@@ -64,14 +64,16 @@ describe.each(VARIANTS)(
   (variant) => {
     it('leaves anonymous requests anonymous after five plain requests', () =>
       withPooledApp(variant, async (app) => {
-        const [ada, unknown] = [await app.headersOf('ada'), await app.headersOf('unknown')];
+        const ada = await app.headersOf('ada');
+        const unknown = await app.headersOf('unknown');
         expect(await askOnEveryConnection(app, ada)).toEqual(five('ada'));
         expect(await askOnEveryConnection(app, unknown)).toEqual(five('anonymous'));
       }));
 
     it('leaves anonymous requests anonymous after five parallel route calls', () =>
       withPooledApp(variant, async (app) => {
-        const [ada, unknown] = [await app.headersOf('ada'), await app.headersOf('unknown')];
+        const ada = await app.headersOf('ada');
+        const unknown = await app.headersOf('unknown');
         const items = await app.batch({ parallel: true, requests: five(call('Routes.me')) }, ada);
         expect(dataOf(items)).toEqual(five('ada'));
         // The batch's own request opens only the first connection.

@@ -35,6 +35,12 @@ const ROWS = Object.entries(OWNERS).map(([id, owner]) => ({ id, owner }));
 const rowsOf = (owner) => ROWS.filter((row) => owner === undefined || row.owner === owner);
 const load = ({ params }) => ROWS.find(({ id }) => id === params.id);
 
+/** Loads the row once, and keeps it on the request. */
+function docOf(request) {
+  request.doc ??= load(request);
+  return request.doc;
+}
+
 class DuplicateKey extends Error {}
 class SessionError extends Error {}
 
@@ -117,11 +123,11 @@ class ChangedController {
     effects.push('read the settings');
   }
   @Action() @Get('docs/:id') peek(@Req() request) {
-    return (request.doc ??= load(request)).id;
+    return docOf(request).id;
   }
   @Action()
   @Delete('docs/:id')
-  @demanding((request) => (request.doc ??= load(request)).owner === userOf(request))
+  @demanding((request) => docOf(request).owner === userOf(request))
   remove(@Param('id') id) {
     effects.push(`removed ${id}`);
   }

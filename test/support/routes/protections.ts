@@ -222,15 +222,21 @@ const protections = {
       }),
   },
   'marked-request': marked(
-    (request) => (request.isOwner = true),
+    (request) => {
+      request.isOwner = true;
+    },
     (request) => request.isOwner,
   ),
   'marked-user': marked(
-    (request) => (request.user = { isOwner: true }),
+    (request) => {
+      request.user = { isOwner: true };
+    },
     (request) => request.user?.isOwner,
   ),
   'marked-header': marked(
-    (request) => (request.headers['x-is-owner'] = 'yes'),
+    (request) => {
+      request.headers['x-is-owner'] = 'yes';
+    },
     (request) => request.headers['x-is-owner'],
   ),
   'scoped-provider': {
@@ -253,7 +259,10 @@ const protections = {
   'scoped-guard': { status: 403, decorators: [UseGuards(RememberingGuard)] },
   'guard-that-keeps-its-verdict': {
     status: 403,
-    decorators: guarded((request) => demand((request.verdict ??= isOwner(request)))),
+    decorators: guarded((request) => {
+      request.verdict ??= isOwner(request);
+      return demand(request.verdict);
+    }),
   },
   'guard-that-sets-the-user': {
     status: 403,

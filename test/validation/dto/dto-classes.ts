@@ -90,7 +90,10 @@ export const TRANSFORMS = {
     Object.defineProperty(options, 'check', { value: check.current, configurable: true });
     return value;
   },
-  sibling: ({ value, obj }) => ((obj.d = new Date(9)), value),
+  sibling: ({ value, obj }) => {
+    obj.d = new Date(9);
+    return value;
+  },
   throws: ({ value }) => (value === 7 ? fail() : value),
 };
 
@@ -177,7 +180,8 @@ export function decorate({ prototype }, property, classes) {
     if (condition) rulesOf(prototype.constructor).at(-1).validateIf = condition;
   }
   if (property.isOptional) apply(cv.IsOptional());
-  for (let count = nested ? 1 + Number(!!nested.isTwice) : 0; count > 0; count--) {
+  const nestedRuleCount = nested?.isTwice ? 2 : 1;
+  for (let count = nested ? nestedRuleCount : 0; count > 0; count--) {
     apply(cv.ValidateNested({ each: nested.each, context: nested.context }));
   }
   if (nested?.hasType) {

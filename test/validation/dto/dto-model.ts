@@ -22,7 +22,8 @@ const weighted = (...pairs) =>
   fc.oneof(...pairs.map(([weight, arbitrary]) => ({ weight, arbitrary })));
 const oneIn = (odds, arbitrary) => weighted([odds - 1, fc.constant(undefined)], [1, arbitrary]);
 const flag = (odds) => oneIn(odds, fc.boolean());
-const [X, Y] = [Symbol('x'), Symbol('y')];
+const X = Symbol('x');
+const Y = Symbol('y');
 const groups = pick(['x'], ['y'], ['x', 'y'], [], [X], [Y]);
 const context = oneIn(3, pick({ code: 1 }, { code: 2, hint: 'h' }));
 

@@ -40,14 +40,19 @@ const table = (size) => Object.fromEntries(Array.from({ length: size }, (_, n) =
 const implicit = { transformOptions: { enableImplicitConversion: true } };
 
 let runs;
-beforeEach(() => void (runs = 0));
+beforeEach(() => {
+  runs = 0;
+});
 const Counted = () => cv.ValidateBy({ name: 'counted', validator: { validate: () => ++runs } });
 
 class List extends Array {}
 class Lists {
   @cv.IsOptional()
   @cv.IsString({ each: true })
-  @Transform(({ value }) => (runs++, value))
+  @Transform(({ value }) => {
+    runs++;
+    return value;
+  })
   ids: string[];
   @cv.Allow() @Type(() => Buffer) bytes: Buffer;
   @cv.Allow() @Type(() => List) list: List;

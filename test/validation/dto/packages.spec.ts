@@ -73,7 +73,9 @@ describe("the packages that Nest's pipes share", () => {
   let fork;
   beforeEach(() => {
     // Like @nestjs/class-transformer, it has decorators of its own.
-    jest.isolateModules(() => void (fork = jest.requireActual('class-transformer')));
+    jest.isolateModules(() => {
+      fork = jest.requireActual('class-transformer');
+    });
     load();
   });
 

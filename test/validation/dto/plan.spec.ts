@@ -135,7 +135,8 @@ describe("a plan gives the verdict of Nest's pipe", () => {
   });
 
   it('for groups of symbols', async () => {
-    const [draft, final] = [Symbol(), Symbol()];
+    const draft = Symbol();
+    const final = Symbol();
     class Dto {
       @cv.IsInt({ groups: [final] }) n: number;
     }
@@ -188,7 +189,11 @@ describe("a plan gives the verdict of Nest's pipe", () => {
   it('after a @Transform has written to its options', async () => {
     class Dto {
       @cv.IsInt() n: number;
-      @Transform(({ options }) => (options.enableImplicitConversion = true)) lax: boolean;
+      @Transform(({ options }) => {
+        options.enableImplicitConversion = true;
+        return true;
+      })
+      lax: boolean;
     }
     const pipes = pipesWith();
     expect(await verdict(pipes, Dto, { lax: 1, n: '1' })).toBe(true);

@@ -128,7 +128,10 @@ it("gives the verdict, messages and instance of Nest's pipe, and runs the app's 
 
     tally.checks++;
     const helper = Object.keys(handOvers).find((name) => handOvers[name].mock.calls.length > 0);
-    if (helper) return void tally[helper]++;
+    if (helper) {
+      tally[helper]++;
+      return;
+    }
     // The rest counts only what a plan did alone.
     if (expected.verdict !== 'threw') tally[expected.verdict]++;
     if (expected.errors) tally.factory++;

@@ -41,7 +41,8 @@ describe("class-validator's store", () => {
 
 describe("class-transformer's store", () => {
   it('has @Type and @Transform, and tells of @Expose and @Exclude', async () => {
-    const [typeFunction, transformFn] = [() => Number, () => 1];
+    const typeFunction = () => Number;
+    const transformFn = () => 1;
     class Base {
       @transformer.Type(typeFunction) @transformer.Transform(transformFn) n: number;
     }
@@ -61,7 +62,9 @@ describe("class-transformer's store", () => {
 
   it('is not used when the app has another copy of the package', async () => {
     let copy;
-    jest.isolateModules(() => void (copy = jest.requireActual('class-transformer')));
+    jest.isolateModules(() => {
+      copy = jest.requireActual('class-transformer');
+    });
     expect(await openTransformStore(copy)).toBeUndefined();
   });
 });

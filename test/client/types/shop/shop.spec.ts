@@ -95,7 +95,9 @@ describe.each([
   ['alwaysOk and --immutable', [{ alwaysOk: true }, '--immutable']],
 ])("a client typed by openapi-typescript's output, with %s", (_name, options) => {
   let compiled;
-  beforeAll(async () => void (compiled = await compile(...options)));
+  beforeAll(async () => {
+    compiled = await compile(...options);
+  });
 
   it('types routes, fails, items and refs', () => expect(compiled.ofRightUses).toBe(''));
 

@@ -103,7 +103,7 @@ export async function items(anyCode: string) {
 }
 
 export function refs(text: string, index: number, any: Record<string, string>, skus: string[]) {
-  void client.batch([
+  client.batch([
     find,
     { service: 'Orders', action: 'ship', id: 7 },
     { service: 'Orders', action: 'find', refs: { id: 'order.id' }, id: 'again' },
@@ -117,14 +117,14 @@ export function refs(text: string, index: number, any: Record<string, string>, s
     { ...place, refs: any },
     { ...place, args: { sku: 'a' }, refs: undefined },
   ]);
-  void client.batch([
+  client.batch([
     { ...find, id: text },
     { ...place, refs: { sku: 'any.thing' } },
   ]);
   const each = skus.map(
     (sku) => ({ ...place, args: { sku }, refs: { 'to.zip': 'order.id' } }) as const,
   );
-  void client.batch([find, ...each, { ...place, refs: { sku: 'order.coupon' } }]);
+  client.batch([find, ...each, { ...place, refs: { sku: 'order.coupon' } }]);
   const numbered = skus.map((_sku, n) => ({ ...find, id: `order${n}` }) as const);
-  void client.batch([...numbered, { ...place, refs: { sku: 'order0.coupon' } }]);
+  client.batch([...numbered, { ...place, refs: { sku: 'order0.coupon' } }]);
 }

@@ -75,14 +75,19 @@ export const loadUser = (em, populate = []) => em.findOne(User, 1, { populate })
 /** Each gives the scene in which `load` puts the user on a call's request. */
 export const loaders = {
   middleware: (load) => ({
-    middleware: async ({ em, request }) => void (request.user = await load(em)),
+    middleware: async ({ em, request }) => {
+      request.user = await load(em);
+    },
   }),
   'a guard': (load) => ({
-    guard: async ({ em, request }) => void (request.user ??= await load(em)),
+    guard: async ({ em, request }) => {
+      request.user ??= await load(em);
+    },
   }),
   'oncePerBatch, for the batch route': (load) => ({
-    guard: async ({ em, request, context }) =>
-      void (request.user = await oncePerBatch(context, 'user', () => load(em))),
+    guard: async ({ em, request, context }) => {
+      request.user = await oncePerBatch(context, 'user', () => load(em));
+    },
   }),
   'oncePerBatch, for the first call': (load) => ({
     guard: async ({ em, request, context, isCall }) => {
@@ -93,7 +98,11 @@ export const loaders = {
     },
   }),
   'an earlier call': (load) => ({
-    first: [async ({ em, request }) => void (request.user = await load(em))],
+    first: [
+      async ({ em, request }) => {
+        request.user = await load(em);
+      },
+    ],
   }),
 };
 

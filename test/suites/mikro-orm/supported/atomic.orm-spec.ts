@@ -79,12 +79,23 @@ describe.each(adapters)('%s', (adapter) => {
           });
 
           it('changes to the user are stored, also those left unflushed', async () => {
-            await run([rename, ({ user }) => void (user.balance -= 1), nameOfUser], scene);
+            await run(
+              [
+                rename,
+                ({ user }) => {
+                  user.balance -= 1;
+                },
+                nameOfUser,
+              ],
+              scene,
+            );
             expect(await database.ada()).toMatchObject({ name: 'Countess', balance: 99 });
           });
 
           it('a second attempt begins with the stored user', async () => {
-            const pay = flushed(({ user }) => (user.balance -= 10));
+            const pay = flushed(({ user }) => {
+              user.balance -= 10;
+            });
             const failOnce = jest.fn().mockImplementationOnce(failing(rename));
             const retrying = { ...scene, transaction: retryingOnce(transaction) };
             expect(codes(await run([pay, failOnce], retrying))).toEqual(['success', 'success']);

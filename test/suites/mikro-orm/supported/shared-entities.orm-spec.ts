@@ -152,7 +152,8 @@ describe.each(adapters)('%s', (adapter) => {
       if (loaderName === 'an earlier call') return;
 
       it('parallel calls have the same identity, and a deletion holds for all', async () => {
-        const [hasLoaded, isDeleted] = [gate(), gate()];
+        const hasLoaded = gate();
+        const isDeleted = gate();
         const deleting = async (tools) => {
           await hasLoaded.opened;
           await removeUser(tools).finally(isDeleted.open);
@@ -191,7 +192,8 @@ describe.each(adapters)('%s', (adapter) => {
     });
 
     it("parallel calls do not flush each other's own entities", async () => {
-      const [isEdited, isFlushed] = [gate(), gate()];
+      const isEdited = gate();
+      const isFlushed = gate();
       const edit = async ({ em }) => {
         (await em.findOne(Note, 1)).text = 'edited';
         isEdited.open();
@@ -204,7 +206,8 @@ describe.each(adapters)('%s', (adapter) => {
     });
 
     it('parallel calls share one user, unless each has its own middleware', async () => {
-      const [isChanged, isFlushed] = [gate(), gate()];
+      const isChanged = gate();
+      const isFlushed = gate();
       const change = async (tools) => {
         await withdraw(500)(tools).finally(isChanged.open);
         await isFlushed.opened;

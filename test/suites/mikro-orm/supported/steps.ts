@@ -17,17 +17,28 @@ export const flushed = (step) => async (tools) => {
 export const rolledBack = (step) => (tools) =>
   tools.em.transactional(() => failing(flushed(step))(tools));
 
-export const otherFlush = flushed(async ({ em }) => ((await em.findOne(Team, 2)).name = 'green'));
-export const rename = flushed(({ user }) => (user.name = 'Countess'));
-export const loadAndRename = flushed(async ({ em }) => ((await loadUser(em)).name = 'Countess'));
+export const otherFlush = flushed(async ({ em }) => {
+  const team = await em.findOne(Team, 2);
+  team.name = 'green';
+});
+export const rename = flushed(({ user }) => {
+  user.name = 'Countess';
+});
+export const loadAndRename = flushed(async ({ em }) => {
+  const user = await loadUser(em);
+  user.name = 'Countess';
+});
 export const removeUser = flushed(({ em, user }) => em.remove(user));
 export const withdraw =
   (amount) =>
-  async ({ em }) =>
-    void ((await loadUser(em)).balance -= amount);
+  async ({ em }) => {
+    const user = await loadUser(em);
+    user.balance -= amount;
+  };
 export const addNote =
   (text) =>
-  ({ em, user }) =>
-    void em.create(Note, { text, owner: user });
+  ({ em, user }) => {
+    em.create(Note, { text, owner: user });
+  };
 export const ownsNote = async ({ em, user }) => (await em.findOne(Note, 1)).owner === user;
 export const nameOfUser = ({ user }) => user.name;

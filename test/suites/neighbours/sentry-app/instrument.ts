@@ -8,7 +8,10 @@ Sentry.init({
   // It would drop an error that the next test throws again.
   integrations: (defaults) => defaults.filter(({ name }) => name !== 'Dedupe'),
   transport: () => ({
-    send: async ([, items]) => (sent.push(...items), {}),
+    send: async ([, items]) => {
+      sent.push(...items);
+      return {};
+    },
     flush: async () => true,
   }),
 });

@@ -76,8 +76,12 @@ export const stacks = {
   'cookie-session': {
     adapter: 'express',
     setup: (app) => app.use(cookieSession({ secret })),
-    logIn: (request) => void (request.session = { name: 'Ada' }),
-    logOut: (request) => void (request.session = null),
+    logIn: (request) => {
+      request.session = { name: 'Ada' };
+    },
+    logOut: (request) => {
+      request.session = null;
+    },
     nameOn: (request) => request.session?.name,
   },
   '@fastify/session with `rolling`': {

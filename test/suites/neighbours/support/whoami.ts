@@ -14,7 +14,8 @@ export function whoami(store) {
       if (user) store.set(user);
       if (!waits) return true;
       return new Promise((resolve) => {
-        if (waiting.push(resolve) < 2) return;
+        waiting.push(resolve);
+        if (waiting.length < 2) return;
         for (const pass of waiting) pass(true);
         waiting = [];
       });

@@ -11,7 +11,7 @@ export async function run() {
 
 export function wrongCalls() {
   // @ts-expect-error The text is missing.
-  void client.actions.Comments.add({ postId: 1 });
+  client.actions.Comments.add({ postId: 1 });
   // @ts-expect-error There is no such service.
-  void client.actions.Pages;
+  client.actions.Pages;
 }

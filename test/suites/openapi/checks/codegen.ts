@@ -4,8 +4,8 @@ export async function skus(): Promise<string[]> {
   const orders = await OrdersService.ordersControllerList();
   const placed = await OrdersService.ordersControllerPlace({ sku: 'tea' });
   // @ts-expect-error An order has no such field.
-  void orders.data[0].skew;
+  orders.data[0].skew;
   // @ts-expect-error Nor has the order of a 201.
-  void placed.data.skew;
+  placed.data.skew;
   return [orders.data[0].sku, placed.data.sku];
 }

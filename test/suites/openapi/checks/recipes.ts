@@ -30,11 +30,11 @@ export async function wrongUses() {
   const third = await addByOrval(1, body);
 
   // @ts-expect-error A comment has no title.
-  void payload(first).title;
+  payload(first).title;
   // @ts-expect-error A comment has no title.
-  void payload(second).title;
+  payload(second).title;
   // @ts-expect-error A comment has no title.
-  void payload(third).title;
+  payload(third).title;
 
   // @ts-expect-error The route declares no such code.
   isFail(first.error, 'POST_CLOSED');
@@ -44,9 +44,9 @@ export async function wrongUses() {
   isFail(third.data, 'POST_CLOSED');
 
   // @ts-expect-error The fail's data has only `postId`.
-  if (isFail(first.error, 'POST_LOCKED')) void first.error.data.id;
+  if (isFail(first.error, 'POST_LOCKED')) first.error.data.id;
   // @ts-expect-error The fail's data has only `postId`.
-  if (isFail(second.error, 'POST_LOCKED')) void second.error.data.id;
+  if (isFail(second.error, 'POST_LOCKED')) second.error.data.id;
   // @ts-expect-error The fail's data has only `postId`.
-  if (isFail(third.data, 'POST_LOCKED')) void third.data.data.id;
+  if (isFail(third.data, 'POST_LOCKED')) third.data.data.id;
 }

@@ -39,25 +39,25 @@ export const availableBy = (body: Conflict): number =>
 
 export async function wrongCalls(error: unknown) {
   // @ts-expect-error The action is named "get".
-  void Orders.findOne;
+  Orders.findOne;
   // @ts-expect-error It is excluded from the document.
-  void Orders.purge;
+  Orders.purge;
   // @ts-expect-error This route is no action.
-  void Desk.list;
+  Desk.list;
   // @ts-expect-error It needs arguments.
-  void Orders.get();
+  Orders.get();
   // @ts-expect-error The id is a number.
-  void Orders.get({ id: 'one' });
+  Orders.get({ id: 'one' });
   // @ts-expect-error It takes none.
-  void Orders.list({ id: 1 });
+  Orders.list({ id: 1 });
   // @ts-expect-error The list is what the transform makes of the text.
-  void Orders.report({ from: '2024-01-01T00:00:00Z', skus: ['a'] });
+  Orders.report({ from: '2024-01-01T00:00:00Z', skus: ['a'] });
   // @ts-expect-error The class's schema has a number.
-  void Orders.rate({ stars: '5' });
+  Orders.rate({ stars: '5' });
   // @ts-expect-error The path needs its id.
-  void Desk.annotate({ body: { note: '' } });
+  Desk.annotate({ body: { note: '' } });
   // @ts-expect-error The serializer leaves it out.
-  void (await Orders.get({ id: 1 })).customer.passwordHash;
+  (await Orders.get({ id: 1 })).customer.passwordHash;
   // @ts-expect-error Another action declares this code.
   Orders.get.isFail(error, 'OUT_OF_STOCK');
 }

@@ -104,7 +104,8 @@ async function check(adapter: ExpressAdapter | FastifyAdapter) {
     statusCode: 413,
   });
 
-  const [sum, secret] = [client.actions.Math.add({ a: 1, b: 2 }), client.actions.Math.secret()];
+  const sum = client.actions.Math.add({ a: 1, b: 2 });
+  const secret = client.actions.Math.secret();
   await assert.rejects(secret, { statusCode: 403 });
   assert.equal(await sum, 3);
   const trusted = createJsendClient<{ Math: MathService }>({
@@ -118,6 +119,6 @@ async function check(adapter: ExpressAdapter | FastifyAdapter) {
   await app.close();
 }
 
-void check(new ExpressAdapter())
+check(new ExpressAdapter())
   .then(() => check(new FastifyAdapter()))
   .then(() => console.log('checked'));

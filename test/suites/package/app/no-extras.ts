@@ -4,8 +4,8 @@ import { existsSync } from 'node:fs';
 
 export const extraProviders = [];
 
-export function checkExtras(...unused: unknown[]) {
-  void unused;
+// eslint-disable-next-line @typescript-eslint/no-unused-vars -- main.ts passes what extras.ts needs
+export function checkExtras(..._arguments: unknown[]) {
   for (const name of ['@nestjs/swagger', 'class-validator', 'class-transformer']) {
     assert.ok(!existsSync(`node_modules/${name}`), `${name} was installed`);
   }

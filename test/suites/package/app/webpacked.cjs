@@ -42,4 +42,4 @@ async function main() {
   await app.close();
 }
 
-void main();
+main();
