@@ -1,4 +1,4 @@
-// What makes the whole suite fast. The suites that run in a copy of the checkout have the base alone.
+// The settings that make `npm test` fast. Most of test/suites uses only the base configuration.
 // eslint-disable-next-line @typescript-eslint/no-require-imports
 const base = require('../jest.config.js');
 

@@ -42,7 +42,7 @@ const anyCall = fc.option(anyFault(callPoints), { freq: 2, nil: undefined }).cha
     service: oneOf(servicesAt(fault?.point)),
     method: oneOf(['sync', 'async', 'observable']),
     fault: fc.constant(fault),
-    // How many calls back the source of its ref is.
+    // The distance from this call back to the call that its ref reads.
     distance: oneOf([0, 0, 0, 1, 2]),
   }),
 );
@@ -190,7 +190,7 @@ describe.each(adapters)("faults in the app's code on %s", (adapter) => {
     60_000 + 100 * numRuns,
   );
 
-  // These are too rare for the random plans to be sure of meeting them.
+  // These cases are rare, so the random plans might miss them.
   it.each([
     ['Bare', 'method', 'hangsThenRejects', 'revokedProxy'],
     ['Guarded', 'guard', 'hangsThenRejects', 'throwingGetters'],

@@ -299,7 +299,7 @@ it('is sent in one piece, within the size limit, where there is no connection to
     'fastify',
     { jsend: { batch: { maxResponseBytes: 5000 } }, providers: [Service] },
     async ({ app }) => {
-      // As Lambda adapters do it.
+      // Lambda adapters make their requests in this way.
       const payload = [call('S.echo', 1), call('S.soon'), call('S.large')];
       const { body, headers } = await app.inject({
         method: 'POST',

@@ -11,14 +11,14 @@ class Service {
   }
 }
 
-/** As React Native's: it gives no reason. */
+/** Like React Native's AbortController, whose signal has no `reason`. */
 function oldAbortController() {
   const controller = new AbortController();
   Object.defineProperty(controller.signal, 'reason', { value: undefined });
   return controller;
 }
 
-/** As undici's: its fields are private, and it is no instance of the global class. */
+/** Like undici's FormData, which has private fields and does not extend the global class. */
 class OtherFormData {
   get [Symbol.toStringTag]() {
     return 'FormData';

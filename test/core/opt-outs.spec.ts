@@ -62,7 +62,7 @@ class PathsController {
 function databaseDown() {
   const result = { db: { status: 'down' } };
   if (nestMajor > 10) return result;
-  // Terminus 10 takes whatever is returned for a pass.
+  // Terminus 10 counts any returned value as a passed check.
   const { HealthCheckError } = jest.requireActual('@nestjs/terminus');
   throw new HealthCheckError('Down', result);
 }

@@ -55,7 +55,7 @@ async function askGateway(url, what) {
   socket.on('message', (message) => messages.push(JSON.parse(message)));
   await once(socket, 'open');
   socket.send(JSON.stringify({ event: 'act', data: what }));
-  // Not every version answers a throw, so two round trips stand for "nothing more is coming".
+  // Some versions of Nest send nothing for an exception. After two round trips, no reply is pending.
   for (const count of [1, 2]) {
     socket.send(JSON.stringify({ event: 'end' }));
     while (messages.filter(({ event }) => event === 'end').length < count)

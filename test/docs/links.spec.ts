@@ -10,7 +10,7 @@ const relativeLinksOf = (file) =>
     .map(([, link]) => link)
     .filter((link) => link && !/^[a-z]+:/.test(link));
 
-/** As GitHub makes them of the headings. */
+/** The anchors that GitHub makes from a page's headings. */
 const anchorsOf = (file) =>
   [...proseOf(file).matchAll(/^#+ (.*)$/gm)].map(([, heading]) =>
     heading

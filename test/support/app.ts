@@ -29,7 +29,7 @@ export async function startApp(
     (level) =>
     (...parts) => {
       const text = parts.map(String).join('\n');
-      // Nest 10 says this of any module when the machine is busy.
+      // On a busy machine, Nest 10 logs this warning for any module.
       if (!/is taking [\d.]+ms to serialize/.test(text)) logs.push({ level, text, parts });
     };
   const logger = { log() {}, error: record('error'), warn: record('warn') };

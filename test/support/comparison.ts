@@ -80,7 +80,7 @@ class SceneModule {
   }
 }
 
-// They follow from the clock or from the body's bytes.
+// These headers depend on the time or on the body's bytes, so they are not compared.
 const INCIDENTAL_HEADERS = ['date', 'content-length', 'etag'];
 
 async function ask({ url }, given) {

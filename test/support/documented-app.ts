@@ -2,7 +2,7 @@ import { DocumentBuilder, SwaggerModule } from '@nestjs/swagger';
 import { withJsend } from 'nestjs-jsend/swagger';
 import { useApp, withApp } from './app.js';
 
-/** Adds the making of the document to an app's set-up, where apps do it. `build` may change its builder. */
+/** Makes the OpenAPI document during the app's set-up, as real apps do. `build` may change the builder. */
 function documented({ build = (builder) => builder, openapi = '3.0.0', scan, ...config }, made) {
   const setup = (app) => {
     config.setup?.(app);

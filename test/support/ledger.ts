@@ -1,6 +1,6 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 
-/** A store that, like a real pool, writes straight through outside a live transaction. */
+/** A fake database. As with a real pool, a write outside an open transaction is stored at once. */
 export class Ledger {
   rows = [];
   open = 0;

@@ -77,7 +77,7 @@ describe.each([
   ['excludeAll', { strategy: 'exposeAll' }, { strategy: 'excludeAll' }],
   ['excludeExtraneousValues', { excludeExtraneousValues: true }, undefined],
 ])('a result under %s', (_name, defaults, options) => {
-  // Without a serializer nothing renames `nick`, so its declaration would be the app's own mistake.
+  // Only a serializer renames `nick`. An app without one would be wrong to declare the new name.
   const [type, result] = !defaults
     ? [Badge, new Badge()]
     : options?.strategy || defaults.excludeExtraneousValues

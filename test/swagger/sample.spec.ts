@@ -57,7 +57,7 @@ it.each([
         const response = await http[method](path).send(body);
         kinds.add(response.body.status);
         expect([path, responseErrors(document, operation, response)]).toEqual([path, []]);
-        // The schemas must be able to refuse, too: what is inside the envelope does not fit them.
+        // The schemas must also refuse a wrong body, such as the data without its envelope.
         expect(
           responseErrors(document, operation, {
             ...response,

@@ -20,7 +20,7 @@ class CheapDto {
   static schema = z.object({ n: z.number().max(100) });
 }
 
-// Like nestjs-zod's, it takes the DTO that it is given, or else the parameter's.
+// Like nestjs-zod's pipe, this one uses the DTO that it was given, or else the parameter's type.
 class SchemaPipe {
   constructor(readonly schemaOrDto = undefined) {}
   transform(value, { metatype }) {

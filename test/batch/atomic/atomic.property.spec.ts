@@ -31,7 +31,7 @@ const fates = {
   },
 };
 
-/** Writes before and after whatever befalls it. */
+/** Writes one row before the call's `fate` and one row after it. */
 async function work({ index, fate }, signal) {
   const { ledger } = run;
   run.running++;

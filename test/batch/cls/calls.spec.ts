@@ -12,7 +12,7 @@ const tenantOf = (context) => {
   return args?.tenant ?? requestOf(context).body?.tenant ?? 'of the batch';
 };
 
-/** Where no store is open while guards run, an interceptor does a guard's work. */
+/** Runs `work` in a global guard. In interceptor mode guards have no store, so it uses an interceptor. */
 const enhancer = (mode, inject, work) => ({
   provide: mode === 'interceptor' ? APP_INTERCEPTOR : APP_GUARD,
   inject,
@@ -35,7 +35,7 @@ function after(...providers) {
   return AfterModule;
 }
 
-// The option is the app's, so an app with it has both kinds of call with a real request.
+// `middleware: 'call'` gives service calls a real request. Route calls have one under either value.
 const WAYS = [
   { way: 'a service', service: 'Service', middleware: 'batch' },
   { way: 'a route', service: 'Route', middleware: 'batch' },
@@ -149,7 +149,7 @@ describe.each(cases)('nestjs-cls for $way on $adapter', ({ adapter, service, mid
           '?org=mine',
         );
         expect([first, third]).toMatchObject([own, own]);
-        // Only a route has a URL of its own, and only a real request a store that begins empty.
+        // Only a route call has its own URL. Only a call with a real request starts with an empty store.
         expect(first.role).toBe(service === 'Route' ? undefined : 'admin');
         expect(third.note).toBe(isSent ? undefined : 'written');
         expect(nested).toMatchObject([{ transaction: 'open' }, { transaction: 'open' }]);

@@ -93,7 +93,7 @@ describe.each(adapters)('nestjs-cls on %s', (adapter) => {
       expect(second).toEqual(first);
     });
 
-    // On Fastify, middleware has Node's own request, where a guard's `user` is not.
+    // On Fastify, middleware gets Node's raw request, which lacks the `user` that a guard sets.
     if (modes[0] === 'middleware' && adapter !== 'fastify') {
       it("makes CLS_REQ the call's request", async () =>
         expect(dataOf(await app.batch([call('S.user', 'a'), call('S.user', 'b')]))).toEqual([

@@ -41,7 +41,7 @@ class Routes {
     raw.socket.on('close', () => events.push('socket closed'));
     (response.raw ?? response).on('close', () => events.push('response closed'));
     (response.raw ?? response).on('finish', () => events.push('finished'));
-    // Fastify 5 and Node 24 have one.
+    // Only Fastify 5 and Node 24 have `request.signal`.
     request.signal?.addEventListener('abort', () => events.push('signal'));
     held.open();
     await release.opened;

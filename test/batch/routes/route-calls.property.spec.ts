@@ -98,7 +98,7 @@ describe.each(cases)(
           const allowed = rows.filter((row) => reached.get(user).has(row));
           expect(ran.filter((row) => !allowed.includes(row))).toEqual([]);
 
-          // Refusing everything would pass so far.
+          // A batch that refused every call would pass the checks above, so check what did run.
           const isUndone = mode === 'atomic' && items.some(({ status }) => status !== 'success');
           expect(ledger.rows.toSorted()).toEqual(isUndone ? [] : allowed.toSorted());
           const lacksStore =

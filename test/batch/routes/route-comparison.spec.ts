@@ -12,7 +12,7 @@ import { credentialsOf, protectedRoutes, turn } from '../../support/routes/prote
 const USERS = [undefined, 'bob', 'ada'];
 const ADAS_ROWS = [{ id: '1', owner: 'ada' }];
 
-/** The item that stands for a response. A body that is no JSend says nothing of `message` and `code`. */
+/** The batch item that matches a response. Unless the body is JSend, any `message` and `code` match. */
 function itemFor({ status, body, text, type }) {
   const data = type === 'application/json' && text ? body : text || null;
   if (status >= 300 && status < 400)
@@ -23,7 +23,7 @@ function itemFor({ status, body, text, type }) {
   return expect.objectContaining({ status: kind, statusCode: status, ...(data && { data }) });
 }
 
-/** `answers` has the status of the request, for all of `USERS` or for each. */
+/** `answers` is the expected status code: one for all `USERS`, or a list with one for each user. */
 const row = (way, request, action, args, answers, rest) => ({
   way,
   request,
@@ -80,7 +80,7 @@ describe.each(adapters)('a request and a call to the same route, on %s', (adapte
     ...changesOn(adapter),
   ];
 
-  /** What `send` gives and does, in an app that remembers nothing. */
+  /** Clears the cache and the recorded effects, and gives the answer and the effects of `send`. */
   async function observe(send) {
     await app.app.get(CACHE_MANAGER).clear();
     effects.length = 0;

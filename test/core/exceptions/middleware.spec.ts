@@ -39,7 +39,7 @@ const config = {
 
 describe.each(adapters)('errors of middleware on %s', (adapter) => {
   const hidden = useApp(adapter, { ...config, jsend: { exposeErrors: false } });
-  // Nest has one logger, which the app that starts last takes.
+  // Nest has one logger for the process, so all logs go to the app that started last.
   const app = useApp(adapter, config);
   const get = (path, exception, { http } = app) => {
     thrown = exception;

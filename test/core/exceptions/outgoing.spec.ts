@@ -1,4 +1,5 @@
-// Shapes only. test/suites/neighbours/outgoing-clients.spec.ts has the real clients.
+// These errors only imitate those of HTTP clients.
+// test/suites/neighbours/outgoing-clients.spec.ts uses the real clients.
 import { Jsend } from 'nestjs-jsend';
 import { adapters, useApp } from '../../support/app.js';
 import { raise, run, ScriptController } from '../../support/script.controller.js';

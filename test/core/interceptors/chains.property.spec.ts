@@ -76,7 +76,7 @@ const handlers = {
 };
 
 const nameIn = (table) => fc.constantFrom(...Object.keys(table));
-// Further in, its rejection would be left to the other interceptors, which may drop or await it.
+// `rejectingFirst` may only be outermost. Another interceptor could drop or await its rejection.
 const chainOf = (table) =>
   fc.array(nameIn(table), { maxLength: 3 }).filter((chain) => !chain.includes('rejectingFirst', 1));
 const values = fc.jsonValue({ maxDepth: 2 }).map((value) => JSON.parse(JSON.stringify(value)));
@@ -86,7 +86,7 @@ const sceneOf = (chain, handler, value) => ({
 });
 const options = { seed: 20261220, numRuns: 150 };
 
-/** The one difference, which the manual names: no value at all is an empty result. */
+/** The module treats an observable with no value as an empty result. This makes plain Nest do so too. */
 function withEmptyAsResult({ interceptors: [first = passing.plain, ...rest], handler }) {
   const outermost = async (next) => (await first(next)).pipe(defaultIfEmpty(undefined));
   return { handler, interceptors: [outermost, ...rest] };

@@ -50,7 +50,7 @@ function appWith(store, chain) {
   };
 }
 
-/** The first answer and the replay, of the route and of the service; then the route's item. */
+/** Asks the route twice, the service twice, and then the route as an action. Gives the five answers. */
 async function answersOf({ http, batch }, result, operator) {
   key++;
   handler = () => result;
@@ -95,7 +95,7 @@ describe.each(cases)(
       const warned = app.logs.map(
         ({ text }) => /^(\w+\.get): .*nested.*throw Jsend/.exec(text)?.[1],
       );
-      // A call to the route runs steps of its own.
+      // The route warns twice: once for its requests, and once for its calls in a batch.
       expect(warned).toEqual(['Routes.get', 'Service.get', 'Routes.get']);
     });
 

@@ -88,7 +88,7 @@ try {
   page.on('request', (request) => {
     if (request.url().endsWith('/batch')) batches.push(request.postDataJSON().requests);
   });
-  /** The actions of each batch request since the last look. */
+  /** The actions of each batch request that was sent since the last call of this function. */
   const sentActions = () => batches.splice(0).map((calls) => calls.map(({ action }) => action));
 
   await page.goto(`${sample.url}/docs`);

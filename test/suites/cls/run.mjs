@@ -14,7 +14,7 @@ import {
   run,
 } from '../../support/workspace.mjs';
 
-// Each has the newest Nest that it allows. Version 7 needs a newer Node than the others.
+// Each major runs on the newest Nest that it allows. Version 7 needs a newer Node than the others.
 const MAJORS = {
   4: { ...nest(10, 'express', 'fastify'), '@nestjs-cls/transactional': '~2.4' },
   5: { ...nest(11, 'express', 'fastify'), '@nestjs-cls/transactional': '~2.7' },
@@ -40,7 +40,7 @@ function passes(major, jestArguments) {
     return `${name} ${JSON.parse(manifest).version}`;
   });
   console.log(`\n${installed.join(', ')}, Node ${run(cwd, node, '--version').trim()}`);
-  // These come last, since each would take a pattern after it for another value.
+  // These options take lists, so Jest would read a spec's name after them as a list item.
   const paths = ['--roots=test', '--testPathIgnorePatterns=/node_modules/'];
   const command = [bin('jest', cwd), ...SPECS, '--runInBand', ...jestArguments, ...paths];
   return spawnSync(node, command, { cwd, stdio: 'inherit' }).status === 0;

@@ -8,7 +8,7 @@ import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { Random } from './random.mjs';
 
-// Milliseconds of CPU. They are generous: what they are to catch costs seconds.
+// Limits in milliseconds of CPU. They can be generous, since the faults to catch cost seconds.
 const FIXED_MS = 300;
 const MS_PER_BYTE = 0.05;
 const GROWTH = 8;
@@ -27,7 +27,7 @@ async function measure({ send }, text) {
   return { answer, ms: (user + system) / 1000 };
 }
 
-/** Tries twice, since a collection of garbage may fall on any case. */
+/** Tries twice, since garbage collection can slow down any case. */
 async function within(allowedMs, testCase, text) {
   let result = await measure(testCase, text);
   if (result.ms > allowedMs) result = await measure(testCase, text);

@@ -3,7 +3,7 @@ import assert from 'node:assert/strict';
 import { HttpException, ValidationPipe } from '@nestjs/common';
 import { bodyFor, growingBodyFor, KEYS, TYPES } from './dtos.mjs';
 
-// Past these, Nest's pipe may take minutes to give its verdict.
+// Past these limits, Nest's pipe may take minutes to check a value.
 const MAX_JUDGED_BYTES = 5000;
 const DEEP = /(\[[^\]]*){9}|(\{[^}]*){12}/;
 

@@ -21,7 +21,7 @@ export const largeAnswers = (adapter) =>
       const counts = await countOutcomes(url, { ...mode, requests: hundred('fiveMegabytes') });
       console.log(`  100 calls of 5 MB, ${name}: ${JSON.stringify(counts)}`);
       assert.equal(counts[mode.atomic ? 'call_rolled_back_error' : 'success'], ITEMS_IN_64_MIB);
-      // Calls that were running when the limit was passed cannot be called skipped.
+      // Calls that were running when the limit was passed fail as too large. The rest are skipped.
       assert.ok(counts.response_too_large_error <= (mode.parallel ? 10 : 1));
       assert.equal(
         counts.call_skipped_error,

@@ -37,7 +37,7 @@ export class CostsController {
   @Get('costs') costs() {
     return { started, peakRss: process.resourceUsage().maxRSS * 1024 };
   }
-  // Both sleep, since a delay is recorded only between two ticks of the monitor.
+  // Both routes sleep, since the monitor records a delay only between two of its ticks.
   @Get('loop/watch') async watch() {
     this.delay.reset();
     this.delay.enable();

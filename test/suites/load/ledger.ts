@@ -4,7 +4,7 @@ import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promi
 import { UseInterceptors } from '@nestjs/common';
 import { Action, ActionService, ActionSignal } from 'nestjs-jsend';
 
-/** Like a real pool, it writes straight through outside a live transaction. */
+/** A fake database. As with a real pool, a write outside an open transaction is stored at once. */
 class Ledger {
   /** For each kind of batch, the transfers of which both entries are stored. */
   readonly whole = { answered: 0, hungUp: 0, timedOut: 0 };

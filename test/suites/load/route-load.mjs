@@ -9,7 +9,7 @@ import { batch, TIMEOUT_MS } from './scenarios.mjs';
 // The engine and the adapters keep the last few objects that they worked on.
 const MAX_UNCOLLECTED = 10;
 
-/** A leak on a connection ends with it, so this one stays open. */
+/** Closing a connection would free what has leaked on it, so this connection stays open. */
 async function listenersAddedToConnection(url) {
   const connection = new Connection(url);
   const scenario = batch([echo('kept'), echo('kept', 'refuses')], ['kept', 401]);

@@ -9,7 +9,7 @@ process.on('warning', ({ name }) => {
   if (name === 'MaxListenersExceededWarning') counts.listenerWarnings++;
 });
 
-/** What the middleware has seen, and is not yet closed or collected. */
+/** Counts the objects that passed the middleware and are not yet closed or garbage-collected. */
 const left = { openResponses: 0, requests: 0, responses: 0, sockets: 0 };
 const collector = new FinalizationRegistry((kind: string) => left[kind]--);
 const tracked = new WeakSet();

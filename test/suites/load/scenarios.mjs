@@ -125,7 +125,7 @@ export const limits = {
 
 export const hundred = (action) => Array(100).fill({ service: 'Costly', action });
 
-/** Limits that the mixed load would run into, and so have a server of their own. */
+/** The mixed load would exceed these limits, so they are tested on a separate server. */
 export const TIGHT_LIMITS = { deadlineMs: 200, maxResponseBytes: 1e6 };
 
 /** `pattern` is for the text of the answer, which must name the limit. */

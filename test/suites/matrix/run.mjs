@@ -14,7 +14,7 @@ const FOLDERS = [...PARTS.map((part) => `test/${part}`), 'sample'];
 const LEFT_OUT = ['<rootDir>/test/[^/]+/types/', '<rootDir>/test/validation/dto/'];
 const COPIED = ['lib', 'sample', 'test', 'docs', 'README.md', 'jest.config.js', 'tsconfig.json'];
 
-/** Each gives the folder to test in, the Node to test with, and the specs if not all of them. */
+/** Each target gives its folder and its Node binary. A target that runs only some specs names them. */
 const targets = {
   nest10: () => copyWith('nest10', packagesForNest(10)),
   nest11: () => copyWith('nest11', packagesForNest(11)),

@@ -12,7 +12,7 @@ import { bin, copyFromCheckout, createWorkspace, root, run } from '../../support
 
 const COPIED = ['lib', 'test/support', 'test/suites/mikro-orm', 'jest.config.js'];
 
-// Its packages refuse to start unless they have the very same version.
+// MikroORM's packages refuse to start unless they have the very same version.
 const mikroOrm = (version, nestjs) => ({
   '@mikro-orm/core': version,
   '@mikro-orm/postgresql': version,
@@ -25,7 +25,7 @@ const versions = {
 };
 
 function install(major) {
-  // All must share the checkout's Nest, which Node finds one level up.
+  // Every MikroORM version uses the checkout's Nest, which Node finds one folder up.
   const options = { parent: process.env.MIKRO_ORM_DIR || undefined, ignorePeers: true };
   const dependencies = versions[major].packages;
   const directory = createWorkspace(`mikro-orm-${major}`, { dependencies }, options);
@@ -42,8 +42,8 @@ async function passes(major, databaseUrl, jestArguments) {
   const core = JSON.parse(readFileSync(join(cwd, 'node_modules/@mikro-orm/core/package.json')));
   console.log(`\nMikroORM ${core.version} on Node ${run(cwd, node, '--version').trim()}`);
 
-  // In band, since the specs share one database. The root comes last, since that option would take
-  // a pattern after it for another root.
+  // The specs run in band, since they share one database. `--roots` comes last. It takes a list,
+  // so Jest would read a spec's name after it as a root.
   const flags = ['--config=test/suites/mikro-orm/jest.config.js', '--runInBand', '--forceExit'];
   const roots = `--roots=${join(cwd, 'test/suites/mikro-orm', specs)}`;
   const jest = spawn(node, [bin('jest'), ...flags, ...jestArguments, roots], {

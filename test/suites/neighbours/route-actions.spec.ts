@@ -121,7 +121,7 @@ it.each([false, true])(
           data: 'Slow down',
           retryAfter: expect.any(Number),
         });
-        // The request shares the calls' count only if they had the client's address.
+        // This request is refused only if the calls were counted under the client's address.
         await http.get('/codes').expect(429, 'Slow down');
         expect(runs).toBe(2);
       },

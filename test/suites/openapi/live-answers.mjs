@@ -17,7 +17,7 @@ const ROUTES = [
   [404, 'patch', '/orders/2', { note: 'Hot' }],
 ];
 
-// Each with the code that it fails with, if it does.
+// A request that must fail has its expected code beside it.
 const CALLS = [
   ['Orders.list'],
   ['Orders.get', { id: 1 }],
@@ -76,7 +76,7 @@ export async function checkAnswers(url, document) {
     );
     assert.equal(response.status, status);
     fits(schema, body);
-    // Typed data must be able to refuse, too.
+    // The schemas must also refuse data of the wrong type.
     if (status < 400 || status === 409) misfits(schema, { ...body, data: true });
   }
 

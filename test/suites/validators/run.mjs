@@ -55,7 +55,7 @@ for (let index = 0; index < count; index++) {
     return `${dependency} ${JSON.parse(readFileSync(path, 'utf8')).version}`;
   });
   console.log(`${name}: ${installed.join(', ')}`);
-  // The root comes last, since that option would take a pattern after it for another root.
+  // `--roots` comes last. It takes a list, so Jest would read a spec's name after it as a root.
   const jestArguments = ['--runInBand', ...process.argv.slice(2), `--roots=${SPECS}`];
   const { status } = spawnSync(bin('jest', directory), jestArguments, {
     cwd: directory,

@@ -61,7 +61,7 @@ const bound = (middleware) => (consumer, route) =>
 
 const guarded = (check) => [UseGuards(guard((context) => check(requestOf(context))))];
 
-/** Middleware marks only an owner's request, so a mark that outlives its call lets the next one in. */
+/** Middleware flags only an owner's request. A flag that leaked to the next call would let that call in. */
 const marked = (mark, hasMark) => ({
   status: 403,
   configure: bound((request, _response, next) => {

@@ -176,7 +176,7 @@ export function decorate({ prototype }, property, classes) {
   for (const { name: rule, message, validateIf, ...options } of property.rules) {
     const condition = validateIf === undefined ? undefined : traced('validateIf', () => validateIf);
     apply(RULES[rule]({ ...options, message: MESSAGES[message], validateIf: condition }));
-    // class-validator 0.14 drops it, but a copy of 0.15 would write it to their shared store.
+    // class-validator 0.14 drops `validateIf`. A copy of 0.15 would write it to the store that both share.
     if (condition) rulesOf(prototype.constructor).at(-1).validateIf = condition;
   }
   if (property.isOptional) apply(cv.IsOptional());

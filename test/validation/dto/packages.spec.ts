@@ -31,7 +31,7 @@ beforeEach(() => {
 });
 
 describe('plans', () => {
-  /** As a later release might, it refuses what today's passes. */
+  /** Imitates a later release that refuses a value which the current release accepts. */
   function makeStricter() {
     const { ValidationExecutor } = jest.requireActual(
       'class-validator/cjs/validation/ValidationExecutor.js',

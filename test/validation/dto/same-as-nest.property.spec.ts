@@ -119,9 +119,9 @@ it("gives the verdict, messages and instance of Nest's pipe, and runs the app's 
   async function compare({ nests, ours }, body, metatype) {
     nestedChecks = 0;
     const expected = await observe(nests, body, metatype);
-    // Past this, ours may refuse or stop repeating nested rules, which limits.spec.ts covers.
+    // Past this limit, our pipe may refuse or stop repeating nested rules. limits.spec.ts covers that.
     if (nestedChecks > FREE_CHECKS) return;
-    // A field map lists no more.
+    // A field map lists at most 100 fields.
     if (expected.fields?.length > 100) return;
     jest.clearAllMocks();
     expect(await observe(ours, body, metatype)).toEqual(expected);
@@ -132,7 +132,7 @@ it("gives the verdict, messages and instance of Nest's pipe, and runs the app's 
       tally[helper]++;
       return;
     }
-    // The rest counts only what a plan did alone.
+    // The remaining counters are for checks that a plan did without the libraries.
     if (expected.verdict !== 'threw') tally[expected.verdict]++;
     if (expected.errors) tally.factory++;
     if (expected.errors?.includes('contexts')) tally.contexts++;

@@ -5,7 +5,7 @@ const sent = [];
 Sentry.init({
   dsn: 'http://key@127.0.0.1:1/1',
   tracesSampleRate: 1,
-  // It would drop an error that the next test throws again.
+  // The Dedupe integration would drop an error that the next test throws again.
   integrations: (defaults) => defaults.filter(({ name }) => name !== 'Dedupe'),
   transport: () => ({
     send: async ([, items]) => {

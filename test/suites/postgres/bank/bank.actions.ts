@@ -24,7 +24,7 @@ export function bankActions({ Actions, Action, Args }) {
     async addLate(@Args() { account, amount }, @ActionSignal() signal) {
       signal.addEventListener('abort', () => this.probe.record('aborted'));
       await this.hold();
-      // A rollback that does not wait for this method gets the time to show it.
+      // The pause gives a rollback time to finish, if it wrongly does not wait for this method.
       await Promise.race([this.probe.seen('transaction ended'), sleep(100)]);
       await this.store.add(account, amount).finally(() => this.probe.record('late write ended'));
     }

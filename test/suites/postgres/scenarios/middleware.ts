@@ -6,7 +6,7 @@ function closeAudit(request, response, next) {
   response.end('Closed');
 }
 
-/** What only a call to a route meets. */
+/** Scenarios that apply only to route calls. */
 export function routeMiddleware(withBank, database, { kind }) {
   const { call, credit, debit } = kind;
 

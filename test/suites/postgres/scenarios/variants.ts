@@ -14,8 +14,9 @@ export const nameOf = ({ kind, hasCheck, middleware }) =>
   `${middleware ? `middleware: '${middleware}'` : kind.name}, ${hasCheck ? 'inTransaction' : 'select 1'}`;
 
 /**
- * What a stack runs. Every combination would take too long, so each way meets each mode and each
- * adapter, and has `aroundCall` on one of them. Unless `isSampled`, the first way runs in all.
+ * The variants that a stack runs. All combinations would take too long, so each way runs once on
+ * each adapter, with the modes in turn, and with `aroundCall` on one adapter. Unless `isSampled`,
+ * the first way runs in every combination.
  */
 export function variantsOf(modes, isSampled) {
   return WAYS.flatMap((way, shift) => {
