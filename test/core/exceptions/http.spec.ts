@@ -3,7 +3,7 @@ import { FileInterceptor } from '@nestjs/platform-express';
 import { Jsend } from 'nestjs-jsend';
 import { adapters, useApp, withApp } from '../../support/app.js';
 import { run, ScriptController } from '../../support/script.controller.js';
-import { error, fail, FaultsController, MiddlewareModule } from './mapping.fixtures.js';
+import { error, fail, FaultsController, MiddlewareModule } from './exceptions.fixtures.js';
 
 describe.each(adapters)('exceptions on %s', (adapter) => {
   const controllers = [ScriptController, FaultsController];

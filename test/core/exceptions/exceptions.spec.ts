@@ -17,7 +17,7 @@ import {
   MiddlewareModule,
   Refused,
   Taken,
-} from './mapping.fixtures.js';
+} from './exceptions.fixtures.js';
 
 class RefusedChild extends Refused {}
 @Fail({ code: 'NAME_TAKEN' })
