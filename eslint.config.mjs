@@ -4,24 +4,9 @@ import { createNodeResolver, importX } from 'eslint-plugin-import-x';
 import globals from 'globals';
 import tseslint from 'typescript-eslint';
 
-// Each folder of lib may import only from the folders before it.
-const layers = [
-  'support',
-  'envelope',
-  'nest',
-  'integrations',
-  'validation',
-  'options',
-  'exceptions',
-  'response',
-  'http',
-  'isolation',
-  'actions',
-  'call',
-  'batch',
-  'startup',
-  'swagger',
-];
+// Each part of lib may import only from the parts before it.
+const parts = ['core', 'validation', 'batch', 'module', 'swagger'];
+const entryPoints = ['client', 'testing'];
 const forbid = (regex, message) => ({
   'no-restricted-imports': ['error', { patterns: [{ regex, message }] }],
 });
@@ -71,15 +56,21 @@ export default defineConfig(
       'no-sequences': ['error', { allowInParentheses: false }],
     },
   },
-  layers.slice(0, -1).map((layer, index) => ({
-    files: [`lib/${layer}/**/*.ts`],
-    rules: forbid(
-      `^(\\.\\./)+(${layers.slice(index + 1).join('|')})/|^@nestjs/[^/]+/`,
-      'Import only from earlier layers and from the public entry points of Nest.',
-    ),
-  })),
+  parts.map((part, index) => {
+    const later = [...parts.slice(index + 1), ...entryPoints].join('|');
+    return {
+      files: [`lib/${part}/**/*.ts`],
+      rules: forbid(
+        `^(\\.\\./)+((${later})/|(index|jsend\\.module)\\.js)|^@nestjs/[^/]+/`,
+        'Import only from earlier parts and from the public entry points of Nest.',
+      ),
+    };
+  }),
   {
-    files: ['lib/client/**/*.ts', 'lib/testing/**/*.ts'],
-    rules: forbid('^(?!\\./|\\.\\./envelope/wire\\.js)', 'This entry point has no dependencies.'),
+    files: entryPoints.map((name) => `lib/${name}/**/*.ts`),
+    rules: forbid(
+      '^(?!\\./|\\.\\./(core|batch)/wire\\.js)',
+      'This entry point has no dependencies.',
+    ),
   },
 );

@@ -6,31 +6,25 @@ import {
   type Provider,
 } from '@nestjs/common';
 import { ActionDispatcher } from './batch/action-dispatcher.js';
-import { ActionLoader } from './actions/action-loader.js';
-import { ActionRegistry } from './batch/action-registry.js';
-import { TransientInstances } from './actions/transient-instances.js';
-import { BatchExecutor } from './batch/batch-executor.js';
-import { BatchRouteMount } from './batch/batch-route-mount.js';
-import { HttpEntry } from './isolation/in-process/http-entry.js';
-import { RunningBatches } from './batch/running-batches.js';
 import { createBatchController } from './batch/batch.controller.js';
-import { GlobalEnhancers } from './http/global-enhancers.js';
-import { JsendExceptionFilter } from './http/jsend-exception.filter.js';
-import { JsendInterceptor } from './http/jsend.interceptor.js';
-import { runtimeProvider } from './http/runtime.js';
-import { PipeChains } from './http/pipe-chains.js';
-import { standInModule } from './nest/unscanned-enhancers.js';
+import { placeholderModule } from './batch/internals/unscanned-enhancers.js';
+import { BATCH_PROVIDERS } from './batch/providers.js';
+import { GlobalEnhancers, MOUNT } from './core/global-enhancers.js';
+import { JsendExceptionFilter } from './core/jsend-exception.filter.js';
+import { JsendInterceptor } from './core/jsend.interceptor.js';
+import { runtimeProvider } from './core/runtime.js';
+import { SETTINGS } from './core/settings.js';
+import { anObject, checkValue } from './core/support/option-rules.js';
 import type {
   JsendModuleAsyncOptions,
   JsendModuleOptions,
   JsendMountOptions,
-} from './options/jsend-options.js';
-import { MOUNT, toMount } from './options/mount.js';
-import { checkJsendOptions, SETTINGS, toSettings } from './options/settings.js';
-import { settingsProviders } from './options/settings.providers.js';
-import { SetUp } from './startup/set-up.js';
-import { StartupChecks } from './startup/startup-checks.js';
-import { anObject, checkValue } from './support/option-rules.js';
+} from './module/jsend-options.js';
+import { SetUp } from './module/set-up.js';
+import { toMount, toSettings } from './module/settings.js';
+import { settingsProviders } from './module/settings.providers.js';
+import { StartupChecks } from './module/startup-checks.js';
+import { PipeChains } from './validation/pipe-chains.js';
 
 const GIVEN_OPTIONS = Symbol('JsendOptions');
 let defaultSetUp: DynamicModule | undefined;
@@ -60,7 +54,8 @@ export class JsendModule implements NestModule {
     }
     checkValue('JsendModule', 'options', options, anObject);
     const { global, batchRoute, ...rest } = options;
-    checkJsendOptions(rest);
+    // A wrong option throws here, with a stack that leads to the app. `NODE_ENV` is read later.
+    toSettings(rest);
     return define({ global, batchRoute }, [
       // As a value, because Nest 10 tells dynamic modules apart by what it can serialise of them.
       { provide: GIVEN_OPTIONS, useValue: rest },
@@ -85,11 +80,10 @@ function define(
   imports: DynamicModule['imports'] = [],
 ): DynamicModule {
   const mount = toMount(options);
-  const exported = [JsendInterceptor, JsendExceptionFilter, ActionDispatcher];
   return {
     module: JsendModule,
     global: true,
-    imports: [...imports, standInModule],
+    imports: [...imports, placeholderModule],
     controllers: mount.batchRoute ? [createBatchController(mount.batchRoute, mount.global)] : [],
     providers: [
       ...settings,
@@ -99,15 +93,10 @@ function define(
       StartupChecks,
       GlobalEnhancers,
       PipeChains,
-      BatchRouteMount,
-      TransientInstances,
-      HttpEntry,
-      ActionLoader,
-      ActionRegistry,
-      RunningBatches,
-      BatchExecutor,
-      ...exported,
+      ...BATCH_PROVIDERS,
+      JsendInterceptor,
+      JsendExceptionFilter,
     ],
-    exports: exported,
+    exports: [JsendInterceptor, JsendExceptionFilter, ActionDispatcher],
   };
 }

@@ -1,11 +1,11 @@
 import { Injectable } from '@nestjs/common';
-import type { BatchItem, BatchRequest } from '../envelope/wire.js';
-import { checkOptions, rule, type Rules } from '../support/option-rules.js';
-import { isObject } from '../support/values.js';
+import { checkOptions, type OptionRules, rule } from '../core/support/option-rules.js';
+import { isObject } from '../core/support/values.js';
 import { BatchExecutor } from './batch-executor.js';
 import { directCaller } from './caller.js';
+import { ItemList } from './response/item-writer.js';
 import { asNestedBatch } from './schedule/nesting.js';
-import { ItemList } from './send/item-writer.js';
+import type { BatchItem, BatchRequest } from './wire.js';
 
 /** Options of `handleRequests`. */
 export interface DispatchOptions {
@@ -13,7 +13,7 @@ export interface DispatchOptions {
   signal?: AbortSignal;
 }
 
-const RULES: Rules<DispatchOptions> = {
+const RULES: OptionRules<DispatchOptions> = {
   signal: rule('an AbortSignal', (value) => isObject(value) && 'aborted' in value),
 };
 

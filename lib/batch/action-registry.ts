@@ -1,16 +1,17 @@
 import { Inject, Injectable, type OnModuleInit } from '@nestjs/common';
 import { ApplicationConfig, ModuleRef, ModulesContainer } from '@nestjs/core';
-import { ActionLoader, type LoadedActions } from '../actions/action-loader.js';
-import { anyControllerHasActions, anyProviderHasActions } from '../actions/services.js';
-import { RunnableAction } from '../call/runnable-action.js';
-import type { RequestCheck } from '../http/first-guard.js';
-import { RUNTIME, type Runtime } from '../http/runtime.js';
-import type { CallStore } from '../integrations/call-store.js';
-import { findStores } from '../integrations/stores.js';
-import { HttpEntry } from '../isolation/in-process/http-entry.js';
-import { linkRequestsToResponses } from '../integrations/fastify.js';
-import type { MaybePromise } from '../support/maybe-promise.js';
+import type { BeforeGuards } from '../core/first-guard.js';
+import { RUNTIME } from '../core/runtime.js';
+import type { MaybePromise } from '../core/support/maybe-promise.js';
 import { ActionTable } from './action-table.js';
+import { ActionLoader, type LoadedActions } from './actions/action-loader.js';
+import { anyControllerHasActions, anyProviderHasActions } from './actions/services.js';
+import { RunnableAction } from './call/runnable-action.js';
+import { linkRequestsToResponses } from './neighbours/adapters.js';
+import type { CallStore } from './neighbours/call-store.js';
+import { findStores } from './neighbours/stores.js';
+import { HttpEntry } from './request/sub-request/http-entry.js';
+import type { AppRuntime } from './settings.js';
 
 /** Prepares every action at start-up, so that a mistake stops the app and a call only runs. */
 @Injectable()
@@ -19,7 +20,7 @@ export class ActionRegistry implements OnModuleInit {
   private stores?: CallStore[];
 
   constructor(
-    @Inject(RUNTIME) private readonly runtime: Runtime,
+    @Inject(RUNTIME) private readonly runtime: AppRuntime,
     private readonly modules: ModulesContainer,
     private readonly config: ApplicationConfig,
     private readonly moduleRef: ModuleRef,
@@ -31,7 +32,7 @@ export class ActionRegistry implements OnModuleInit {
   }
 
   /** Call just before Nest builds its routes. Gives what must see each request before its guards. */
-  configure(): RequestCheck[] {
+  configure(): BeforeGuards[] {
     if (anyProviderHasActions(this.modules) || anyControllerHasActions(this.modules))
       this.stores ??= findStores(this.modules);
     const ofStores = (this.stores ?? []).flatMap(({ beforeGuards }) => beforeGuards ?? []);

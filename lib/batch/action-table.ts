@@ -1,7 +1,7 @@
-import type { ServiceDefinition } from '../actions/discovery.js';
-import type { RunnableAction } from '../call/runnable-action.js';
-import type { ReplyFields } from '../envelope/reply-fields.js';
-import type { CallStore } from '../integrations/call-store.js';
+import type { ReplyFields } from '../core/replies/reply-fields.js';
+import type { ServiceDefinition } from './actions/discovery.js';
+import type { RunnableAction } from './call/runnable-action.js';
+import type { CallStore } from './neighbours/call-store.js';
 import * as refusals from './refusals.js';
 
 interface ServiceEntry {

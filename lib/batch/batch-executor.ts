@@ -1,24 +1,24 @@
 import { Inject, Injectable } from '@nestjs/common';
-import { callOf } from '../call/call.js';
-import type { BatchItem } from '../envelope/wire.js';
-import { RUNTIME, type Runtime } from '../http/runtime.js';
-import { Handover } from '../isolation/handover.js';
-import type { BatchSettings } from '../options/settings.js';
-import { tell } from '../response/hooks.js';
-import { logError } from '../response/log.js';
-import { isThenable } from '../support/maybe-promise.js';
+import { tell } from '../core/hooks.js';
+import { logError } from '../core/log.js';
+import { RUNTIME } from '../core/runtime.js';
+import { isThenable } from '../core/support/maybe-promise.js';
 import { ActionRegistry } from './action-registry.js';
+import { parseBatch } from './batch-body.js';
+import { callOf } from './call/call.js';
 import type { Caller } from './caller.js';
-import { parseBatch } from './parse/batch-body.js';
+import { Handover } from './request/handover.js';
+import { HeaderMerger } from './response/header-merger.js';
+import type { ItemWriter } from './response/item-writer.js';
 import { RunningBatches } from './running-batches.js';
+import { AtomicBatch } from './schedule/atomic-batch.js';
 import type { Batch, EndedCall } from './schedule/batch.js';
 import { keyMakerOf } from './schedule/idempotency-keys.js';
 import { Lifetime } from './schedule/lifetime.js';
 import { enclosingTransaction } from './schedule/nesting.js';
 import { Scheduler } from './schedule/scheduler.js';
-import { Transaction } from './schedule/transaction.js';
-import { HeaderSender } from './send/header-sender.js';
-import type { ItemWriter } from './send/item-writer.js';
+import type { AppRuntime, BatchSettings } from './settings.js';
+import type { BatchItem } from './wire.js';
 
 /**
  * Runs a batch, for the route and for `ActionDispatcher`: `parse/` reads its body, `schedule/`
@@ -29,7 +29,7 @@ export class BatchExecutor {
   constructor(
     private readonly registry: ActionRegistry,
     private readonly running: RunningBatches,
-    @Inject(RUNTIME) private readonly runtime: Runtime,
+    @Inject(RUNTIME) private readonly runtime: AppRuntime,
   ) {}
 
   /** Gives `writer` one item for each call. It rejects only if the batch as a whole is refused. */
@@ -39,7 +39,7 @@ export class BatchExecutor {
     const body = parseBatch(sent, settings.batch);
     const table = this.registry.actions();
     const actions = isThenable(table) ? await table : table;
-    const headers = origin.response && new HeaderSender(origin.response, writer);
+    const headers = origin.response && new HeaderMerger(origin.response, writer);
     const batch: Batch = {
       body,
       caller,
@@ -57,14 +57,14 @@ export class BatchExecutor {
     const enclosing = enclosingTransaction();
     const release = this.hold(enclosing, () => !writer.isFull);
     const send = (ended: EndedCall): void => {
-      headers?.send(ended.call, ended.outcome);
+      headers?.add(ended.call, ended.outcome);
       writer.put(ended.call.index, ended.outcome.item.json);
       if (settings.batch.onItem) tell('batch.onItem', () => askOnItem(settings.batch, ended));
     };
     try {
       for (const store of actions.stores) store.beginBatch?.(origin, body.atomic === true);
       const handover = body.atomic
-        ? await new Transaction(batch, send, () => this.hold(enclosing)).run()
+        ? await new AtomicBatch(batch, send, () => this.hold(enclosing)).run()
         : await new Scheduler(batch, enclosing, send).run();
       if (handover !== batch.handover && origin.httpRequest)
         handover?.keepOn(origin.request as object);

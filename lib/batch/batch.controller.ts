@@ -9,37 +9,38 @@ import {
   UseFilters,
   UseInterceptors,
 } from '@nestjs/common';
-import type { BatchItem } from '../envelope/wire.js';
-import { JsendErrorException } from '../exceptions/jsend.exception.js';
-import { JsendExceptionFilter } from '../http/jsend-exception.filter.js';
-import { JsendInterceptor } from '../http/jsend.interceptor.js';
-import { BatchRoute } from '../http/batch-route.decorator.js';
+import { JsendErrorException } from '../core/exceptions/jsend.exception.js';
 import {
   type HttpRequest,
   type HttpResponse,
   isJsonType,
   rawResponse,
-} from '../nest/http-messages.js';
-import type { JsendBatchRouteOptions } from '../options/jsend-options.js';
-import { SETTINGS, type Settings } from '../options/settings.js';
+} from '../core/http/messages.js';
+import { JsendExceptionFilter } from '../core/jsend-exception.filter.js';
+import { JsendInterceptor } from '../core/jsend.interceptor.js';
+import { WriteResultsWith } from '../core/routes/result-writer.js';
+import { SETTINGS } from '../core/settings.js';
+import { batchRefusal } from './batch-body.js';
 import { BatchExecutor } from './batch-executor.js';
-import { batchRefusal } from './parse/batch-body.js';
+import type { JsendBatchRouteOptions } from './batch-options.js';
 import { httpCaller } from './caller.js';
+import { pendingBatchOf, writeBatch } from './response/write-batch.js';
 import { RunningBatches } from './running-batches.js';
-import { sendBatch, sendingOf } from './send/send-batch.js';
+import type { AppSettings } from './settings.js';
+import type { BatchItem } from './wire.js';
 
 /** A class for each app, since its path and decorators are stored on it. */
 export function createBatchController(
   { path, decorators }: Required<JsendBatchRouteOptions>,
   hasGlobalEnhancers: boolean,
 ): Type {
-  @BatchRoute(sendBatch)
+  @WriteResultsWith(writeBatch)
   @Controller(path)
   class BatchController {
     constructor(
       private readonly executor: BatchExecutor,
       private readonly running: RunningBatches,
-      @Inject(SETTINGS) private readonly settings: Settings,
+      @Inject(SETTINGS) private readonly settings: AppSettings,
     ) {}
 
     // @Req() and not @Body(), which would send the whole batch through the app's pipes.
@@ -56,12 +57,12 @@ export function createBatchController(
       if (this.running.isDraining) {
         throw new JsendErrorException('The server is shutting down.', { statusCode: 503 });
       }
-      const sending = sendingOf(response);
-      const { writer, isObserved } = sending;
-      if (isObserved) sending.onOver ??= this.running.add(() => !writer.isFull);
+      const pending = pendingBatchOf(response);
+      const { writer, isObserved } = pending;
+      if (isObserved) pending.onOver ??= this.running.add(() => !writer.isFull);
       const raw = rawResponse(response);
       const isAnswered = (): boolean =>
-        raw.writableEnded || (!writer.hasBegun && (sending.isOver || raw.headersSent));
+        raw.writableEnded || (!writer.hasBegun && (pending.isOver || raw.headersSent));
       const resendsServiceCalls = this.settings.batch.middleware === 'call';
       const caller = httpCaller(request, response, resendsServiceCalls, isAnswered);
       await this.executor.execute(request.body, caller, writer);

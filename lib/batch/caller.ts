@@ -1,13 +1,13 @@
-import { callOf } from '../call/call.js';
-import { Origin } from '../call/origin.js';
-import { currentRequest } from '../isolation/injected-request.js';
 import {
   type HttpRequest,
   type HttpResponse,
   isHttpResponse,
   rawResponse,
-} from '../nest/http-messages.js';
-import { responseOf } from '../integrations/fastify.js';
+} from '../core/http/messages.js';
+import { callOf } from './call/call.js';
+import { Origin } from './call/origin.js';
+import { responseOf } from './neighbours/adapters.js';
+import { currentRequest } from './request/injected-request.js';
 
 /** Who sent a batch. */
 export interface Caller {

@@ -1,14 +1,14 @@
 import type { ExecutionContext } from '@nestjs/common';
-import { callOf } from '../call/call.js';
-import type { Origin } from '../call/origin.js';
-import { isObject } from '../support/values.js';
+import { isObject } from '../core/support/values.js';
+import { callOf } from './call/call.js';
+import type { Origin } from './call/origin.js';
 
-interface Work {
+interface SharedWork {
   readonly promise: Promise<unknown>;
   hasFailed: boolean;
 }
 
-const workOf = new WeakMap<object, Map<unknown, Work>>();
+const workOf = new WeakMap<object, Map<unknown, SharedWork>>();
 
 /**
  * Gives the promise of `work()`, which runs once for each `key` in a batch, or in a route's request.
@@ -21,14 +21,17 @@ export function oncePerBatch<Result>(
   work: () => Result,
 ): Promise<Awaited<Result>> {
   const owner = ownerOf(context);
-  const byKey = workOf.get(owner) ?? new Map<unknown, Work>();
+  const byKey = workOf.get(owner) ?? new Map<unknown, SharedWork>();
   const known = byKey.get(key) ?? start(work);
   workOf.set(owner, byKey.set(key, known));
   return known.promise as Promise<Awaited<Result>>;
 }
 
-function start(work: () => unknown): Work {
-  const started: Work = { promise: new Promise((resolve) => resolve(work())), hasFailed: false };
+function start(work: () => unknown): SharedWork {
+  const started: SharedWork = {
+    promise: new Promise((resolve) => resolve(work())),
+    hasFailed: false,
+  };
   started.promise.catch(() => (started.hasFailed = true));
   return started;
 }

@@ -1,6 +1,6 @@
-import type { ReplyFields } from '../envelope/reply-fields.js';
-import { quote } from '../support/values.js';
-import { BatchErrorCode } from '../envelope/batch-error-code.js';
+import type { ReplyFields } from '../core/replies/reply-fields.js';
+import { quote } from '../core/support/values.js';
+import { BatchErrorCode } from './batch-error-code.js';
 
 // The replies with which the dispatcher answers a call by itself.
 

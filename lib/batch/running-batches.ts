@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 
 const READER_CHECK_MS = 250;
 
-interface Work {
+interface RunningWork {
   /** False while it only waits for a reader, which may never read. Unset once it has ended. */
   isBusy?: () => boolean;
 }
@@ -12,12 +12,12 @@ interface Work {
 export class RunningBatches {
   /** Set while the last batches end. The server would be closed by now, but for them. */
   isDraining = false;
-  private readonly running = new Set<Work>();
+  private readonly running = new Set<RunningWork>();
   private onEnd?: () => void;
 
   /** Gives the function to call when the work has ended. */
   add(isBusy: () => boolean = () => true): () => void {
-    const work: Work = { isBusy };
+    const work: RunningWork = { isBusy };
     this.running.add(work);
     return () => {
       // A set's discarded tables still hold their keys, and would keep the whole batch in memory.

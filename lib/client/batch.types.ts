@@ -1,4 +1,4 @@
-import type { BatchCall, BatchItem, BatchMode } from '../envelope/wire.js';
+import type { BatchCall, BatchItem, BatchMode } from '../batch/wire.js';
 import type { FailsOfAction, IsDocumented, JsendActions } from './actions.types.js';
 import type { JsendCallOptions } from './client.types.js';
 import type { ItemOf } from './fails.types.js';

@@ -1,4 +1,4 @@
-import type { JsendEnvelope } from '../envelope/wire.js';
+import type { JsendEnvelope } from '../core/wire.js';
 import type { JsendClientError } from './errors.js';
 
 type HeaderValues = Readonly<Record<string, string>>;

@@ -1,4 +1,4 @@
-import type { BatchCall, BatchItem, BatchMode } from '../envelope/wire.js';
+import type { BatchCall, BatchItem, BatchMode } from '../batch/wire.js';
 import { createActions } from './actions.js';
 import type { JsendActions } from './actions.types.js';
 import type { JsendBatch } from './batch.types.js';

@@ -1,4 +1,4 @@
-import type { JsendCode, JsendError, JsendFail } from '../envelope/wire.js';
+import type { JsendCode, JsendError, JsendFail } from '../core/wire.js';
 
 /** A `fail` or an `error` from the server. */
 export abstract class JsendResponseError<Data> extends Error {

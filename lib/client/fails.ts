@@ -1,4 +1,4 @@
-import type { JsendCode } from '../envelope/wire.js';
+import type { JsendCode } from '../core/wire.js';
 import { JsendFailError, JsendResponseError } from './errors.js';
 
 export function isFail(error: unknown, code: JsendCode): boolean {

@@ -1,4 +1,5 @@
-import type { BatchItem, JsendCode, JsendFail } from '../envelope/wire.js';
+import type { BatchItem } from '../batch/wire.js';
+import type { JsendCode, JsendFail } from '../core/wire.js';
 import type { FailsOfAction, IsDocumented, MembersOf, SpellingsOf } from './actions.types.js';
 import type { JsendFailError } from './errors.js';
 import type { FailsOfRoutes } from './routes.types.js';

@@ -1,14 +1,12 @@
+export { type BatchCall, type BatchItem, type BatchMode } from '../batch/wire.js';
 export {
-  type BatchCall,
-  type BatchItem,
-  type BatchMode,
   isJsend,
   type JsendCode,
   type JsendEnvelope,
   type JsendError,
   type JsendFail,
   type JsendSuccess,
-} from '../envelope/wire.js';
+} from '../core/wire.js';
 export type { ActionsOf, JsendAction, JsendActions } from './actions.types.js';
 export type { JsendBatch } from './batch.types.js';
 export type {

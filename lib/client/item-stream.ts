@@ -1,4 +1,5 @@
-import { type BatchItem, isJsend } from '../envelope/wire.js';
+import type { BatchItem } from '../batch/wire.js';
+import { isJsend } from '../core/wire.js';
 
 export const JSON_LINES = 'application/jsonl';
 

@@ -1,4 +1,5 @@
-import { type BatchItem, isJsend } from '../envelope/wire.js';
+import type { BatchItem } from '../batch/wire.js';
+import { isJsend } from '../core/wire.js';
 import { abortable } from './abortable.js';
 import type { JsendClientOptions, JsendResponse } from './client.types.js';
 import { JsendFailError, JsendServerError, JsendTransportError } from './errors.js';

@@ -1,4 +1,4 @@
-import type { BatchCall } from '../envelope/wire.js';
+import type { BatchCall } from '../batch/wire.js';
 
 /** Less than a `BatchCall`: in a union of calls, each one's `refs` has the others' keys as `undefined`. */
 export type NamesService = Pick<BatchCall, 'service'>;

@@ -1,7 +1,7 @@
 import type { Type } from '@nestjs/common';
-import { isReply, type JsendReply } from '../envelope/reply.js';
-import { checkValue, rule } from '../support/option-rules.js';
-import { isError } from '../support/values.js';
+import { isReply, type JsendReply } from '../core/replies/reply.js';
+import { checkValue, rule } from '../core/support/option-rules.js';
+import { isError } from '../core/support/values.js';
 
 export type Failure = Type<unknown> | Error | JsendReply<'fail' | 'error'>;
 

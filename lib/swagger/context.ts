@@ -1,13 +1,13 @@
 import type { ApplicationConfig } from '@nestjs/core';
-import type { Settings } from '../options/settings.js';
+import type { AppSettings } from '../batch/settings.js';
 import type { Components } from './components.js';
 import type { EnvelopeSchemas } from './envelope-schemas.js';
-import type { Scanner } from './scanner.js';
 import type { WireModels } from './models/wire-models.js';
+import type { Scanner } from './scanner.js';
 
 /** What the parts of one rewrite share. */
-export interface Context {
-  readonly settings: Settings;
+export interface RewriteContext {
+  readonly settings: AppSettings;
   readonly config: ApplicationConfig;
   readonly hasDefaultResponse: boolean;
   readonly components: Components;

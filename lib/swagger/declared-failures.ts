@@ -1,14 +1,14 @@
 import type { Type } from '@nestjs/common';
-import { render } from '../envelope/render.js';
-import { changeFields, type ReplyFields, statusOf } from '../envelope/reply-fields.js';
-import { isReply } from '../envelope/reply.js';
-import type { JsendCode, JsendStatus } from '../envelope/wire.js';
-import { exceptionReply } from '../exceptions/exception-reply.js';
-import { failOptionsOf } from '../exceptions/fail.decorator.js';
-import type { Settings } from '../options/settings.js';
-import { isError } from '../support/values.js';
+import type { AppSettings } from '../batch/settings.js';
+import { exceptionReply } from '../core/exception-reply.js';
+import { failOptionsOf } from '../core/exceptions/fail.decorator.js';
+import { render } from '../core/render.js';
+import { changeFields, type ReplyFields, statusOf } from '../core/replies/reply-fields.js';
+import { isReply } from '../core/replies/reply.js';
+import { isError } from '../core/support/values.js';
+import type { JsendCode, JsendStatus } from '../core/wire.js';
 import { type Failure, failuresOn } from './api-fail.decorator.js';
-import type { Context } from './context.js';
+import type { RewriteContext } from './context.js';
 import type { Endpoint } from './endpoint.js';
 import type { Schema } from './openapi.types.js';
 import { sampleValue } from './sample-value.js';
@@ -28,7 +28,7 @@ export interface DeclaredFailure {
 /** What the `@ApiFail` failures of a route or an action become, by the filter's own rules. */
 export function declaredFailures(
   { controller, handler }: Endpoint,
-  context: Context,
+  context: RewriteContext,
 ): DeclaredFailure[] {
   const { settings } = context;
   const names = new Set<string>();
@@ -48,7 +48,7 @@ export function declaredFailures(
 
 function describeException(
   failure: Exclude<Failure, ReplyFields>,
-  { settings, scanner, components }: Context,
+  { settings, scanner, components }: RewriteContext,
 ): { name: string; reply: ReplyFields; data?: Schema } {
   const isClass = typeof failure === 'function';
   const type = isClass ? failure : (failure.constructor as Type);
@@ -65,7 +65,7 @@ function describeException(
   return { name, data, reply: changeFields(reply, { data: sampleValue(data ?? {}, components) }) };
 }
 
-function mappedReply(exception: object, settings: Settings): ReplyFields | undefined {
+function mappedReply(exception: object, settings: AppSettings): ReplyFields | undefined {
   try {
     const reply = settings.mapException?.(exception);
     return isReply(reply) ? reply : undefined;

@@ -1,6 +1,6 @@
 import { STATUS_CODES } from 'node:http';
-import type { EnvelopeFormat } from '../envelope/render.js';
-import type { JsendCode, JsendStatus } from '../envelope/wire.js';
+import type { EnvelopeFormat } from '../core/render.js';
+import type { JsendCode, JsendStatus } from '../core/wire.js';
 import { type Components, constant, eitherOf, objectSchema, pascalCase } from './components.js';
 import type { Schema } from './openapi.types.js';
 import { nameOf } from './schema-walk.js';

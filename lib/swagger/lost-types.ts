@@ -1,6 +1,6 @@
-import { declaresUntypedSuccess } from '../integrations/nestjs-swagger.js';
-import { logWarning } from '../response/log.js';
+import { logWarning } from '../core/log.js';
 import type { Endpoint } from './endpoint.js';
+import { declaresUntypedSuccess } from './nestjs-swagger.js';
 
 /** A route's or an action's method. */
 export interface HandlerSource extends Endpoint {

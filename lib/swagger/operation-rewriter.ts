@@ -1,19 +1,19 @@
 import { StreamableFile } from '@nestjs/common';
 import { getSchemaPath } from '@nestjs/swagger';
-import { isBodiless, kindOfStatus } from '../envelope/http-status.js';
-import { render } from '../envelope/render.js';
+import { isJsonType } from '../core/http/messages.js';
+import { isBodiless, kindOfStatus } from '../core/http/status-codes.js';
+import { declaredContentTypeOf, returnTypeOf } from '../core/nest/metadata.js';
+import { render } from '../core/render.js';
 import {
   changeFields,
   fieldsForStatus,
   type ReplyFields,
   statusOf,
-} from '../envelope/reply-fields.js';
-import type { RoutePlan } from '../http/route-plan.js';
-import type { Route } from '../http/route-table.js';
-import { isJsonType } from '../nest/http-messages.js';
-import { declaredContentTypeOf, returnTypeOf } from '../nest/metadata.js';
+} from '../core/replies/reply-fields.js';
+import type { RoutePlan } from '../core/routes/route-plan.js';
+import type { Route } from '../core/routes/route-table.js';
 import { pascalCase } from './components.js';
-import type { Context } from './context.js';
+import type { RewriteContext } from './context.js';
 import { declaredFailures } from './declared-failures.js';
 import { nameOfData } from './envelope-schemas.js';
 import {
@@ -33,7 +33,7 @@ export class OperationRewriter {
     private readonly operation: Operation,
     private readonly route: Route,
     private readonly plan: RoutePlan,
-    private readonly context: Context,
+    private readonly context: RewriteContext,
   ) {
     this.responses = new ResponseSet(context.settings.alwaysOk);
   }

@@ -1,4 +1,4 @@
-import { statusText } from '../envelope/http-status.js';
+import { statusText } from '../core/http/status-codes.js';
 import { eitherOf } from './components.js';
 import {
   JSON_MEDIA_TYPE,

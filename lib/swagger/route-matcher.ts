@@ -1,8 +1,8 @@
 import { RequestMethod } from '@nestjs/common';
-import { segmentsOf } from '../http/path-pattern.js';
-import type { Route, RouteAddress } from '../http/route-table.js';
-import type { Routes } from '../http/routes.js';
-import { requestMethodOf } from '../nest/metadata.js';
+import { requestMethodOf } from '../core/nest/metadata.js';
+import { segmentsOf } from '../core/routes/path-pattern.js';
+import type { Route, RouteAddress } from '../core/routes/route-table.js';
+import type { Routes } from '../core/routes/routes.js';
 
 export interface RouteMatch {
   readonly route: Route;

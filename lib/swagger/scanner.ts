@@ -1,17 +1,17 @@
 import { Body, Controller, type INestApplication, Post, type Type } from '@nestjs/common';
 import { DocumentBuilder, SwaggerModule } from '@nestjs/swagger';
-import type { ActionDefinition } from '../actions/discovery.js';
-import {
-  appWithControllers,
-  copyPluginMetadata,
-  copySwaggerMetadata,
-  takeResponseTypes,
-} from '../integrations/nestjs-swagger.js';
+import type { ActionDefinition } from '../batch/actions/discovery.js';
 import type { StandardSchema } from '../validation/standard-schema.js';
 import { staticSchemaOf } from '../validation/static-schema.js';
 import { type Components, pascalCase } from './components.js';
 import type { Endpoint } from './endpoint.js';
 import { describeSchema } from './models/standard-schemas.js';
+import {
+  appWithControllers,
+  copyPluginMetadata,
+  copySwaggerMetadata,
+  takeResponseTypes,
+} from './nestjs-swagger.js';
 import { type Document, JSON_MEDIA_TYPE, type Operation, type Schema } from './openapi.types.js';
 
 /** What Swagger makes of an action's decorators. */

@@ -1,4 +1,4 @@
-import { isRecord } from '../support/values.js';
+import { isRecord } from '../core/support/values.js';
 import type { Schema } from './openapi.types.js';
 
 const HOLD_SCHEMAS = [

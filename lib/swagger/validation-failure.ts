@@ -1,14 +1,15 @@
-import { render } from '../envelope/render.js';
-import type { ReplyFields } from '../envelope/reply-fields.js';
-import { inputsOf } from '../http/route-inputs.js';
-import type { Route } from '../http/route-table.js';
+import { attachedReplyOf } from '../core/exceptions/jsend.exception.js';
+import { render } from '../core/render.js';
+import type { ReplyFields } from '../core/replies/reply-fields.js';
+import type { Route } from '../core/routes/route-table.js';
 import { isDtoCandidate } from '../validation/dto.js';
 import { type FieldMap, toFieldMap } from '../validation/field-map.js';
 import { checkerOf } from '../validation/jsend-validation.pipe.js';
+import { inputsOf } from '../validation/route-inputs.js';
 import { parameterSchemaOf } from '../validation/static-schema.js';
-import { ValidationException, validationReplyOf } from '../validation/validation.exception.js';
+import { ValidationException } from '../validation/validation.exception.js';
 import { type Components, eitherOf } from './components.js';
-import type { Context } from './context.js';
+import type { RewriteContext } from './context.js';
 import { JSON_MEDIA_TYPE, type MediaType, type Operation, type Schema } from './openapi.types.js';
 
 const MESSAGE: Schema = { type: 'string' };
@@ -19,7 +20,7 @@ export function validationFailure(
   route: Route,
   operation: Operation,
   statusCode: number,
-  { settings, config, components, envelopes }: Context,
+  { settings, config, components, envelopes }: RewriteContext,
 ): { schema: Schema; media: MediaType } | undefined {
   const { validation } = settings;
   const isChecked = inputsOf(route).some(
@@ -40,7 +41,7 @@ export function validationFailure(
     example: fieldsFor('field'),
   });
   const refusal = new ValidationException(fieldsFor(firstField(operation, components)));
-  const reply = validationReplyOf(refusal) as ReplyFields;
+  const reply = attachedReplyOf(refusal) as ReplyFields;
   const message = reply.message as string;
   const examples = { [message]: { value: render(reply, statusCode, settings) } };
   return {

@@ -1,27 +1,27 @@
 import type { INestApplication } from '@nestjs/common';
 import { ApplicationConfig, ModulesContainer } from '@nestjs/core';
 import type { OpenAPIObject } from '@nestjs/swagger';
-import { discoverActions } from '../actions/discovery.js';
-import { hasJsendInterceptor } from '../http/route-interceptors.js';
-import { planRoute, type RoutePlan } from '../http/route-plan.js';
-import type { Routes } from '../http/routes.js';
-import { RuntimeRef } from '../http/runtime.js';
-import type { Settings } from '../options/settings.js';
-import { aBoolean, checkOptions } from '../support/option-rules.js';
-import { isRecord } from '../support/values.js';
+import { discoverActions } from '../batch/actions/discovery.js';
+import type { AppSettings } from '../batch/settings.js';
+import { hasJsendInterceptor } from '../core/routes/route-interceptors.js';
+import { planRoute, type RoutePlan } from '../core/routes/route-plan.js';
+import type { Routes } from '../core/routes/routes.js';
+import { RuntimeRef } from '../core/runtime.js';
+import { aBoolean, checkOptions } from '../core/support/option-rules.js';
+import { isRecord } from '../core/support/values.js';
 import { TypeCompiler } from '../validation/type-check/compiler.js';
 import { describeBatch } from './actions/batch-operation.js';
 import { publishedActions } from './actions/published-actions.js';
 import type { RouteOperation } from './actions/route-arguments.js';
 import { Components } from './components.js';
-import type { Context } from './context.js';
+import type { RewriteContext } from './context.js';
 import { EnvelopeSchemas } from './envelope-schemas.js';
 import { warnOfLostTypes } from './lost-types.js';
-import { Scanner } from './scanner.js';
 import { WireModels } from './models/wire-models.js';
 import type { Document } from './openapi.types.js';
 import { OperationRewriter } from './operation-rewriter.js';
 import { RouteMatcher } from './route-matcher.js';
+import { Scanner } from './scanner.js';
 
 const REWRITTEN = 'x-jsend';
 
@@ -50,7 +50,7 @@ export function withJsend(
   options: WithJsendOptions = {},
 ): OpenAPIObject {
   checkOptions('withJsend', options, { defaultResponse: aBoolean });
-  const { settings, routes } = new RuntimeRef(app, 'withJsend').get();
+  const { settings, routes } = new RuntimeRef<AppSettings>(app, 'withJsend').get();
   const copy = JSON.parse(JSON.stringify(document)) as Document;
   const context = createContext(copy, app, settings, options);
 
@@ -63,7 +63,7 @@ export function withJsend(
   const wrapped = operations.filter(
     ({ route, plan }) => !plan.optOut && hasJsendInterceptor(route, context.config),
   );
-  const isBatch = ({ plan }: PlannedOperation): boolean => plan.body === 'batch';
+  const isBatch = ({ plan }: PlannedOperation): boolean => plan.body === 'custom';
   // Before the rewrite, while the operations of routes still describe their bare results.
   const published = wrapped.some(isBatch) ? publishedActions(actions, operations, context) : [];
   warnOfLostTypes([...wrapped.map(({ route }) => route), ...published.map(({ source }) => source)]);
@@ -86,9 +86,9 @@ export function withJsend(
 function createContext(
   document: Document,
   app: INestApplication,
-  settings: Settings,
+  settings: AppSettings,
   { defaultResponse = true }: WithJsendOptions,
-): Context {
+): RewriteContext {
   const components = new Components(document);
   const config = app.get(ApplicationConfig);
   return {

@@ -1,4 +1,4 @@
-import { isJsend, type JsendStatus } from '../envelope/wire.js';
+import { isJsend, type JsendStatus } from '../core/wire.js';
 
 /** The parts of the matcher context that Jest and Vitest share. */
 interface MatcherContext {

@@ -1,16 +1,16 @@
-import {
-  type ArgumentMetadata,
-  type Type,
-  type ValidationError,
-  type ValidationPipeOptions,
+import type {
+  ArgumentMetadata,
+  Type,
+  ValidationError,
+  ValidationPipeOptions,
 } from '@nestjs/common';
-import { ValidationPipeAccess } from '../nest/validation-pipe.js';
-import { andThen } from '../support/maybe-promise.js';
-import { isRecord } from '../support/values.js';
+import { andThen } from '../core/support/maybe-promise.js';
+import { isRecord } from '../core/support/values.js';
 import { dtoIssues, isDtoCandidate } from './dto.js';
 import { type FieldIssue, type FieldMapOptions, rootIssue, toFieldMap } from './field-map.js';
 import { checkShape } from './limits/input-limits.js';
 import type { Exceed } from './limits/limits.js';
+import { ValidationPipeAccess } from './neighbours/nest-validation-pipe.js';
 import { NestCheck } from './nest-check.js';
 import { loadPeers, missingPeersMessage, type Peers } from './peers.js';
 import { PlannedCheck } from './plan/planned-check.js';
@@ -20,9 +20,9 @@ import { parameterSchemaOf, staticSchemaOf } from './static-schema.js';
 import { ValidationException } from './validation.exception.js';
 
 /** Gives the checked value, or a promise of it where it has to wait. It throws to refuse. */
-export type Check = (value: unknown) => unknown;
+export type InputCheck = (value: unknown) => unknown;
 
-const unchanged: Check = (value) => value;
+const unchanged: InputCheck = (value) => value;
 
 /** The work of one `JsendValidationPipe`: it chooses a schema, a plan or Nest's pipe. */
 export class Checker {
@@ -50,7 +50,7 @@ export class Checker {
     return parameterSchemaOf(metadata) !== undefined;
   }
 
-  checkFor(metadata: ArgumentMetadata): Check {
+  checkFor(metadata: ArgumentMetadata): InputCheck {
     if (this.skips(metadata)) return unchanged;
     const { schema } = metadata as { schema?: unknown };
     if (isStandardSchema(schema)) return (value) => this.checkSchema(value, schema);
@@ -64,11 +64,11 @@ export class Checker {
     return type === 'custom' && !this.options.validateCustomDecorators;
   }
 
-  private classCheck(type: Type, metadata: ArgumentMetadata): Check {
+  private classCheck(type: Type, metadata: ArgumentMetadata): InputCheck {
     const schema = staticSchemaOf(type);
     const byRules = (peers: Peers | undefined, value: unknown): unknown =>
       schema && !peers?.hasRules(type) ? value : this.checkDto(value, type, metadata, peers);
-    const check: Check = (value) => andThen(loadPeers(), byRules, value);
+    const check: InputCheck = (value) => andThen(loadPeers(), byRules, value);
     return schema ? (value) => andThen(this.checkSchema(value, schema), check) : check;
   }
 

@@ -1,8 +1,8 @@
 import type { Type } from '@nestjs/common';
-import type { TypeMetadata } from '../integrations/class-transformer.js';
-import { isNested } from '../integrations/class-validator.js';
-import { Snapshot } from '../support/snapshot.js';
 import { isDtoCandidate } from './dto.js';
+import type { TypeMetadata } from './neighbours/class-transformer.js';
+import { isNested } from './neighbours/class-validator.js';
+import { MetadataWatch } from './neighbours/metadata-watch.js';
 import type { Peers } from './peers.js';
 
 const GIVE_RULES = 'Give each field a class-validator rule or @Allow()';
@@ -21,7 +21,7 @@ export function* emptiedParts(
       yield `${type.name} has no validation rules, so all its fields are dropped. ${GIVE_RULES}${orInterface}.`;
       continue;
     }
-    const decorated = peers.transformStore?.propertiesOf(type, new Snapshot());
+    const decorated = peers.transformStore?.propertiesOf(type, new MetadataWatch());
     if (!decorated) continue;
     for (const name of nestedProperties(type, peers)) {
       const property = decorated.find((it) => it.name === name);

@@ -1,5 +1,5 @@
-import { parseI18nMessage } from '../integrations/nestjs-i18n.js';
-import { type Dictionary, truncate } from '../support/values.js';
+import { type Dictionary, truncate } from '../core/support/values.js';
+import { parseI18nMessage } from './neighbours/nestjs-i18n.js';
 
 /** Messages by the dotted path of their field. Those about the whole value are under `_root`. */
 export type FieldMap = Record<string, string[] | string>;

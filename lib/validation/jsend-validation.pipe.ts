@@ -5,9 +5,15 @@ import {
   type PipeTransform,
   type ValidationPipeOptions,
 } from '@nestjs/common';
-import { aBoolean, aFunction, checkValue, oneOf, withDefaults } from '../support/option-rules.js';
-import { isObject } from '../support/values.js';
-import { type Check, Checker } from './checker.js';
+import {
+  aBoolean,
+  aFunction,
+  checkValue,
+  oneOf,
+  withDefaults,
+} from '../core/support/option-rules.js';
+import { isObject } from '../core/support/values.js';
+import { Checker, type InputCheck } from './checker.js';
 
 /** The options of Nest's `ValidationPipe`. Here `whitelist` and `transform` are on by default. */
 export interface JsendValidationOptions extends ValidationPipeOptions {
@@ -59,7 +65,7 @@ export function checkerOf(pipe: unknown): Checker | undefined {
 export function synchronousCheckOf(
   pipe: PipeTransform,
   metadata: ArgumentMetadata,
-): Check | undefined {
+): InputCheck | undefined {
   if (pipe.transform !== JsendValidationPipe.prototype.transform) return undefined;
   return checkerOf(pipe)?.checkFor(metadata);
 }

@@ -5,11 +5,11 @@ import type {
   ValidationPipeOptions,
 } from '@nestjs/common';
 import type { ValidatorOptions } from 'class-validator';
-import { type Validate, ValidationPipeAccess } from '../nest/validation-pipe.js';
-import { isRecord } from '../support/values.js';
+import { isRecord } from '../core/support/values.js';
 import { checkInput } from './limits/input-limits.js';
 import type { Exceed } from './limits/limits.js';
 import { RuleLimits } from './limits/rule-limits.js';
+import { type Validate, ValidationPipeAccess } from './neighbours/nest-validation-pipe.js';
 import type { Peers } from './peers.js';
 
 type Refuse = (errors: ValidationError[]) => unknown;

@@ -1,12 +1,13 @@
 import type { Type } from '@nestjs/common';
 import type * as ClassTransformer from 'class-transformer';
 import type * as ClassValidator from 'class-validator';
+import type { MaybePromise } from '../core/support/maybe-promise.js';
 import {
   openTransformStore,
   TESTED_TRANSFORMERS,
   transformerVersion,
   type TransformStore,
-} from '../integrations/class-transformer.js';
+} from './neighbours/class-transformer.js';
 import {
   openRuleStore,
   type RuleMetadata,
@@ -14,10 +15,9 @@ import {
   type RuleStore,
   TESTED_VALIDATORS,
   validatorVersion,
-} from '../integrations/class-validator.js';
-import { type PipeHabits, ValidationPipeAccess } from '../nest/validation-pipe.js';
-import { cachedByClass } from '../support/snapshot.js';
-import type { MaybePromise } from '../support/maybe-promise.js';
+} from './neighbours/class-validator.js';
+import { cachedByClass } from './neighbours/metadata-watch.js';
+import { type PipeHabits, ValidationPipeAccess } from './neighbours/nest-validation-pipe.js';
 
 /** The two optional packages. Without a store, that package does its work itself. */
 export interface Peers {

@@ -2,8 +2,8 @@
 // the value itself says that it has been checked. The apps of one process may share a pipe, and in
 // one that has not checked the value, the pipe does all its work.
 import { type PipeTransform, ValidationPipe } from '@nestjs/common';
-import { zodPipeArgumentOf } from '../integrations/nestjs-zod.js';
-import { isObject } from '../support/values.js';
+import { isObject } from '../core/support/values.js';
+import { zodPipeArgumentOf } from './neighbours/nestjs-zod.js';
 import type { StandardSchema } from './standard-schema.js';
 import { asChecked, parameterSchemaOf, staticSchemaOf } from './static-schema.js';
 

@@ -1,6 +1,6 @@
-import { withoutReceivedValue } from '../integrations/valibot.js';
-import { isObject } from '../support/values.js';
+import { isObject } from '../core/support/values.js';
 import type { FieldIssue } from './field-map.js';
+import { withoutReceivedValue } from './neighbours/valibot.js';
 
 /** One problem that a Standard Schema found. */
 export interface StandardSchemaIssue {

@@ -1,10 +1,10 @@
 import type { ArgumentMetadata, Type } from '@nestjs/common';
-import { ACCEPTING_ZOD_METHODS } from '../integrations/zod.js';
+import { ACCEPTING_ZOD_METHODS } from './neighbours/zod.js';
 import { isStandardSchema, type StandardSchema } from './standard-schema.js';
 
-type Metadata = Omit<ArgumentMetadata, 'schema'> & { readonly schema?: unknown };
+type SchemaMetadata = Omit<ArgumentMetadata, 'schema'> & { readonly schema?: unknown };
 
-const standIns = new WeakMap<object, unknown>();
+const substitutes = new WeakMap<object, unknown>();
 
 /** The Standard Schema that a class carries as its static `schema`, as nestjs-zod's DTOs do. */
 export function staticSchemaOf(type: unknown): StandardSchema | undefined {
@@ -13,7 +13,10 @@ export function staticSchemaOf(type: unknown): StandardSchema | undefined {
 }
 
 /** The schema given to a parameter's decorator, or else that of its type. */
-export function parameterSchemaOf({ schema, metatype }: Metadata): StandardSchema | undefined {
+export function parameterSchemaOf({
+  schema,
+  metatype,
+}: SchemaMetadata): StandardSchema | undefined {
   return isStandardSchema(schema) ? schema : staticSchemaOf(metatype);
 }
 
@@ -21,21 +24,21 @@ export function parameterSchemaOf({ schema, metatype }: Metadata): StandardSchem
  * The metadata to show other pipes once a value has been checked: its schemas accept anything. A
  * pipe that runs them again then changes nothing, whoever wrote it, and still finds a DTO.
  */
-export function asChecked(metadata: Metadata): ArgumentMetadata {
+export function asChecked(metadata: SchemaMetadata): ArgumentMetadata {
   const { schema, metatype } = metadata;
   return {
     ...metadata,
-    ...(isStandardSchema(schema) && { schema: standIn(schema, acceptingSchema) }),
-    ...(metatype && staticSchemaOf(metatype) && { metatype: standIn(metatype, acceptingType) }),
+    ...(isStandardSchema(schema) && { schema: substitute(schema, acceptingSchema) }),
+    ...(metatype && staticSchemaOf(metatype) && { metatype: substitute(metatype, acceptingType) }),
   } as ArgumentMetadata;
 }
 
-function standIn<Original extends object>(
+function substitute<Original extends object>(
   original: Original,
   make: (original: Original) => unknown,
 ): unknown {
-  if (!standIns.has(original)) standIns.set(original, make(original));
-  return standIns.get(original);
+  if (!substitutes.has(original)) substitutes.set(original, make(original));
+  return substitutes.get(original);
 }
 
 function acceptingType(type: Type): Type {

@@ -2,9 +2,9 @@
 // refuse. Nest tells no pipe which others follow it. So a value that has lost keys leads back to what
 // the client sent, and the later pipe is shown that first.
 import { type PipeTransform, ValidationPipe } from '@nestjs/common';
-import { ValidationPipeAccess } from '../nest/validation-pipe.js';
-import { isObject } from '../support/values.js';
+import { isObject } from '../core/support/values.js';
 import { checkerOf } from './jsend-validation.pipe.js';
+import { ValidationPipeAccess } from './neighbours/nest-validation-pipe.js';
 
 const sentAs = new WeakMap<object, unknown>();
 const tracing = new WeakSet<PipeTransform>();

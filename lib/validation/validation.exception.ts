@@ -1,11 +1,9 @@
 import { HttpException } from '@nestjs/common';
-import { DEFAULT_FAIL_STATUS } from '../envelope/http-status.js';
-import type { ReplyFields } from '../envelope/reply-fields.js';
-import type { JsendFailOptions } from '../envelope/reply-options.js';
-import { isObject } from '../support/values.js';
+import { ATTACHED_REPLY } from '../core/exceptions/jsend.exception.js';
+import { DEFAULT_FAIL_STATUS } from '../core/http/status-codes.js';
+import type { ReplyFields } from '../core/replies/reply-fields.js';
+import type { JsendFailOptions } from '../core/replies/reply-options.js';
 import type { FieldMap } from './field-map.js';
-
-const REPLY = Symbol.for('nestjs-jsend:validation-reply');
 const MESSAGE = 'Validation failed';
 
 /** An `HttpException`, so that it is still a refusal where this package's filter does not run. */
@@ -21,10 +19,6 @@ export class ValidationException extends HttpException {
       Reflect.set(Error, 'stackTraceLimit', stackTraceLimit);
     }
     const reply: ReplyFields = { ...options, status: 'fail', message: MESSAGE, data: fields };
-    Object.defineProperty(this, REPLY, { value: reply });
+    Object.defineProperty(this, ATTACHED_REPLY, { value: reply });
   }
-}
-
-export function validationReplyOf(exception: unknown): ReplyFields | undefined {
-  return isObject(exception) ? (exception[REPLY] as ReplyFields | undefined) : undefined;
 }

@@ -1,4 +1,4 @@
-import { type Dictionary, isObject } from '../../support/values.js';
+import { type Dictionary, isObject } from '../../core/support/values.js';
 
 const INDEX = /^(0|[1-9]\d*)$/;
 

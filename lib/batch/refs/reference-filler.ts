@@ -1,11 +1,11 @@
-import type { ReplyFields } from '../../envelope/reply-fields.js';
-import type { BatchSettings } from '../../options/settings.js';
-import { quote } from '../../support/values.js';
+import type { ReplyFields } from '../../core/replies/reply-fields.js';
+import { quote } from '../../core/support/values.js';
 import { invalidReference, skipped } from '../refusals.js';
+import type { BatchSettings } from '../settings.js';
 import { PathWriter, readPath } from './json-path.js';
 import type { Reference } from './references.js';
 
-interface Copy {
+interface ReferencedValue {
   /** Absent where it is past the allowance, and so could never be used. */
   readonly json?: string;
   readonly bytes: number;
@@ -17,7 +17,7 @@ export class ReferenceFiller {
   private keptBytes = 0;
   private readonly wanted = new Map<number, Set<string>>();
   private readonly succeeded = new Set<number>();
-  private readonly copies = new Map<string, Copy>();
+  private readonly copies = new Map<string, ReferencedValue>();
 
   constructor(
     references: readonly Reference[],
@@ -66,7 +66,7 @@ export class ReferenceFiller {
     return undefined;
   }
 
-  private copyOf(value: unknown): Copy {
+  private copyOf(value: unknown): ReferencedValue {
     const { maxRefBytes, maxResponseBytes } = this.limits;
     const json = JSON.stringify(value);
     const bytes = Buffer.byteLength(json);

@@ -1,5 +1,5 @@
-import type { ReplyFields } from '../../envelope/reply-fields.js';
-import { isRecord, quote } from '../../support/values.js';
+import type { ReplyFields } from '../../core/replies/reply-fields.js';
+import { isRecord, quote } from '../../core/support/values.js';
 import { invalidReference } from '../refusals.js';
 
 /** One entry of a call's `refs`. */

@@ -1,12 +1,12 @@
-import type { Call, Outcome } from '../../call/call.js';
-import type { Origin } from '../../call/origin.js';
-import type { Handover } from '../../isolation/handover.js';
-import type { Settings } from '../../options/settings.js';
-import type { Responder } from '../../response/responder.js';
+import type { Responder } from '../../core/responder.js';
 import type { ActionTable } from '../action-table.js';
+import type { BatchBody } from '../batch-body.js';
+import type { Call, Outcome } from '../call/call.js';
+import type { Origin } from '../call/origin.js';
 import type { Caller } from '../caller.js';
-import type { BatchBody } from '../parse/batch-body.js';
-import type { ItemWriter } from '../send/item-writer.js';
+import type { Handover } from '../request/handover.js';
+import type { ItemWriter } from '../response/item-writer.js';
+import type { AppSettings } from '../settings.js';
 import type { KeyMaker } from './idempotency-keys.js';
 import type { Lifetime } from './lifetime.js';
 
@@ -16,7 +16,7 @@ export interface Batch {
   readonly caller: Caller;
   readonly origin: Origin;
   readonly actions: ActionTable;
-  readonly settings: Settings;
+  readonly settings: AppSettings;
   readonly responder: Responder;
   readonly writer: Pick<ItemWriter, 'holdsItems' | 'isFull' | 'onDrain'>;
   readonly lifetime: Lifetime;

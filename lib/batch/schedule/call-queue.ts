@@ -1,5 +1,5 @@
-import type { Sharing } from '../../call/runnable-action.js';
-import type { ReceivedCall } from '../parse/batch-body.js';
+import type { ReceivedCall } from '../batch-body.js';
+import type { Sharing } from '../call/runnable-action.js';
 
 /**
  * Decides which call of a parallel batch may start, by its index. A call joins the queue once its

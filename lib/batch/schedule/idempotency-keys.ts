@@ -1,8 +1,8 @@
-import type { Origin } from '../../call/origin.js';
-import { isIdempotencyHeader } from '../../integrations/node-idempotency.js';
-import type { IdempotencyKeys } from '../../isolation/idempotency-key.js';
-import type { HttpRequest } from '../../nest/http-messages.js';
-import type { BatchBody } from '../parse/batch-body.js';
+import type { HttpRequest } from '../../core/http/messages.js';
+import { isIdempotencyHeader } from '../../core/neighbours/node-idempotency.js';
+import type { BatchBody } from '../batch-body.js';
+import type { Origin } from '../call/origin.js';
+import type { IdempotencyKeys } from '../request/idempotency-key.js';
 
 // An id is the client's text, and the key may be echoed in a header.
 const UNFIT = /[^\x20-\x24\x26-\x7e]/g;

@@ -1,8 +1,8 @@
 import { AsyncResource } from 'node:async_hooks';
 import { performance } from 'node:perf_hooks';
-import type { AbortCause } from '../../call/call-abort.js';
-import { timeoutError } from '../../call/errors.js';
-import type { ReplyFields } from '../../envelope/reply-fields.js';
+import type { ReplyFields } from '../../core/replies/reply-fields.js';
+import type { AbortCause } from '../call/call-abort.js';
+import { timeoutError } from '../call/errors.js';
 import type { Caller } from '../caller.js';
 import { skipped } from '../refusals.js';
 

@@ -1,8 +1,8 @@
 // A batch that an action dispatches may be given any context, so only the async context can tell
 // how deep it is, and inside which transaction.
 import { AsyncLocalStorage } from 'node:async_hooks';
-import { batchRefusal } from '../parse/batch-body.js';
-import type { OpenTransaction } from '../../call/open-transaction.js';
+import { batchRefusal } from '../batch-body.js';
+import type { OpenTransaction } from '../call/open-transaction.js';
 
 interface Level {
   outer: Level | undefined;

@@ -1,21 +1,21 @@
 // The global is a getter, and the clock is read for every call.
 import { performance } from 'node:perf_hooks';
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import type { AbortCause } from '../../call/call-abort.js';
-import { Call, type CallSetup, type Outcome } from '../../call/call.js';
-import { ItemFactory } from '../../call/item.js';
-import type { OpenTransaction } from '../../call/open-transaction.js';
-import type { RunnableAction, Sharing } from '../../call/runnable-action.js';
-import { TimeLimit } from '../../call/time-limit.js';
-import type { ReplyFields } from '../../envelope/reply-fields.js';
-import type { BatchCall } from '../../envelope/wire.js';
-import type { Handover } from '../../isolation/handover.js';
-import { logError } from '../../response/log.js';
-import { isThenable, type MaybePromise } from '../../support/maybe-promise.js';
-import { ByteBudget } from '../byte-budget.js';
-import type { ReceivedCall } from '../parse/batch-body.js';
+import { logError } from '../../core/log.js';
+import type { ReplyFields } from '../../core/replies/reply-fields.js';
+import { isThenable, type MaybePromise } from '../../core/support/maybe-promise.js';
+import type { ReceivedCall } from '../batch-body.js';
+import type { AbortCause } from '../call/call-abort.js';
+import { Call, type CallSetup, type Outcome } from '../call/call.js';
+import { ItemFactory } from '../call/item.js';
+import type { OpenTransaction } from '../call/open-transaction.js';
+import type { RunnableAction, Sharing } from '../call/runnable-action.js';
+import { TimeLimit } from '../call/time-limit.js';
 import { ReferenceFiller } from '../refs/reference-filler.js';
 import { skipped, skippedAfterFailure } from '../refusals.js';
+import type { Handover } from '../request/handover.js';
+import { ByteBudget } from '../response/byte-budget.js';
+import type { BatchCall } from '../wire.js';
 import type { Batch, EndedCall } from './batch.js';
 import { CallQueue } from './call-queue.js';
 

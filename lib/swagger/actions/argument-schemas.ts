@@ -1,10 +1,10 @@
 import type { Type } from '@nestjs/common';
-import type { ActionDefinition } from '../../actions/discovery.js';
+import type { ActionDefinition } from '../../batch/actions/discovery.js';
 import { isDtoCandidate } from '../../validation/dto.js';
 import type { StandardSchema } from '../../validation/standard-schema.js';
 import { staticSchemaOf } from '../../validation/static-schema.js';
 import { pascalCase } from '../components.js';
-import type { Context } from '../context.js';
+import type { RewriteContext } from '../context.js';
 import { describeSchema, needsArguments } from '../models/standard-schemas.js';
 import { JSON_MEDIA_TYPE, type Operation, type Schema } from '../openapi.types.js';
 import { DefinitionSchemas } from './definition-schemas.js';
@@ -19,7 +19,7 @@ export interface Arguments {
 export class ArgumentSchemas {
   private readonly definitions: DefinitionSchemas;
 
-  constructor(private readonly context: Context) {
+  constructor(private readonly context: RewriteContext) {
     this.definitions = new DefinitionSchemas(context.components, context.settings.batch.typeDefs);
   }
 

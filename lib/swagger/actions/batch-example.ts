@@ -1,6 +1,6 @@
 import { RequestMethod } from '@nestjs/common';
-import type { BatchCall } from '../../envelope/wire.js';
-import { requestMethodOf } from '../../nest/metadata.js';
+import type { BatchCall } from '../../batch/wire.js';
+import { requestMethodOf } from '../../core/nest/metadata.js';
 import type { Components } from '../components.js';
 import { sampleValue } from '../sample-value.js';
 import type { PublishedAction } from './published-actions.js';

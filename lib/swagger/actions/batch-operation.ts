@@ -1,6 +1,6 @@
-import { BatchErrorCode } from '../../envelope/batch-error-code.js';
+import { BatchErrorCode } from '../../batch/batch-error-code.js';
 import { eitherOf, objectSchema, pascalCase } from '../components.js';
-import type { Context } from '../context.js';
+import type { RewriteContext } from '../context.js';
 import { type Document, JSON_MEDIA_TYPE, type Operation, type Schema } from '../openapi.types.js';
 import { addActionsSchema, addCallSchema, ID } from './action-schemas.js';
 import { batchExample } from './batch-example.js';
@@ -15,7 +15,7 @@ export function describeBatch(
   operation: Operation,
   actions: readonly PublishedAction[],
   document: Document,
-  context: Context,
+  context: RewriteContext,
 ): void {
   const { components } = context;
   addActionsSchema(actions, components);
@@ -45,7 +45,7 @@ export function describeBatch(
 
 function requestSchema(
   actions: readonly PublishedAction[],
-  { components, settings }: Context,
+  { components, settings }: RewriteContext,
 ): Schema {
   const call = addCallSchema(actions, components);
   const list = { type: 'array', items: call, maxItems: settings.batch.maxCalls };
@@ -60,7 +60,10 @@ function requestSchema(
 }
 
 /** A line is an item with its `index`. */
-function itemSchema(form: 'Item' | 'Line', { components, envelopes, settings }: Context): Schema {
+function itemSchema(
+  form: 'Item' | 'Line',
+  { components, envelopes, settings }: RewriteContext,
+): Schema {
   const details = settings.strict
     ? {}
     : { statusCode: { type: 'integer' }, retryAfter: { type: 'number' }, error: {} };

@@ -1,8 +1,8 @@
-import type { ActionDefinition } from '../../actions/discovery.js';
+import type { ActionDefinition } from '../../batch/actions/discovery.js';
 import { eitherOf } from '../components.js';
-import type { Context } from '../context.js';
-import type { Endpoint } from '../endpoint.js';
+import type { RewriteContext } from '../context.js';
 import { declaredFailures } from '../declared-failures.js';
+import type { Endpoint } from '../endpoint.js';
 import type { HandlerSource } from '../lost-types.js';
 import { JSON_MEDIA_TYPE, type Operation, type Schema } from '../openapi.types.js';
 import { mapValues } from '../schema-walk.js';
@@ -29,7 +29,7 @@ export interface PublishedAction {
 export function publishedActions(
   actions: readonly ActionDefinition[],
   routes: readonly RouteOperation[],
-  context: Context,
+  context: RewriteContext,
 ): PublishedAction[] {
   const argumentSchemas = new ArgumentSchemas(context);
   return actions.flatMap((action) => {
@@ -70,7 +70,7 @@ export function publishedActions(
 function responsesOf(
   { responses }: Operation,
   statuses: RegExp,
-  { components }: Context,
+  { components }: RewriteContext,
 ): [status: string, Schema][] {
   return Object.entries(responses)
     .filter(([status]) => statuses.test(status))
@@ -80,7 +80,7 @@ function responsesOf(
     });
 }
 
-function dataOf(operation: Operation, context: Context): Schema {
+function dataOf(operation: Operation, context: RewriteContext): Schema {
   const declared = (statuses: RegExp): Schema[] =>
     responsesOf(operation, statuses, context)
       .map(([, schema]) => schema)
@@ -93,7 +93,7 @@ function dataOf(operation: Operation, context: Context): Schema {
 function failsOf(
   operation: Operation,
   endpoint: Endpoint,
-  context: Context,
+  context: RewriteContext,
 ): Record<string, Schema> {
   const failures = declaredFailures(endpoint, context).filter(({ status }) => status === 'fail');
   const responses = new Map(responsesOf(operation, /^4\d\d$/, context));

@@ -1,8 +1,8 @@
-import type { Route } from '../../http/route-table.js';
-import { parametersOf, parameterTypesOf } from '../../nest/metadata.js';
+import { parametersOf, parameterTypesOf } from '../../core/nest/metadata.js';
+import type { Route } from '../../core/routes/route-table.js';
 import { isDtoCandidate } from '../../validation/dto.js';
 import { eitherOf, objectSchema } from '../components.js';
-import type { Context } from '../context.js';
+import type { RewriteContext } from '../context.js';
 import { STRING_OR_NUMBER } from '../envelope-schemas.js';
 import { JSON_MEDIA_TYPE, type Operation, type Parameter, type Schema } from '../openapi.types.js';
 import type { Arguments } from './argument-schemas.js';
@@ -21,7 +21,7 @@ export interface RouteOperation {
  */
 export function routeArguments(
   operations: readonly RouteOperation[],
-  context: Context,
+  context: RewriteContext,
 ): Arguments | undefined {
   const forms = operations.map((operation) => argumentsAt(operation, context));
   const schemas = forms.flatMap((form) => (form ? [form.schema] : []));
@@ -31,7 +31,7 @@ export function routeArguments(
 
 function argumentsAt(
   { route, pathParameters, operation }: RouteOperation,
-  { components, models }: Context,
+  { components, models }: RewriteContext,
 ): Arguments | undefined {
   const declared = (operation.parameters ?? []).map((it) => components.inline('parameters', it));
   const inPath = pathParameters.map(

@@ -1,10 +1,10 @@
-import { needsDateObject, zodJsonSchemaOptions } from '../../integrations/zod.js';
-import { type Dictionary, isRecord } from '../../support/values.js';
+import { type Dictionary, isRecord } from '../../core/support/values.js';
+import { needsDateObject, zodJsonSchemaOptions } from '../../validation/neighbours/zod.js';
 import type { StandardSchema } from '../../validation/standard-schema.js';
 import { type Components, pascalCase } from '../components.js';
-import { withDefaultsAsText } from './defaults.js';
 import type { Schema } from '../openapi.types.js';
 import { mapValues, relink } from '../schema-walk.js';
+import { withDefaultsAsText } from './defaults.js';
 
 /** What a schema takes, or what it gives after its defaults and transforms. */
 type Side = 'input' | 'output';

@@ -5,7 +5,7 @@ import {
   STORAGE_FILE,
   type StorageModule,
   type TransformStorage,
-} from '../../integrations/class-transformer.js';
+} from '../../validation/neighbours/class-transformer.js';
 
 let storage: TransformStorage | undefined;
 let isImporting = true;

@@ -1,19 +1,19 @@
 import type { Type } from '@nestjs/common';
 import type { ApplicationConfig } from '@nestjs/core';
 import { getSchemaPath } from '@nestjs/swagger';
-import { interceptorsOf } from '../../http/route-interceptors.js';
-import type { Route } from '../../http/route-table.js';
+import { serializerOptionsOf } from '../../core/nest/serializers.js';
+import { interceptorsOf } from '../../core/routes/route-interceptors.js';
+import type { Route } from '../../core/routes/route-table.js';
 import {
   type Direction,
   plainKeyOf,
   TO_CLASS,
   TO_PLAIN,
   type TransformOptions,
-} from '../../integrations/class-transformer.js';
-import { classesNamedBy, propertiesOf } from '../../integrations/nestjs-swagger.js';
-import { serializerOptionsOf } from '../../nest/serializers.js';
+} from '../../validation/neighbours/class-transformer.js';
 import type { Components } from '../components.js';
 import type { Endpoint } from '../endpoint.js';
+import { classesNamedBy, propertiesOf } from '../nestjs-swagger.js';
 import type { Schema } from '../openapi.types.js';
 import { nameOf } from '../schema-walk.js';
 import { withDefaultsAsText } from './defaults.js';

@@ -1,6 +1,6 @@
 import type { Type } from '@nestjs/common';
-import type { TransformOptions, TransformStore } from '../../integrations/class-transformer.js';
-import { type Dictionary, isObject } from '../../support/values.js';
+import { type Dictionary, isObject } from '../../core/support/values.js';
+import type { TransformOptions, TransformStore } from '../neighbours/class-transformer.js';
 import {
   checkGaps,
   type Exceed,

@@ -1,4 +1,5 @@
 // Each limit marks a place where the work of a check would outgrow the size of its input.
+import { isObject } from '../../core/support/values.js';
 
 /** Validators recurse, and a body of a few kilobytes can nest deeper than the stack. */
 export const MAX_DEPTH = 256;
@@ -12,7 +13,7 @@ export const FREE_CHECKS = 5000;
 /** A plan's checks cost far less. After this many, it runs one `@ValidateNested` of each property. */
 export const MAX_REPEATING_CHECKS = 20_000;
 /** Where a message quotes a value, class-validator puts that value in for each `$value` within it. */
-export const MAX_EXPANSIONS = 100;
+const MAX_EXPANSIONS = 100;
 
 export const LIMIT_MESSAGES = {
   depth: `must not nest deeper than ${MAX_DEPTH} levels`,
@@ -49,4 +50,18 @@ export function expandsTooOften(value: unknown): boolean {
   const count = (pattern: RegExp): number => value.match(pattern)?.length ?? 0;
   // In a replacement, these two stand for the text before and after the match.
   return count(/\$value/g) * (1 + count(/\$[`']/g)) > MAX_EXPANSIONS;
+}
+
+/** Whether objects and lists nest deeper than `levels`. A cycle always does. */
+export function isDeeperThan(value: unknown, levels: number): boolean {
+  if (!isObject(value) || ArrayBuffer.isView(value)) return false;
+  if (levels === 0) return true;
+  if (Array.isArray(value)) {
+    for (const child of value) if (isDeeperThan(child, levels - 1)) return true;
+    return false;
+  }
+  for (const key in value) {
+    if (isDeeperThan(value[key], levels - 1)) return true;
+  }
+  return false;
 }

@@ -1,11 +1,11 @@
 import type { Type } from '@nestjs/common';
+import { type Dictionary, isObject } from '../../core/support/values.js';
 import {
   comparesAllPairs,
   isNested,
   type RuleMetadata,
   type RuleSelection,
-} from '../../integrations/class-validator.js';
-import { type Dictionary, isObject } from '../../support/values.js';
+} from '../neighbours/class-validator.js';
 import type { Peers } from '../peers.js';
 import {
   checkGaps,

@@ -1,6 +1,6 @@
 import type { ValidationError } from '@nestjs/common';
 import type { ValidatorOptions } from 'class-validator';
-import type { MaybePromise } from '../../support/maybe-promise.js';
+import type { MaybePromise } from '../../core/support/maybe-promise.js';
 
 /** One property's place in the result. It stays empty if its asynchronous rules pass. */
 export interface Finding extends ValidationError {

@@ -1,10 +1,10 @@
 import type { Type } from '@nestjs/common';
 import type { ClassTransformOptions } from 'class-transformer';
-import type { TransformSetting } from '../../integrations/class-transformer.js';
-import { cachedByClass } from '../../support/snapshot.js';
-import { type Dictionary, isObject } from '../../support/values.js';
+import { type Dictionary, isObject } from '../../core/support/values.js';
 import { checkInput } from '../limits/input-limits.js';
 import type { Exceed } from '../limits/limits.js';
+import type { TransformSetting } from '../neighbours/class-transformer.js';
+import { cachedByClass } from '../neighbours/metadata-watch.js';
 import type { Peers } from '../peers.js';
 import { COPIED_FIELD, type InstancePlan, planInstances } from './instance-plan.js';
 import { hasNoClass } from './value-shapes.js';

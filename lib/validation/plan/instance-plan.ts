@@ -1,12 +1,12 @@
 import type { Type } from '@nestjs/common';
+import { isListType } from '../limits/input-limits.js';
 import type {
   DecoratedProperty,
   TransformMetadata,
   TransformStore,
   TypeMetadata,
-} from '../../integrations/class-transformer.js';
-import type { Snapshot } from '../../support/snapshot.js';
-import { isListType } from '../limits/input-limits.js';
+} from '../neighbours/class-transformer.js';
+import type { MetadataWatch } from '../neighbours/metadata-watch.js';
 
 export interface FieldPlan {
   readonly type: TypeMetadata | undefined;
@@ -24,7 +24,7 @@ export const COPIED_FIELD: FieldPlan = { type: undefined, transforms: [], isRead
 export function planInstances(
   type: Type,
   store: TransformStore,
-  snapshot: Snapshot,
+  snapshot: MetadataWatch,
 ): InstancePlan | undefined {
   const properties = store.propertiesOf(type, snapshot);
   const prototype = type.prototype as object;

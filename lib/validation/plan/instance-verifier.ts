@@ -1,7 +1,7 @@
 import type { Type, ValidationError } from '@nestjs/common';
 import type { ValidatorOptions } from 'class-validator';
-import type { MaybePromise } from '../../support/maybe-promise.js';
-import type { Dictionary } from '../../support/values.js';
+import type { MaybePromise } from '../../core/support/maybe-promise.js';
+import type { Dictionary } from '../../core/support/values.js';
 import { type Exceed, MAX_REPEATING_CHECKS } from '../limits/limits.js';
 import { RuleLimits } from '../limits/rule-limits.js';
 import type { Peers } from '../peers.js';

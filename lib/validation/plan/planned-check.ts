@@ -4,11 +4,11 @@ import {
   type ValidationError,
   type ValidationPipeOptions,
 } from '@nestjs/common';
-import type { RuleStore } from '../../integrations/class-validator.js';
-import { isThenable } from '../../support/maybe-promise.js';
-import { isRecord } from '../../support/values.js';
+import { isThenable } from '../../core/support/maybe-promise.js';
+import { isRecord } from '../../core/support/values.js';
 import { checkKeys } from '../limits/input-limits.js';
 import { MAX_DEPTH } from '../limits/limits.js';
+import type { RuleStore } from '../neighbours/class-validator.js';
 import type { NestCheck } from '../nest-check.js';
 import type { Peers } from '../peers.js';
 import { PLANNED_OPTIONS } from '../pipe-options.js';

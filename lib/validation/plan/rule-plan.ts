@@ -1,14 +1,14 @@
 import type { Type } from '@nestjs/common';
 import {
-  type Constraint,
   comparesAllPairs,
+  type Constraint,
   isKnownRule,
   isNested,
   type RuleMetadata,
   type RuleSelection,
   type RuleStore,
-} from '../../integrations/class-validator.js';
-import { cachedByClass, Snapshot } from '../../support/snapshot.js';
+} from '../neighbours/class-validator.js';
+import { cachedByClass, MetadataWatch } from '../neighbours/metadata-watch.js';
 
 export interface Rule {
   readonly metadata: RuleMetadata;
@@ -45,11 +45,11 @@ const MAX_SHARED_SELECTIONS = 100;
 
 /** Gives the lookup for the options as they are now: class-validator reads `groups` for each check. */
 export function rulePlans(store: RuleStore, options: RuleSelection): () => RulePlanLookup {
-  let snapshot: Snapshot | undefined;
+  let snapshot: MetadataWatch | undefined;
   let lookup: RulePlanLookup;
   return () => {
     if (snapshot?.isCurrent()) return lookup;
-    snapshot = new Snapshot();
+    snapshot = new MetadataWatch();
     if (options.groups) snapshot.watchItems(options.groups);
     return (lookup = lookupFor(store, options));
   };
@@ -72,7 +72,7 @@ function planRules(
   type: Type,
   store: RuleStore,
   selection: RuleSelection,
-  snapshot: Snapshot,
+  snapshot: MetadataWatch,
 ): RulePlan | undefined {
   const declared = store.rulesOf(type, selection, snapshot);
   if (!Object.values(declared).flat().every(isKnownRule)) return undefined;

@@ -1,12 +1,12 @@
 import type { ValidatorOptions } from 'class-validator';
+import { isThenable } from '../../core/support/maybe-promise.js';
+import { checkUniqueItems, type Exceed, expandsTooOften } from '../limits/limits.js';
 import type {
   Constraint,
   RuleArguments,
   RuleMetadata,
   RuleStore,
-} from '../../integrations/class-validator.js';
-import { isThenable } from '../../support/maybe-promise.js';
-import { checkUniqueItems, type Exceed, expandsTooOften } from '../limits/limits.js';
+} from '../neighbours/class-validator.js';
 import { addContext, type Finding, newFinding, type PendingRules } from './findings.js';
 import type { Rule } from './rule-plan.js';
 

@@ -1,5 +1,5 @@
 import type { Type } from '@nestjs/common';
-import { type Dictionary, isObject } from '../../support/values.js';
+import { type Dictionary, isObject } from '../../core/support/values.js';
 import type { RulePlanLookup } from './rule-plan.js';
 
 /**

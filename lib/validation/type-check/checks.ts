@@ -1,9 +1,9 @@
-import { type Dictionary, isRecord } from '../../support/values.js';
+import { type Dictionary, isRecord } from '../../core/support/values.js';
 import { toDate } from './date.js';
 import { type LeafCode, Mismatch, type TypeCheckError } from './errors.js';
 
 /** Gives the checked value, which is a copy for objects and lists, or a `Mismatch`. */
-export type Check = (value: unknown) => unknown;
+export type CompiledType = (value: unknown) => unknown;
 
 export function mismatch(code: LeafCode): Mismatch {
   return new Mismatch({ code });
@@ -15,9 +15,9 @@ export const LEAF_CHECKS = {
   Number: (value) => (Number.isFinite(value) ? value : mismatch('type_error_not_a_number')),
   Boolean: (value) => (typeof value === 'boolean' ? value : mismatch('type_error_not_a_boolean')),
   Date: (value) => toDate(value) ?? mismatch('type_error_not_a_date'),
-} satisfies Record<string, Check>;
+} satisfies Record<string, CompiledType>;
 
-export function objectCheck(checks: ReadonlyMap<string, Check>): Check {
+export function objectCheck(checks: ReadonlyMap<string, CompiledType>): CompiledType {
   // A field called "constructor" must not be satisfied by the one that every object inherits.
   const fields = [...checks].map(([name, check]) => ({
     name,
@@ -41,7 +41,7 @@ export function objectCheck(checks: ReadonlyMap<string, Check>): Check {
   };
 }
 
-export function unionCheck(variants: ReadonlyMap<string, Check>): Check {
+export function unionCheck(variants: ReadonlyMap<string, CompiledType>): CompiledType {
   return (value) => {
     if (!isRecord(value)) return mismatch('type_error_not_a_union');
     const names = Object.keys(value);
@@ -55,7 +55,7 @@ export function unionCheck(variants: ReadonlyMap<string, Check>): Check {
   };
 }
 
-export function arrayCheck(check: Check): Check {
+export function arrayCheck(check: CompiledType): CompiledType {
   return (value) => {
     if (!Array.isArray(value)) return mismatch('type_error_not_an_array');
     const checked: unknown[] = [];

@@ -1,6 +1,6 @@
 import {
   arrayCheck,
-  type Check,
+  type CompiledType,
   LEAF_CHECKS,
   mismatch,
   objectCheck,
@@ -14,7 +14,7 @@ import { runValidator } from './validator.js';
 /** Turns type definitions into closures, so that a check never reads a definition. */
 export class TypeCompiler {
   // Filled after it is registered, which is what lets an alias refer to itself.
-  private readonly aliases = new Map<string, { check?: Check }>();
+  private readonly aliases = new Map<string, { check?: CompiledType }>();
   private readonly ancestors = new Set<TypeDefinition>();
 
   constructor(
@@ -29,7 +29,7 @@ export class TypeCompiler {
   }
 
   /** Throws for a mistake in the definition, naming it by `place`. */
-  compile(place: string, definition: TypeDefinition): Check {
+  compile(place: string, definition: TypeDefinition): CompiledType {
     checkDefinition(place, definition);
     if (this.ancestors.has(definition)) {
       throw new TypeError(`${place}: a definition cannot contain itself. Use an Alias.`);
@@ -43,11 +43,11 @@ export class TypeCompiler {
   }
 
   /** An action's `args` are the fields of one object. */
-  compileArguments(action: string, fields: TypeDefinitions): Check {
+  compileArguments(action: string, fields: TypeDefinitions): CompiledType {
     return this.compile(`${action} args`, { type: 'Object', fields });
   }
 
-  private structure(place: string, definition: TypeDefinition): Check {
+  private structure(place: string, definition: TypeDefinition): CompiledType {
     switch (definition.type) {
       case 'Object':
         return objectCheck(this.members(place, definition.fields));
@@ -62,7 +62,7 @@ export class TypeCompiler {
     }
   }
 
-  private members(place: string, members: TypeDefinitions): Map<string, Check> {
+  private members(place: string, members: TypeDefinitions): Map<string, CompiledType> {
     if (Object.hasOwn(members, '__proto__')) {
       throw new TypeError(`${place}: "__proto__" cannot be the name of a field or variant.`);
     }
@@ -74,9 +74,9 @@ export class TypeCompiler {
     );
   }
 
-  private alias(place: string, name: string): Check {
+  private alias(place: string, name: string): CompiledType {
     const alias = this.aliases.get(name);
-    if (alias) return (value) => (alias.check as Check)(value);
+    if (alias) return (value) => (alias.check as CompiledType)(value);
     if (this.unknownAlias === 'mismatch') return () => mismatch('type_error_not_an_alias');
     throw new TypeError(`${place}: the alias "${name}" is unknown. Add it to batch.typeDefs.`);
   }
@@ -96,7 +96,7 @@ export class TypeCompiler {
   }
 }
 
-function withValidator(definition: TypeDefinition, check: Check): Check {
+function withValidator(definition: TypeDefinition, check: CompiledType): CompiledType {
   const validator = definition.validator?.bind(definition);
   if (!validator) return check;
   return (value) => {
@@ -107,7 +107,7 @@ function withValidator(definition: TypeDefinition, check: Check): Check {
   };
 }
 
-function withPresence({ type, nullable }: TypeDefinition, check: Check): Check {
+function withPresence({ type, nullable }: TypeDefinition, check: CompiledType): CompiledType {
   if (nullable) return (value) => (value == null ? value : check(value));
   // An alias leaves the question to its target, which may be nullable.
   if (type === 'Alias') return check;

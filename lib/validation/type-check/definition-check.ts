@@ -6,10 +6,10 @@ import {
   checkOptions,
   checkValue,
   oneOf,
-  type Rule,
+  type OptionRule,
   rule,
-} from '../../support/option-rules.js';
-import { isRecord } from '../../support/values.js';
+} from '../../core/support/option-rules.js';
+import { isRecord } from '../../core/support/values.js';
 import type { TypeDefinition } from './definition.js';
 import { aValidator } from './validator.js';
 
@@ -18,7 +18,7 @@ const someVariants = rule(
   (value) => isRecord(value) && Object.keys(value).length > 0,
 );
 
-const REQUIRED_KEYS: Record<TypeDefinition['type'], Record<string, Rule>> = {
+const REQUIRED_KEYS: Record<TypeDefinition['type'], Record<string, OptionRule>> = {
   String: {},
   Number: {},
   Boolean: {},

@@ -1,5 +1,5 @@
-import { anObject, checkOptions } from '../../support/option-rules.js';
-import type { Check } from './checks.js';
+import { anObject, checkOptions } from '../../core/support/option-rules.js';
+import type { CompiledType } from './checks.js';
 import { TypeCompiler } from './compiler.js';
 import type { TypeDefinition, TypeDefinitions } from './definition.js';
 import { Mismatch, TYPE_ERROR_CODES, type TypeCheckError } from './errors.js';
@@ -14,7 +14,7 @@ export class TypeCheck {
   static readonly EXCEPTION = TYPE_ERROR_CODES;
 
   private readonly compiler: TypeCompiler;
-  private readonly checks = new WeakMap<TypeDefinition, Check>();
+  private readonly checks = new WeakMap<TypeDefinition, CompiledType>();
 
   /** `typeDefs` holds the types that aliases name. */
   constructor(options: { typeDefs?: TypeDefinitions } = {}) {

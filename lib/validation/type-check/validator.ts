@@ -1,7 +1,7 @@
 import { types } from 'node:util';
-import { isThenable } from '../../support/maybe-promise.js';
-import { rule } from '../../support/option-rules.js';
-import { isObject } from '../../support/values.js';
+import { isThenable } from '../../core/support/maybe-promise.js';
+import { rule } from '../../core/support/option-rules.js';
+import { isObject } from '../../core/support/values.js';
 import { Mismatch, type TypeCheckError } from './errors.js';
 
 const REFUSAL = Symbol.for('nestjs-jsend:validator-refusal');

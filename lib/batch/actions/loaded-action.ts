@@ -1,0 +1,34 @@
+import type { Source } from '../../core/nest/container.js';
+import type { ParameterMetadata } from '../../core/nest/metadata.js';
+import type { ReplyFields } from '../../core/replies/reply-fields.js';
+import type { ArgumentCheck } from './arguments/argument-check.js';
+import type { ActionDefinition } from './discovery.js';
+import type { CallableRoute } from './routes/callable-route.js';
+
+/** Everything an action needs. A source is one shared instance, or a way to get one for a request. */
+export interface LoadedAction {
+  readonly definition: ActionDefinition;
+  readonly route: CallableRoute | undefined;
+  /** What `@Respond` gives its results. */
+  readonly entry: ReplyFields | undefined;
+  readonly check: ArgumentCheck;
+  readonly service: Source;
+  readonly guards: readonly Source[];
+  readonly pipes: readonly Source[];
+  readonly interceptors: readonly Source[];
+  readonly parameters: readonly ParameterMetadata<Source>[];
+}
+
+export function sourcesOf({
+  service,
+  guards,
+  pipes,
+  interceptors,
+  parameters,
+}: LoadedAction): Source[] {
+  return [service, ...guards, ...pipes, ...interceptors, ...parameters.flatMap((it) => it.pipes)];
+}
+
+export function isRequestScoped(source: Source): boolean {
+  return !('instance' in source);
+}

@@ -1,0 +1,34 @@
+import type { Observable } from 'rxjs';
+import { mapLast } from '../../core/last-value.js';
+import type { AbortCause } from './call-abort.js';
+import type { Call } from './call.js';
+
+type Stop = (reason: Error) => void;
+
+/** Unlike `lastValueFrom`, it unsubscribes once the call is aborted. */
+export function lastValue(source: Observable<unknown>, call: Call): Promise<unknown> {
+  call.throwIfStopped();
+  return lastValueUntil(source, (stop) => onAbort(call, ({ reason }) => stop(reason)));
+}
+
+/** `arm` is handed the function that rejects and unsubscribes. */
+export function lastValueUntil(
+  source: Observable<unknown>,
+  arm: (stop: Stop) => void,
+): Promise<unknown> {
+  return new Promise((resolve, reject) => {
+    const subscription = mapLast(source, { value: resolve, error: reject }).subscribe();
+    arm((reason) => {
+      reject(reason);
+      subscription.unsubscribe();
+    });
+  });
+}
+
+/** Unsubscribing would only hide the end of a query, so a transaction puts it off until its own end. */
+export function onAbort({ abort, transaction }: Call, listener: (cause: AbortCause) => void): void {
+  abort.listen((cause) => {
+    if (transaction?.isOpen) transaction.onClose(() => listener(cause));
+    else listener(cause);
+  });
+}

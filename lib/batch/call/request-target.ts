@@ -1,0 +1,52 @@
+import type { ExecutionContext } from '@nestjs/common';
+import type { LoadedAction } from '../actions/loaded-action.js';
+import { asksForLines } from '../request/accept.js';
+import { setIdempotencyKeys } from '../request/idempotency-key.js';
+import type { RequestPlan } from '../request/sub-request/sub-request.js';
+import type { AppRuntime } from '../settings.js';
+import type { Call } from './call.js';
+
+/** A call's real request, and where it must arrive. */
+export interface RequestTarget {
+  readonly plan: RequestPlan;
+  /** Throws if the router has given the request to another route. */
+  assertReached(context: ExecutionContext): void;
+}
+
+/** Throws a refusal if no request to the route could carry the call's arguments. */
+export function requestTargetOf(
+  { input, receivedArgs, origin, idempotencyKeys, handover }: Call,
+  { route }: LoadedAction,
+  { routes, settings }: AppRuntime,
+): RequestTarget {
+  const { client } = origin;
+  const headers = { ...client.headers };
+  setIdempotencyKeys(headers, idempotencyKeys);
+  const planFor = (method: string, url: string, body: unknown): RequestPlan => ({
+    method,
+    url,
+    headers,
+    json: JSON.stringify(body),
+    client,
+    signIn: handover.signIn,
+    maxResponseBytes: settings.batch.maxResponseBytes,
+  });
+
+  if (route) {
+    const args = route.readArguments(input.args, origin.params);
+    if (asksForLines(headers.accept)) delete headers.accept;
+    return {
+      plan: planFor(route.method, args.url, args.body),
+      assertReached: (context) => route.assertReached(routes.find(context)?.route, args),
+    };
+  }
+  // The arguments of a dispatched batch are not the client's, and need not be JSON.
+  const args = origin.request === origin.root ? receivedArgs : undefined;
+  return {
+    plan: planFor('POST', origin.serviceUrl as string, [{ ...input, args }]),
+    assertReached: (context) => {
+      if (routes.find(context)?.plan.body === 'custom') return;
+      throw new Error("Middleware has sent the call's request to another route than the batch's.");
+    },
+  };
+}

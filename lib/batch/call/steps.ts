@@ -1,0 +1,48 @@
+// A call's steps, in order. They stay synchronous for as long as the app's own code does.
+import type { LoadedAction } from '../actions/loaded-action.js';
+import type { AppServices } from './app-services.js';
+import type { CallStep, Next } from './call.js';
+import { checkArguments, prepareArguments } from './steps/arguments.js';
+import { runAroundCall } from './steps/around-call.js';
+import { runGuards } from './steps/guards.js';
+import { runInterceptors } from './steps/interceptors.js';
+import { callMethod, checkTransaction } from './steps/method.js';
+import { passMiddleware } from './steps/middleware.js';
+import { readParameters } from './steps/parameters.js';
+import { type Instances, resolveProviders } from './steps/providers.js';
+import { presetResponse, takeResult } from './steps/result.js';
+import { shareMiddleware } from './steps/shared-middleware.js';
+
+/** `isSent` says whether the call enters the app as a real request. */
+export function buildSteps(action: LoadedAction, app: AppServices, hasSubRequest: boolean): Next {
+  const { settings } = app.runtime;
+
+  // Nest's ExternalContextCreator cannot stop a timed-out call before its method, checks a DTO a
+  // second time under a global pipe, and skips guards that it cannot find.
+  const asNestWould = (instances: Instances): Next =>
+    nestSteps(
+      [
+        runGuards(instances.guards, action.definition),
+        presetResponse(action.route),
+        runInterceptors(instances.interceptors, action.definition, settings),
+        checkArguments(action, instances.pipes, settings),
+        readParameters(action.definition, instances.parameters, app.config),
+        checkTransaction(settings.batch),
+      ],
+      callMethod(action.definition, instances),
+    );
+
+  return nestSteps(
+    [
+      prepareArguments(settings),
+      hasSubRequest ? passMiddleware(action, app) : shareMiddleware(action, app),
+      runAroundCall(settings.batch),
+      takeResult(action, settings),
+    ],
+    resolveProviders(action, app, asNestWould),
+  );
+}
+
+function nestSteps(steps: readonly CallStep[], last: Next): Next {
+  return steps.reduceRight((next, step) => step(next), last);
+}

@@ -1,0 +1,112 @@
+import { AsyncResource } from 'node:async_hooks';
+import type { EventEmitter } from 'node:events';
+import type { ExecutionContext } from '@nestjs/common';
+import { REPORTER } from '../../../core/route-target.js';
+import { isThenable } from '../../../core/support/maybe-promise.js';
+import { isError } from '../../../core/support/values.js';
+import type { LoadedAction } from '../../actions/loaded-action.js';
+import type { Holder } from '../../request/objects.js';
+import { CleanStart } from '../../request/sub-request/clean-start.js';
+import { parseResponse } from '../../request/sub-request/parse-response.js';
+import { SubRequest, type SubRequestListener } from '../../request/sub-request/sub-request.js';
+import type { AppServices } from '../app-services.js';
+import { type AbortCause, answered } from '../call-abort.js';
+import { CALL } from '../call-context.js';
+import type { Call, CallStep, Next } from '../call.js';
+import { type RequestTarget, requestTargetOf } from '../request-target.js';
+import { SubResponse } from '../sub-response.js';
+import { runAroundCall } from './around-call.js';
+
+/** Sends a real request through the app's router, middleware and hooks, and goes on at its route. */
+export function passMiddleware(action: LoadedAction, app: AppServices): CallStep {
+  return (next) => (call) => {
+    const target = requestTargetOf(call, action, app.runtime);
+    const send = (server: EventEmitter): void => {
+      if (!call.isOver) new MiddlewarePass(call, action, app, target, server, next).send();
+    };
+    const server = app.entry.server();
+    if (!isThenable(server)) return send(server);
+    return server.then(send).catch((exception: unknown) => call.end({ exception }));
+  };
+}
+
+/** Follows one request until it reaches its route, or something answers it. */
+class MiddlewarePass implements SubRequestListener {
+  private readonly start: CleanStart;
+  private readonly http: SubRequest;
+  private readonly subResponse: SubResponse;
+
+  constructor(
+    private readonly call: Call,
+    private readonly action: LoadedAction,
+    private readonly app: AppServices,
+    private readonly target: RequestTarget,
+    server: EventEmitter,
+    private readonly next: Next,
+  ) {
+    const hasCheck = app.runtime.settings.batch.inTransaction !== undefined;
+    this.start = new CleanStart(call, app.entry, app.stores, hasCheck);
+    this.http = this.start.run(() => new SubRequest(target.plan, server, this));
+    this.subResponse = new SubResponse(call, this.http, action, app.runtime);
+  }
+
+  send(): void {
+    this.call.openedHttp = this.http;
+    this.call.abort.listen((cause) => this.onAbort(cause));
+    this.start.send(() => this.http.send());
+  }
+
+  tag(request: Holder): void {
+    request[CALL] = this.call;
+    request[REPORTER] = this.subResponse;
+  }
+
+  onArrival(context: ExecutionContext): Promise<never> {
+    return new Promise((_resolve, toFilters) =>
+      this.call.tryRun((call) => {
+        if (call.subResponse || call.item || this.http.isAnswered) return;
+        this.target.assertReached(context);
+        this.subResponse.arrive({ context, toFilters, scope: new AsyncResource('nestjs-jsend') });
+        if (!this.action.route) this.http.watchParams(() => call.onParamsRead?.());
+        this.start.enterRoute(() => this.next(call));
+      }),
+    );
+  }
+
+  onResponse(written: readonly (string | Buffer)[]): void {
+    const { call, subResponse, app, target } = this;
+    if (call.item) return;
+    const settle = (): void => {
+      try {
+        subResponse.settle(parseResponse(written, target.plan.maxResponseBytes));
+      } catch (fault) {
+        this.onCutOff(fault);
+      }
+    };
+    if (call.subResponse) return settle();
+    // The hook comes after the middleware, but is to hear of each call that was sent.
+    this.start.resume(() => runAroundCall(app.runtime.settings.batch)(settle)(call));
+  }
+
+  onCutOff(cause: unknown): void {
+    const { call } = this;
+    if (call.item) return;
+    const ending =
+      isError(cause) && cause.name === 'RangeError'
+        ? { item: call.items.tooLarge(call) }
+        : { exception: new Error("The call's response was cut off.", { cause }) };
+    call.subResponse = undefined;
+    call.end({ ...ending, dropsHeaders: true, abort: answered() });
+  }
+
+  private onAbort({ kind, reason }: AbortCause): void {
+    if (kind !== undefined) return;
+    // Middleware has no signal to heed, so the call does not wait for it.
+    const isInMiddleware = !this.call.subResponse;
+    try {
+      this.http.hangUp();
+    } finally {
+      if (isInMiddleware) this.call.end({ exception: reason });
+    }
+  }
+}

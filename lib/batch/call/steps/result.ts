@@ -1,0 +1,76 @@
+import { isObservable } from 'rxjs';
+import type { HttpResponse } from '../../../core/http/messages.js';
+import { isWrapped, warnOfDoubleEnvelope } from '../../../core/interceptors/double-envelope.js';
+import { isReply } from '../../../core/replies/reply.js';
+import { fillEntry } from '../../../core/replies/respond.decorator.js';
+import { isThenable } from '../../../core/support/maybe-promise.js';
+import type { LoadedAction } from '../../actions/loaded-action.js';
+import type { CallableRoute } from '../../actions/routes/callable-route.js';
+import type { AppSettings } from '../../settings.js';
+import type { Call, CallStep } from '../call.js';
+import type { Item } from '../item.js';
+import { lastValue } from '../last-value.js';
+
+/** Waits for what the later steps end in, and makes that the call's item or its response. */
+export function takeResult(action: LoadedAction, settings: AppSettings): CallStep {
+  const take = (call: Call, result: unknown): void => {
+    if (isThenable(result)) return wait(call, Promise.resolve(result));
+    if (typeof result === 'object' && isObservable(result))
+      return wait(call, lastValue(result, call));
+    if (call.item) return;
+    if (call.subResponse) call.subResponse.sendResult(result);
+    else call.end({ item: itemOfResult(call, result, action, settings) });
+  };
+  const wait = (call: Call, promise: Promise<unknown>): void => {
+    holdTransaction(call, promise);
+    promise.then(
+      (value) => call.tryRun(take, value),
+      (exception: unknown) => call.end({ exception }),
+    );
+  };
+  return (next) => {
+    const run = (call: Call): void => take(call, next(call));
+    return (call) => call.tryRun(run);
+  };
+}
+
+/** The item of a result that no response has to carry first. */
+export function itemOfResult(
+  call: Call,
+  result: unknown,
+  { definition, route, entry }: LoadedAction,
+  { successCode }: AppSettings,
+): Item {
+  const { items } = call;
+  if (isWrapped(result) && (entry?.status ?? 'success') === 'success') {
+    warnOfDoubleEnvelope(result, definition, () => definition.place);
+  }
+  if (route) {
+    const response = call.response as HttpResponse | undefined;
+    return items.ofReply(call, route.toReply(result, response?.statusCode));
+  }
+  if (isReply(result)) return items.ofReply(call, result);
+  if (entry) return items.ofReply(call, fillEntry(entry, result));
+  if (successCode) return items.ofReply(call, { status: 'success', data: result });
+  return items.ofData(call, result);
+}
+
+/** A guard, pipe or interceptor may write after the call's timeout, as a method may. */
+function holdTransaction({ transaction, abort }: Call, steps: Promise<unknown>): void {
+  if (!transaction) return;
+  const release = transaction.hold();
+  steps.then(release, release);
+  // A guard that has answered by itself may never give a verdict.
+  abort.listen(({ kind }) => kind === 'answered' && release());
+}
+
+/** Nest sets a route's status and the headers of `@Header` once the guards have passed. */
+export function presetResponse(route: CallableRoute | undefined): CallStep {
+  return (next) => {
+    if (!route) return next;
+    return (call) => {
+      if (call.response) route.presetResponse(call.response as HttpResponse);
+      return next(call);
+    };
+  };
+}

@@ -1,0 +1,147 @@
+import type { AsyncResource } from 'node:async_hooks';
+import type { ExecutionContext } from '@nestjs/common';
+import { type HttpResponse, setJsonType } from '../../core/http/messages.js';
+import { isRawBody, toJsonData } from '../../core/http/raw-body.js';
+import { statusOf } from '../../core/replies/reply-fields.js';
+import { isReply } from '../../core/replies/reply.js';
+import type { PreparedResponse } from '../../core/responder.js';
+import type { RequestReporter } from '../../core/route-target.js';
+import { wrapResult } from '../../core/wrap-result.js';
+import type { LoadedAction } from '../actions/loaded-action.js';
+import type { ParsedResponse } from '../request/sub-request/parse-response.js';
+import type { SubRequest } from '../request/sub-request/sub-request.js';
+import type { AppRuntime } from '../settings.js';
+import type { BatchCall } from '../wire.js';
+import { answered } from './call-abort.js';
+import type { Call, CallResponse } from './call.js';
+import { ownResponseReply } from './errors.js';
+import { type Item, labelOf } from './item.js';
+import { dataIn, isBodyOf, isEnvelope, isRedirect, replyAround } from './response-body.js';
+import { itemOfResult } from './steps/result.js';
+
+/** Where a request has come to rest: at the first guard of its route. */
+export interface Arrival {
+  readonly context: ExecutionContext;
+  /** The middleware's async context. A response is sent there, as it may open a connection. */
+  readonly scope: AsyncResource;
+  readonly toFilters: (exception: unknown) => void;
+}
+
+/** The way back of a call with a real request: from its result to a response, and on to its item. */
+export class SubResponse implements CallResponse, RequestReporter {
+  readonly errorContext: { readonly call: BatchCall };
+  readonly label = (): string => labelOf(this.owner.input);
+  private arrival: Arrival | undefined = undefined;
+  /** From the arrival until the steps end. A response that begins then is not theirs. */
+  private isInSteps = false;
+  /** What a route sent with no envelope around it. */
+  private bare: { result: unknown } | undefined = undefined;
+  /** What the response does not show of a route's failure. */
+  private failure: Partial<PreparedResponse> | undefined = undefined;
+  private serviceItem: Item | undefined = undefined;
+
+  constructor(
+    private readonly owner: Call,
+    private readonly http: SubRequest,
+    private readonly action: LoadedAction,
+    private readonly runtime: AppRuntime,
+  ) {
+    this.errorContext = { call: owner.input };
+  }
+
+  onPrepared(response: PreparedResponse): void {
+    this.failure = response;
+  }
+
+  arrive(arrival: Arrival): void {
+    this.arrival = arrival;
+    this.isInSteps = true;
+    this.owner.subResponse = this;
+    this.http.admit(arrival.context);
+  }
+
+  sendResult(result: unknown): void {
+    const { owner, action, runtime } = this;
+    if (!this.beginResponse()) return;
+    if (!action.route) return this.sendItem(itemOfResult(owner, result, action, runtime.settings));
+    // It throws, since no item could carry bytes.
+    if (isRawBody(result)) toJsonData(result);
+    const { context } = this.arrival as Arrival;
+    const plan = action.route.hasEnvelope ? runtime.routes.enter(context)?.plan : undefined;
+    const body = plan ? wrapResult(result, context, plan, runtime) : result;
+    this.bare = body === result ? { result } : undefined;
+    this.reply(body);
+  }
+
+  sendException(exception: unknown): void {
+    const { owner } = this;
+    const mayRespond = this.beginResponse();
+    if (!this.action.route) {
+      if (mayRespond) this.sendItem(owner.items.ofException(owner, exception));
+      return;
+    }
+    this.bare = undefined;
+    this.failure = { exception };
+    this.arrival?.toFilters(exception);
+  }
+
+  /** Gives the call the item that its response stands for. */
+  settle(response: ParsedResponse): void {
+    const { owner, http, isInSteps } = this;
+    const { statusCode } = response;
+    http.takeHeaders(response);
+    if (this.serviceItem) return owner.end({ item: this.serviceItem });
+    const abort = isInSteps ? answered() : undefined;
+    if (isInSteps && statusCode < 400) {
+      const reply = ownResponseReply(statusCode, http.hasMethodBegun);
+      return owner.end({ item: owner.items.ofReply(owner, reply), dropsHeaders: true, abort });
+    }
+    const item = this.itemOf(response);
+    const cause = item.hasFailed && (this.failure?.exception ?? this.failure?.reply);
+    const dropsHeaders = item.hasFailed && isRedirect(statusCode);
+    owner.end({ item: cause ? { ...item, cause } : item, dropsHeaders, abort });
+  }
+
+  /** False if a guard, an interceptor or the method has answered by itself. */
+  private beginResponse(): boolean {
+    if (!this.http.hasResponseBegun) this.isInSteps = false;
+    return !this.isInSteps;
+  }
+
+  /** Middleware saves a session and sets its cookies only as the response ends. */
+  private sendItem(item: Item): void {
+    this.serviceItem = item;
+    try {
+      setJsonType(this.http.response as HttpResponse);
+      this.reply(item.json, item.statusCode);
+    } catch (exception) {
+      this.owner.end({ item: this.owner.items.ofException(this.owner, exception) });
+    }
+  }
+
+  private reply(body: unknown, statusCode?: number): void {
+    const { httpAdapter } = this.runtime.adapterHost;
+    const reply = (): unknown => httpAdapter.reply(this.http.response, body, statusCode);
+    if (this.owner.transaction) this.arrival?.scope.runInAsyncScope(reply);
+    else reply();
+  }
+
+  private itemOf(response: ParsedResponse): Item {
+    const { owner, bare } = this;
+    const { statusCode, body } = response;
+    const { route } = this.action;
+    if (route && bare && isBodyOf(bare.result, body)) {
+      return owner.items.ofReply(owner, route.toReply(bare.result, statusCode));
+    }
+    const data = dataIn(response);
+    // A route's own data may look like an envelope.
+    if ((bare && !isReply(bare.result)) || !isEnvelope(data, statusCode)) {
+      return owner.items.ofReply(owner, replyAround(data, statusCode));
+    }
+    // Under `alwaysOk`, a failure's own status is not on the response.
+    const isHidden = statusCode < 400 && data.status !== 'success';
+    const hidden = (): number =>
+      this.failure?.statusCode ?? statusOf(data, this.runtime.settings.failStatus);
+    return owner.items.ofEnvelope(owner, data, body, isHidden ? hidden() : statusCode);
+  }
+}

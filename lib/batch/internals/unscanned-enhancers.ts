@@ -1,0 +1,96 @@
+// Nest does not look for guards on a service that comes from `useFactory` or `useValue`, nor before
+// Nest 12 on one from `useClass`. This is what it takes to treat them as Nest would.
+// test/e2e/batch/like-a-route.spec.ts covers each part.
+import {
+  forwardRef,
+  type ForwardReference,
+  Injectable,
+  Module,
+  Scope,
+  type Type,
+} from '@nestjs/common';
+import { ModulesContainer } from '@nestjs/core';
+import {
+  moduleRefOf,
+  type NestModuleRecord,
+  type Source,
+  type Wrapper,
+} from '../../core/nest/container.js';
+import { allEnhancersOf, dependenciesOf, scopeOf, setGuards } from '../../core/nest/metadata.js';
+import { isObject } from '../../core/support/values.js';
+
+const hosts = new Set<Type>();
+const notOverridden = (): undefined => undefined;
+
+/** Notes a class whose enhancers Nest may not find. */
+export function mayGoUnscanned(host: Type): void {
+  hosts.add(host);
+}
+
+/** Builds the enhancers that a module does not have. A guard must never go missing. */
+@Injectable()
+export class UnscannedEnhancers {
+  private readonly overrides: ReadonlyMap<unknown, Wrapper>;
+  private readonly sources = new Map<NestModuleRecord, Map<Type, Promise<Source>>>();
+
+  /** Takes the stand-ins away before Nest builds them, or anything asks the container for one. */
+  constructor(private readonly modules: ModulesContainer) {
+    const placeholders = [...modules.values()].find(
+      ({ metatype }) => metatype === JsendStandInModule,
+    );
+    const offered = [...(placeholders?.injectables ?? [])];
+    this.overrides = new Map(offered.filter(([, { metatype }]) => metatype !== notOverridden));
+    placeholders?.injectables.clear();
+  }
+
+  sourceOf(type: Type, module: NestModuleRecord): Promise<Source> {
+    const ofModule = this.sources.get(module) ?? new Map<Type, Promise<Source>>();
+    const source = ofModule.get(type) ?? this.build(type, module);
+    this.sources.set(module, ofModule.set(type, source));
+    return source;
+  }
+
+  private async build(named: Type, module: NestModuleRecord): Promise<Source> {
+    const moduleRef = moduleRefOf(module);
+    const override = this.overrides.get(named);
+    if (override && !override.metatype) return { instance: override.instance };
+    if (override?.inject) {
+      const needs = override.inject.map((token): unknown =>
+        moduleRef.get(token as Type, { strict: false }),
+      );
+      return { instance: await (override.metatype as (...all: unknown[]) => unknown)(...needs) };
+    }
+    const type = (override?.metatype ?? named) as Type;
+    if (!this.isRequestScoped(type)) return { instance: await moduleRef.create<unknown>(type) };
+    return { type, isDurable: false, resolve: (contextId) => moduleRef.create(type, contextId) };
+  }
+
+  /** Where modules differ on a token, building the enhancer for each request is the safe mistake. */
+  private isRequestScoped(type: Type): boolean {
+    if (scopeOf(type) === Scope.REQUEST) return true;
+    return dependenciesOf(type).some((dependency) => {
+      const isForward = isObject(dependency) && typeof dependency.forwardRef === 'function';
+      const token = (isForward ? (dependency.forwardRef as () => unknown)() : dependency) as Type;
+      return [...this.modules.values()].some(
+        ({ providers }) => providers.get(token)?.isDependencyTreeStatic() === false,
+      );
+    });
+  }
+}
+
+/** A test can override only an enhancer that Nest has found, so this class names a stand-in for each. */
+class Placeholders {}
+
+@Module({ providers: [Placeholders, UnscannedEnhancers], exports: [UnscannedEnhancers] })
+class JsendStandInModule {}
+
+/** To be imported. Nest follows it while it scans, when every class has been decorated. */
+export const placeholderModule: ForwardReference = forwardRef(() => {
+  const named = process.env.NODE_ENV === 'production' ? [] : [...hosts].flatMap(allEnhancersOf);
+  // Nest takes only functions here, and reads one that has `provide` as a custom provider.
+  const placeholders = [...new Set(named)]
+    .filter((enhancer) => typeof enhancer === 'function')
+    .map((provide) => Object.assign(() => undefined, { provide, useFactory: notOverridden }));
+  setGuards(Placeholders, placeholders);
+  return JsendStandInModule;
+});

@@ -1,0 +1,97 @@
+import { types } from 'node:util';
+import type { ExecutionContext } from '@nestjs/common';
+import { isObject } from '../../../core/support/values.js';
+import { type Holder, isCopyable, isPlainObject, shallowCopy } from '../../request/objects.js';
+import { type ClsService, keysReadBy } from './cls-service.js';
+import { isBuiltInKey, isInjectableProxy, unresolve } from './internals.js';
+
+/** Gives a call its own instances of the app's proxy providers, which live in the store. */
+export class ProxyProviders {
+  readonly keys: readonly PropertyKey[];
+  /** Those that a request's middleware resolved, before any guard ran. */
+  private readonly early = new WeakMap<object, readonly PropertyKey[]>();
+
+  constructor(
+    private readonly cls: ClsService,
+    providers: readonly unknown[],
+  ) {
+    const keys = providers
+      .filter((provider) => types.isProxy(provider))
+      .flatMap((proxy) => keysReadBy(cls, () => lookInto(proxy as object)));
+    this.keys = [...new Set(keys)].filter((key) => !isBuiltInKey(key));
+  }
+
+  /** Is called between a request's middleware and its guards. */
+  noteEarly(context: ExecutionContext): void {
+    if (context.getType() !== 'http') return;
+    this.early.set(context.getArgByIndex<object>(0), this.resolvedIn(this.cls.get() ?? {}));
+  }
+
+  /**
+   * Sorts the instances in a copy of the batch's store. What guards and interceptors resolved, they
+   * resolve again for the call. What was there before them is copied, as the store's other values are.
+   * Gives the class instances, which `rebuild` must copy.
+   */
+  separate(store: Holder, { origin, except, isPastEnhancers }: Separation): Holder {
+    const resolved = this.resolvedIn(store).filter((key) => !except.includes(key));
+    const early = (origin && this.early.get(origin)) ?? resolved;
+    const late = resolved.filter((key) => !early.includes(key));
+    const classes = resolved.filter((key) => early.includes(key) && isInjectableProxy(store[key]));
+    const ofBatch = { ...store };
+    unresolve(store, [...late, ...classes]);
+    for (const key of late)
+      fallBack(store, key, () => (isPastEnhancers() ? ofBatch[key] : undefined));
+    for (const key of resolved) {
+      const instance = ofBatch[key];
+      if (early.includes(key) && isPlainObject(instance)) store[key] = shallowCopy(instance);
+    }
+    return Object.fromEntries(classes.map((key) => [key, ofBatch[key]]));
+  }
+
+  /** A class may have private fields, so only its constructor can make a copy that works. */
+  async rebuild(store: Holder, originals: Holder): Promise<void> {
+    const keys = Reflect.ownKeys(originals);
+    await (this.cls.proxy ? this.cls.proxy.resolve(keys) : this.cls.resolveProxyProviders?.(keys));
+    for (const key of keys) {
+      const instance = store[key];
+      if (!isObject(instance)) throw new Error(`nestjs-cls did not resolve ${String(key)}.`);
+      for (const [name, value] of Object.entries(originals[key] as Holder)) {
+        // A field that the constructor has set to the same object is a dependency, not state.
+        if (instance[name] !== value)
+          Reflect.set(instance, name, isCopyable(value) ? shallowCopy(value) : value);
+      }
+    }
+  }
+
+  private resolvedIn(store: Holder): PropertyKey[] {
+    return this.keys.filter((key) => store[key] !== undefined);
+  }
+}
+
+interface Separation {
+  /** The batch's HTTP request. Without one, all that is resolved was there before the guards. */
+  readonly origin: object | undefined;
+  /** The keys to leave alone. */
+  readonly except: readonly PropertyKey[];
+  readonly isPastEnhancers: () => boolean;
+}
+
+/** A proxy provider then looks for its instance. A proxy of another kind may throw. */
+function lookInto(proxy: object): void {
+  try {
+    Reflect.has(proxy, 'constructor');
+  } catch {
+    // It is none of nestjs-cls's.
+  }
+}
+
+/** What resolved the batch's instance may not run for calls, as with a guard of the batch route. */
+function fallBack(store: Holder, key: PropertyKey, get: () => unknown): void {
+  Object.defineProperty(store, key, {
+    configurable: true,
+    get,
+    set(this: Holder, value: unknown) {
+      Object.defineProperty(this, key, { value, writable: true, enumerable: true });
+    },
+  });
+}

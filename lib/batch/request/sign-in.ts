@@ -1,0 +1,78 @@
+import type { IncomingHttpHeaders } from 'node:http';
+import { sessionText } from '../neighbours/sessions.js';
+import type { CallHttp } from './call-http.js';
+import { type Change, changesBetween, DELETED } from './changes.js';
+import { type Cookie, cookieHeaderAfter, isSameCookie } from './cookies.js';
+import type { Holder } from './objects.js';
+import { headerValueOf, setHeader } from './sub-request/client-headers.js';
+
+interface PassedUser {
+  /** Absent after a logout. */
+  readonly value: unknown;
+  /** The session as it was after the login. */
+  readonly session: string | undefined;
+}
+
+type RequestHeader = readonly [name: string, value: IncomingHttpHeaders[string]];
+
+/** All that passes from earlier calls to one with a real request, but for the session. */
+export class SignIn {
+  static readonly NONE = new SignIn(undefined, [], []);
+
+  private constructor(
+    private readonly user: PassedUser | undefined,
+    private readonly headers: readonly RequestHeader[],
+    private readonly cookies: readonly Cookie[],
+  ) {}
+
+  /** The sign-in after a call whose method made `changes`, and whose response set `cookies`. */
+  after(http: CallHttp, changes: readonly Change[], cookies: readonly Cookie[]): SignIn {
+    if (changes.length + cookies.length === 0) return this;
+    const ofRequest = changes.filter(({ root }) => !root);
+    const change = ofRequest.findLast(({ path, key }) => path.length === 0 && key === 'user');
+    const headers = ofRequest
+      .filter(({ path }) => path.length === 1 && path[0] === 'headers')
+      .map(({ key, value }): RequestHeader => [String(key), headerValueOf(value)]);
+    // Middleware that finds no credentials sets no user, so it could not undo an earlier login.
+    const mayBeLogout = headers.length > 0 || cookies.some(({ value }) => value === undefined);
+    const earlier = mayBeLogout && this.user?.value != null ? undefined : this.user;
+    const kept = this.cookies.filter((old) => !cookies.some((it) => isSameCookie(it, old)));
+    return new SignIn(
+      change ? this.userAfter(change, http) : earlier,
+      [...this.headers, ...headers],
+      [...kept, ...cookies],
+    );
+  }
+
+  applyToHeaders(headers: IncomingHttpHeaders, url: string): void {
+    for (const [name, value] of this.headers) setHeader(headers, name, value);
+    if (this.cookies.length === 0) return;
+    setHeader(headers, 'cookie', cookieHeaderAfter(headers.cookie, this.cookies, url));
+  }
+
+  /** Call before the middleware, which has the last word. A login ends when its session changes. */
+  applyToRequest(request: Holder, sessionHolder: unknown): void {
+    const { user } = this;
+    if (!user) return;
+    if (user.value == null || user.session === sessionText(sessionHolder))
+      request.user = user.value;
+  }
+
+  /** A user that came from middleware or a guard may hold a role for that one route, so it stays there. */
+  private userAfter({ value }: Change, { givenUser, request }: CallHttp): PassedUser | undefined {
+    if (value == null || value === DELETED) return { value: undefined, session: undefined };
+    const isLogin = givenUser == null || givenUser === this.user?.value;
+    return isLogin ? { value, session: sessionText(request) } : undefined;
+  }
+}
+
+/** Call as a method begins. Gives a function that tells what it has done to `user` and `headers`. */
+export function watchSignIn(request: Holder): () => Change[] {
+  const { user } = request;
+  const headers = { ...(request.headers as Holder) };
+  return () => {
+    const changes = changesBetween(headers, { ...(request.headers as Holder) }, ['headers']);
+    if (request.user !== user) changes.push({ path: [], key: 'user', value: request.user });
+    return changes;
+  };
+}

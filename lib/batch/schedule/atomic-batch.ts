@@ -1,0 +1,217 @@
+import { performance } from 'node:perf_hooks';
+import { logError } from '../../core/log.js';
+import type { ReplyFields } from '../../core/replies/reply-fields.js';
+import { isCausedBy } from '../call/errors.js';
+import { OpenTransaction } from '../call/open-transaction.js';
+import { forgetFailedWork } from '../once-per-batch.js';
+import { rolledBack, skippedAfterFailure } from '../refusals.js';
+import type { Handover } from '../request/handover.js';
+import type { Batch, EndedCall } from './batch.js';
+import type { EarlyEnd } from './lifetime.js';
+import { asTransaction } from './nesting.js';
+import { refuse, Scheduler } from './scheduler.js';
+
+const LEAST_WAIT_MS = 30_000;
+
+/** One call of `run()`. A hook that retries its transaction makes several. */
+class TransactionAttempt {
+  readonly transaction = new OpenTransaction();
+  readonly ended: EndedCall[] = [];
+  readonly scheduler: Scheduler;
+  /** In `methods` the calls have their items, but work that they began may still run. */
+  phase: 'calls' | 'methods' | 'ended' = 'calls';
+  handover?: Handover;
+  /** What `run()` rejects with. Without it, an attempt that has ended may be committed. */
+  rollback?: Error;
+
+  constructor(batch: Batch) {
+    this.scheduler = new Scheduler(batch, this.transaction, (call) => this.ended.push(call));
+  }
+}
+
+/** Runs an atomic batch inside the app's hook, and reports a success only if that has committed. */
+export class AtomicBatch {
+  private latest?: TransactionAttempt;
+  private isAnswered = false;
+  /** What `run()` rejects with if the batch was answered before it. */
+  private tooLate?: Error;
+  private resolve?: (committed: Handover | undefined) => void;
+
+  /** `hold` is called as the hook begins, and what it gives once the hook has ended. */
+  constructor(
+    private readonly batch: Batch,
+    private readonly send: (ended: EndedCall) => void,
+    private readonly hold: () => () => void,
+  ) {}
+
+  /** Resolves once the items are sent. A rollback that waits for a method may still be to come. */
+  run(): Promise<Handover | undefined> {
+    const { body, lifetime } = this.batch;
+    return new Promise((resolve, reject) => {
+      this.resolve = resolve;
+      if (body.calls.length === 0) return resolve(undefined);
+      lifetime.listen((end) => this.onEarlyEnd(end));
+      lifetime.watch();
+      const release = this.hold();
+      this.callHook().catch(reject).finally(release);
+    });
+  }
+
+  private async callHook(): Promise<void> {
+    const { settings, origin } = this.batch;
+    const run = (): Promise<void> => {
+      const done = this.attempt();
+      // A hook that forgets to await must not end the process.
+      done.catch(() => undefined);
+      return done;
+    };
+    try {
+      await settings.batch.transaction?.(run, origin.request);
+      if (this.latest?.phase !== 'ended') {
+        throw new Error('The batch.transaction hook must call run() and wait for it.');
+      }
+    } catch (exception) {
+      return this.onHookFault(exception);
+    }
+    if (this.latest.rollback) this.answerRolledBack();
+    else this.answerCommitted(this.latest);
+  }
+
+  private async attempt(): Promise<void> {
+    // The client has been told of a rollback, so no retry may commit.
+    if (this.isAnswered) throw this.latest?.rollback ?? (this.tooLate ??= new BatchOver());
+    this.abandonCalls();
+    if (this.latest) forgetFailedWork(this.batch.origin);
+    const attempt = new TransactionAttempt(this.batch);
+    this.latest = attempt;
+    await asTransaction(attempt.transaction, async () => {
+      await this.runCalls(attempt);
+      await this.awaitMethods(attempt);
+      if (!attempt.rollback) await this.checkBeforeCommit(attempt);
+    });
+    attempt.phase = 'ended';
+    if (attempt.rollback) throw attempt.rollback;
+  }
+
+  private async runCalls(attempt: TransactionAttempt): Promise<void> {
+    attempt.handover = await attempt.scheduler.run();
+    attempt.phase = 'methods';
+    const failed = attempt.ended.find(({ outcome }) => outcome.item.hasFailed);
+    if (!failed) return;
+    const { cause } = failed.outcome.item;
+    attempt.rollback ??= new Error('A call of the atomic batch failed.', { cause });
+    const isLate = this.batch.lifetime.check(performance.now())?.kind === 'timeout';
+    if (attempt === this.latest && (isLate || !attempt.transaction.isIdle)) this.answerRolledBack();
+  }
+
+  /** Outside a live transaction most drivers write straight to the pool. */
+  private async awaitMethods(attempt: TransactionAttempt): Promise<void> {
+    const { transaction } = attempt;
+    const { timeoutMs } = this.batch.settings.batch;
+    const limitMs = Math.max(LEAST_WAIT_MS, timeoutMs);
+    // A call may have succeeded without waiting for its method, or for a batch that it dispatched.
+    const giveUp = (): void => {
+      if (attempt.rollback) return;
+      const summary = `An atomic batch is rolled back, because work that one of its calls began took longer than ${timeoutMs} ms.`;
+      logError(summary);
+      attempt.rollback = new Error(summary);
+      this.answerRolledBack();
+    };
+    const timer = transaction.isIdle ? undefined : setTimeout(giveUp, timeoutMs);
+    const hasEnded = await transaction.close(limitMs);
+    clearTimeout(timer);
+    if (hasEnded) return;
+    giveUp();
+    logError(
+      `An atomic batch is rolled back while one of its methods still runs, after ${limitMs} ms of waiting. What it writes from now on may be stored. Make it heed its @ActionSignal().`,
+    );
+  }
+
+  private async checkBeforeCommit(attempt: TransactionAttempt): Promise<void> {
+    const { inTransaction } = this.batch.settings.batch;
+    const lost = inTransaction && (await attempt.transaction.check(inTransaction));
+    // The client may have been told that the batch has failed.
+    attempt.rollback ??= lost ?? (this.batch.caller.isAnswered() ? new BatchOver() : undefined);
+  }
+
+  /** Running calls end by themselves, and a commit is waited for, since it decides the items. */
+  private onEarlyEnd(end: EarlyEnd): void {
+    const { latest } = this;
+    if (!latest) return this.answerUndone(end.skip);
+    if (end.kind !== 'timeout' || latest.phase === 'calls') return;
+    if (latest.phase === 'methods') latest.rollback ??= end.reason;
+    if (latest.rollback) this.answerRolledBack();
+  }
+
+  private onHookFault(exception: unknown): void {
+    const rollback = this.latest?.rollback;
+    if (rollback || this.isAnswered) {
+      const isOurs = isCausedBy(exception, rollback ?? this.tooLate);
+      const label = this.latest ? 'A batch could not be rolled back:' : 'Batch transaction';
+      if (!isOurs) this.report(exception, label);
+      return this.answerRolledBack();
+    }
+    // The transaction did not begin or commit.
+    this.abandonCalls();
+    this.answerFailed(exception);
+  }
+
+  /** If the hook has moved on without waiting, further calls would run outside its transaction. */
+  private abandonCalls(): void {
+    const { latest } = this;
+    if (!latest || latest.phase === 'ended') return;
+    latest.rollback ??= new BatchOver();
+    latest.scheduler.stop({ skip: skippedAfterFailure, reason: latest.rollback });
+  }
+
+  private answerCommitted({ ended, handover }: TransactionAttempt): void {
+    if (this.isAnswered) return;
+    this.isAnswered = true;
+    ended.forEach(this.send);
+    this.resolve?.(handover);
+  }
+
+  private answerRolledBack(): void {
+    if (this.isAnswered) return;
+    const { rollback, transaction } = this.latest as TransactionAttempt;
+    // No call has failed, so no item would name the cause.
+    if (rollback === transaction.lost) this.answerFailed(rollback);
+    else this.answerUndone(rolledBack);
+  }
+
+  /** The exception is reported once, and is every call's item. */
+  private answerFailed(exception: unknown): void {
+    const reply = this.report(exception, 'Batch transaction');
+    this.answerUndone(reply.status === 'success' ? rolledBack : reply, false);
+  }
+
+  private report(exception: unknown, label: string): ReplyFields {
+    const [{ call }] = this.calls() as [EndedCall];
+    return call.items.report(call, exception, label);
+  }
+
+  /** `reply` replaces each item. No call's headers are sent. */
+  private answerUndone(reply: ReplyFields, keepsFailures = true): void {
+    if (this.isAnswered) return;
+    this.isAnswered = true;
+    for (const ended of this.calls()) {
+      const item = ended.outcome?.item;
+      const isKept = keepsFailures && item?.hasFailed;
+      const outcome = isKept ? { item } : refuse(ended.call, reply);
+      this.send({ durationMs: 0, ...ended, outcome });
+    }
+    this.resolve?.(undefined);
+  }
+
+  /** Every call of the batch, whether or not it has ended. */
+  private calls(): (Pick<EndedCall, 'call'> & Partial<EndedCall>)[] {
+    const { ended, scheduler } = this.latest ?? new TransactionAttempt(this.batch);
+    return this.batch.body.calls.map(
+      (_received, index) => ended[index] ?? { call: scheduler.pendingCall(index) },
+    );
+  }
+}
+
+class BatchOver extends Error {
+  override readonly message = 'The atomic batch is over.';
+}

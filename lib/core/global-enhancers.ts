@@ -1,0 +1,69 @@
+import { Inject, Injectable } from '@nestjs/common';
+import { ApplicationConfig } from '@nestjs/core';
+import { type BeforeGuards, FirstGuard } from './first-guard.js';
+import { JsendExceptionFilter } from './jsend-exception.filter.js';
+import { JsendInterceptor } from './jsend.interceptor.js';
+import { addInnerInterceptor } from './routes/route-interceptors.js';
+import { planRoute } from './routes/route-plan.js';
+import { RUNTIME, type Runtime } from './runtime.js';
+
+/** The token of the options that decide what the module registers. */
+export const MOUNT = Symbol.for('nestjs-jsend:mount');
+
+// A testing builder keeps one config for all that it compiles.
+const installed = new WeakMap<ApplicationConfig, Map<string, unknown>>();
+
+/**
+ * Registers the module's enhancers while providers are being built, which is before Nest applies
+ * `APP_INTERCEPTOR` and `APP_FILTER`. So the interceptor is outermost and the filter ranks last.
+ */
+@Injectable()
+export class GlobalEnhancers {
+  constructor(
+    private readonly config: ApplicationConfig,
+    @Inject(RUNTIME) private readonly runtime: Runtime,
+    @Inject(MOUNT) mount: { readonly global: boolean },
+    interceptor: JsendInterceptor,
+    filter: JsendExceptionFilter,
+  ) {
+    if (!mount.global) return;
+    installGlobally(config, 'interceptor', config.getGlobalInterceptors(), interceptor);
+    installGlobally(config, 'filter', config.getGlobalFilters(), filter);
+  }
+
+  /** Call after `useGlobalGuards` and before Nest builds its routes. A guard slows every route. */
+  addFirstGuard(others: readonly BeforeGuards[]): void {
+    const { routes } = this.runtime;
+    // Guards run before interceptors, and what they throw on an opted-out route opts out too.
+    const noteOptOut: BeforeGuards = (context) => void routes.enter(context);
+    const checks = routes.hasOptOuts() ? [noteOptOut, ...others] : others;
+    const guards = this.config.getGlobalGuards();
+    // An earlier compilation may have left its own. A factory may leave a guard out.
+    const [first, ...rest] = guards.flatMap((guard) => FirstGuard.unwrap(guard) || []);
+    const head = checks.length > 0 ? new FirstGuard(checks, first) : first;
+    guards.splice(0, guards.length, ...(head ? [head] : []), ...rest);
+  }
+
+  /** Call after `useGlobalInterceptors` and before Nest builds its routes. */
+  addInnerInterceptors(): void {
+    const { routes } = this.runtime;
+    for (const route of routes.list()) {
+      const { body, optOut } = planRoute(route, routes.exclusions);
+      if (body !== 'result' || optOut === true) continue;
+      addInnerInterceptor({ ...route, handler: route.ownHandler }, this.config);
+    }
+  }
+}
+
+/** Adds an enhancer to one of Nest's lists, in place of the one that an earlier compilation left. */
+export function installGlobally<Enhancer>(
+  config: ApplicationConfig,
+  kind: string,
+  list: Enhancer[],
+  enhancer: Enhancer,
+): void {
+  const earlier = installed.get(config) ?? new Map<string, unknown>();
+  const index = earlier.has(kind) ? list.indexOf(earlier.get(kind) as Enhancer) : -1;
+  list[index < 0 ? list.length : index] = enhancer;
+  installed.set(config, earlier.set(kind, enhancer));
+}

@@ -1,0 +1,224 @@
+import { types } from 'node:util';
+import type { ExecutionContext } from '@nestjs/common';
+import { catchError, concatMap, type Observable, tap } from 'rxjs';
+import { exceptionReply, httpExceptionReply } from '../exception-reply.js';
+import { failOptionsOf } from '../exceptions/fail.decorator.js';
+import { jsendExceptionReply } from '../exceptions/jsend.exception.js';
+import { isStream, streamInside } from '../http/raw-body.js';
+import { hasIdempotencyKey } from '../neighbours/node-idempotency.js';
+import { changeFields, type ReplyFields } from '../replies/reply-fields.js';
+import { createReply, isReply } from '../replies/reply.js';
+import type { Settings } from '../settings.js';
+import { isObject } from '../support/values.js';
+import type { AppInterceptors } from './app-interceptors.js';
+import { noteIfWrapper, noteReplayed } from './double-envelope.js';
+import {
+  failureWithoutMarks,
+  type MarkSearch,
+  replyWithoutMarks,
+  storedData,
+  withoutMarks,
+} from './nested-marks.js';
+import { replayable } from './replayable-exception.js';
+import {
+  asStoredReply,
+  escapeMark,
+  hadOptions,
+  StorableReply,
+  storedFailureIn,
+  unescapeMark,
+} from './stored-reply.js';
+
+const NESTED_FAILURE =
+  'a returned failure came back from a store nested in another value, so it is sent as the data of ' +
+  'a success. Write "throw Jsend.fail(…)" for "return Jsend.fail(…)"';
+
+/** One value of the handler: what it was, and what the interceptors got in its place. */
+interface Emission {
+  value?: unknown;
+  shown?: unknown;
+}
+
+/** One request's or call's result, on its way through the app's interceptors. */
+export class InterceptedResult {
+  /** Unset if the handler threw, or if an interceptor answered in its place. */
+  private last?: Emission;
+  private hasShownMark = false;
+  private hasThrown = false;
+  /** Set where the interceptors got a view of the handler's exception. */
+  private proxied?: Emission;
+
+  constructor(
+    private readonly interceptors: AppInterceptors,
+    private readonly context: ExecutionContext,
+    private readonly settings: Settings,
+  ) {}
+
+  /** Inside the interceptors: records each value of the handler, and gives what they are to see. */
+  track(results: Observable<unknown>): Observable<unknown> {
+    const tracked = results.pipe(
+      concatMap((value) => {
+        const emission: Emission = {};
+        this.last = emission;
+        // In a list, a promise is passed on as it is, and not awaited.
+        if (types.isPromise(value)) return [value.then((it) => this.recordAwaited(it, emission))];
+        if (this.mustHide(value)) return this.recordHidden(value, emission);
+        return [this.record(value, emission)];
+      }),
+      tap({
+        error: () => {
+          this.last = undefined;
+          this.hasThrown = true;
+        },
+      }),
+    );
+    if (!this.interceptors.replaysExceptions) return tracked;
+    if (!hasIdempotencyKey(this.context.getArgByIndex(0))) return tracked;
+    return tracked.pipe(
+      catchError((value: unknown) => {
+        this.proxied = { value, shown: replayable(value, this.settings) };
+        throw this.proxied.shown;
+      }),
+    );
+  }
+
+  /** Outside the interceptors: the reply or plain result that their last value stands for. */
+  restore(result: unknown): unknown {
+    if (!this.last) return this.restoreStored(this.asThrown(result));
+    const { value, shown } = this.last;
+    const failure = this.failure();
+    // A success around a failure's stand-in was made without a look at it, and is no verdict.
+    if (isReply(result) && failure && isSuccessOf(shown, result)) return failure;
+    if (isReply(result))
+      return result === shown ? result : replyWithoutMarks(result, this.search());
+    if (!isReply(value)) {
+      if (isStream(value)) return streamInside(result) ?? result;
+      return this.restorePlain(result, shown, shown !== value);
+    }
+    if (!(shown instanceof StorableReply)) {
+      return failure ?? withData(value, shown === value.data ? result : unescapeMark(result));
+    }
+    const copy = asStoredReply(result);
+    if (copy) return withData(value, storedData(copy, this.search()));
+    if (failure) return failure;
+    shown.unmark();
+    return this.restorePlain(result, shown, false);
+  }
+
+  /** A returned failure outranks an interceptor that stumbles over it, but not one that refuses. */
+  recover(error: unknown): ReplyFields {
+    const failure = this.failure();
+    if (!failure && this.hasThrown) throw this.asThrown(error);
+    if (!failure || isDeliberate(error)) throw this.unmarkException(error);
+    // Where they were shown nothing, a schema is bound to object.
+    if (this.last?.shown !== undefined) {
+      this.interceptors.warn('an interceptor threw on a returned failure, which was sent', error);
+    }
+    return failure;
+  }
+
+  private failure(): ReplyFields | undefined {
+    const value = this.last?.value;
+    return isFailure(value) ? value : undefined;
+  }
+
+  /** The handler's own exception, for the view that the interceptors had of it. */
+  private asThrown(outcome: unknown): unknown {
+    return this.proxied && outcome === this.proxied.shown ? this.proxied.value : outcome;
+  }
+
+  private mustHide(value: unknown): value is ReplyFields {
+    return isFailure(value) && this.interceptors.seesDataOnly;
+  }
+
+  private recordAwaited(value: unknown, emission: Emission): unknown {
+    return this.mustHide(value) ? this.recordHidden(value, emission) : this.record(value, emission);
+  }
+
+  /** Gives what the interceptors get in place of `value`. */
+  private record(value: unknown, emission: Emission): unknown {
+    emission.value = value;
+    this.hasShownMark ||= isReply(value) && !this.interceptors.seesDataOnly;
+    if (!isReply(value)) emission.shown = escapeMark(value);
+    else if (this.interceptors.seesDataOnly) emission.shown = escapeMark(value.data);
+    else emission.shown = new StorableReply(value);
+    return emission.shown;
+  }
+
+  /** A failure has no result to show. Text outlives a store, and a cache does not keep `undefined`. */
+  private async recordHidden(reply: ReplyFields, emission: Emission): Promise<unknown> {
+    const failure = withData(
+      reply,
+      await this.interceptors.serializeDetails(reply.data, this.context),
+    );
+    emission.value = failure;
+    this.hasShownMark = true;
+    if (this.interceptors.passesText) emission.shown = new StorableReply(failure).toText();
+    return emission.shown;
+  }
+
+  private restorePlain(result: unknown, shown: unknown, isEscaped: boolean): unknown {
+    const unmarked = withoutMarks(result, this.search());
+    const plain = isEscaped ? unescapeMark(unmarked) : unmarked;
+    noteIfWrapper(plain, shown);
+    return plain;
+  }
+
+  private restoreStored(result: unknown): unknown {
+    const search = this.search();
+    if (isReply(result)) return replyWithoutMarks(result, search);
+    const failure = storedFailureIn(result);
+    if (failure) return createReply(failureWithoutMarks(failure, search));
+    const stored = asStoredReply(result);
+    if (stored && hadOptions(stored)) {
+      this.interceptors.warnOnce(
+        'a success reply came back from a store that keeps JSON, and only its data is sent. ' +
+          'Give its message and status to @Respond, and move its optional keys into the data',
+      );
+    }
+    const data = stored ? storedData(stored, search) : unescapeMark(withoutMarks(result, search));
+    if (!this.hasThrown) noteReplayed(data);
+    return data;
+  }
+
+  /** `undefined` where no mark can be. A handler's plain result is never searched. */
+  private search(): MarkSearch | undefined {
+    const { interceptors, last } = this;
+    if (!interceptors.mayNest || (last && !this.hasShownMark)) return undefined;
+    if (last) return { skip: isReply(last.value) ? last.value.data : undefined };
+    return { onFailure: () => interceptors.warnOnce(NESTED_FAILURE) };
+  }
+
+  /** An interceptor's exception gives way to its reply only if it would send a mark. */
+  private unmarkException(error: unknown): unknown {
+    const search = this.search();
+    if (!search) return error;
+    try {
+      const reply = exceptionReply(error, this.settings);
+      const unmarked = replyWithoutMarks(reply, search);
+      return unmarked === reply ? error : unmarked;
+    } catch {
+      // The filter reports an exception that cannot be read.
+      return error;
+    }
+  }
+}
+
+function withData(reply: ReplyFields, data: unknown): ReplyFields {
+  return data === reply.data ? reply : createReply(changeFields(reply, { data }));
+}
+
+function isFailure(value: unknown): value is ReplyFields {
+  return isReply(value) && value.status !== 'success';
+}
+
+function isSuccessOf(data: unknown, reply: ReplyFields): boolean {
+  return reply.status === 'success' && reply.data === data;
+}
+
+function isDeliberate(error: unknown): boolean {
+  if (isReply(error)) return true;
+  if (!isObject(error)) return false;
+  const isOurs = jsendExceptionReply(error) ?? failOptionsOf(error);
+  return isOurs !== undefined || httpExceptionReply(error)?.status === 'fail';
+}

@@ -1,0 +1,53 @@
+// Keeps explicit replies intact through the app's interceptors, on routes and actions alike.
+// `handleWithReplies` runs outside them and `innerInterceptor` inside. The two meet on the context.
+import type { CallHandler, ExecutionContext, NestInterceptor } from '@nestjs/common';
+import type { Observable } from 'rxjs';
+import { mapLast } from '../last-value.js';
+import type { Settings } from '../settings.js';
+import type { AppInterceptors } from './app-interceptors.js';
+import { InterceptedResult } from './intercepted-result.js';
+import { OwnInterceptor } from './own-interceptor.decorator.js';
+
+const HANDLER_RUN = Symbol.for('nestjs-jsend:attempt');
+
+/** One run of the handler. An interceptor further out may retry, and so begin another. */
+interface HandlerRun {
+  readonly result: InterceptedResult | undefined;
+  isRunning: boolean;
+}
+
+interface SharedContext extends ExecutionContext {
+  [HANDLER_RUN]?: HandlerRun;
+}
+
+/**
+ * Calls `next.handle()`, and emits what `finish` makes of the outcome, which is an explicit reply
+ * or a plain result. Where an outer interceptor is already doing so, `finish` is not called.
+ */
+export function handleWithReplies(
+  context: SharedContext,
+  next: CallHandler<unknown>,
+  interceptors: AppInterceptors | undefined,
+  settings: Settings,
+  finish: (outcome: unknown) => unknown,
+): Observable<unknown> {
+  if (context[HANDLER_RUN]?.isRunning) return next.handle();
+  const result = interceptors && new InterceptedResult(interceptors, context, settings);
+  const run: HandlerRun = { result, isRunning: true };
+  context[HANDLER_RUN] = run;
+  return mapLast(next.handle(), {
+    onEnd: () => void (run.isRunning = false),
+    value: (value) => finish(result ? result.restore(value) : value),
+    error: result && ((error) => finish(result.recover(error))),
+  });
+}
+
+@OwnInterceptor('inner')
+class InnerInterceptor implements NestInterceptor {
+  intercept(context: SharedContext, next: CallHandler<unknown>): Observable<unknown> {
+    return context[HANDLER_RUN]?.result?.track(next.handle()) ?? next.handle();
+  }
+}
+
+/** It keeps no state, because the apps of one process may share the handler that it is put on. */
+export const innerInterceptor: NestInterceptor = new InnerInterceptor();

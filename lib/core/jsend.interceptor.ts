@@ -1,0 +1,41 @@
+import {
+  type CallHandler,
+  type ExecutionContext,
+  Injectable,
+  type NestInterceptor,
+  type OnModuleInit,
+} from '@nestjs/common';
+import { ModuleRef } from '@nestjs/core';
+import type { Observable } from 'rxjs';
+import { OwnInterceptor } from './interceptors/own-interceptor.decorator.js';
+import { handleWithReplies } from './interceptors/reply-interceptors.js';
+import { RuntimeRef } from './runtime.js';
+import { wrapResult } from './wrap-result.js';
+
+/** Wraps what routes return. `JsendModule` registers it globally, unless `global` is false. */
+@Injectable()
+@OwnInterceptor('outer')
+export class JsendInterceptor implements NestInterceptor, OnModuleInit {
+  private readonly jsendRuntime: RuntimeRef;
+
+  constructor(moduleRef: ModuleRef) {
+    this.jsendRuntime = new RuntimeRef(moduleRef, 'JsendInterceptor');
+  }
+
+  /** Stops start-up if `JsendModule` is not imported. */
+  onModuleInit(): void {
+    this.jsendRuntime.get();
+  }
+
+  /** Emits the envelope once the handler is done. */
+  intercept(context: ExecutionContext, next: CallHandler<unknown>): Observable<unknown> {
+    const runtime = this.jsendRuntime.get();
+    const route = runtime.routes.enter(context);
+    if (!route || route.plan.body === 'own') return next.handle();
+    const { plan, appInterceptors, interceptors, writeResults } = route;
+    const wrap = (result: unknown): unknown => wrapResult(result, context, plan, runtime);
+    const { settings } = runtime;
+    if (!writeResults) return handleWithReplies(context, next, appInterceptors, settings, wrap);
+    return writeResults(context, { results: next.handle(), interceptors, settings, wrap });
+  }
+}

@@ -1,0 +1,52 @@
+// Fastify 4 and 5: its hooks, its errors, and where it treats headers in its own way. Guarded by
+// test/e2e/failures/middleware.spec.ts, results.spec.ts and test/unit/fastify.spec.ts.
+import type { HttpServer } from '@nestjs/common';
+import type { HttpResponse } from '../http/messages.js';
+import { checkHeader } from '../replies/reply-options.js';
+const HOOK_FAILED = Symbol.for('nestjs-jsend:hook-failed');
+
+interface ErrorHooks {
+  addHook?(
+    name: 'onError',
+    hook: (request: object, reply: unknown, error: unknown, done: () => void) => void,
+  ): unknown;
+}
+
+const watched = new WeakSet<object>();
+
+/** Nest catches what a route throws, so only other errors reach Fastify's `onError`. */
+export function watchHooks(adapter: HttpServer | null | undefined): void {
+  const instance = adapter?.getInstance() as ErrorHooks | undefined;
+  if (!instance?.addHook || watched.has(instance)) return;
+  watched.add(instance);
+  instance.addHook('onError', (request, _reply, _error, done) => {
+    Reflect.set(request, HOOK_FAILED, true);
+    done();
+  });
+}
+
+export function isFastifyRequest(request: object): boolean {
+  return Boolean(Reflect.get(request, 'raw'));
+}
+
+/** Whether the request's error came from a hook. It needs `watchHooks`. */
+export function failedInFastifyHook(request: object): boolean {
+  return HOOK_FAILED in request;
+}
+
+/** Fastify accepts any header, and fails only when it writes them all. */
+export function dropInvalidHeaders(response: HttpResponse): void {
+  for (const [name, value] of Object.entries(response.getHeaders())) {
+    try {
+      checkHeader(name, value);
+    } catch {
+      response.removeHeader(name);
+    }
+  }
+}
+
+/** Fastify 4 serialises an object only if it finds `json`, in lower case, in the type. */
+export function hasMiscasedType(response: HttpResponse): boolean {
+  const contentType = response.getHeader('content-type');
+  return typeof contentType === 'string' && !contentType.includes('json');
+}

@@ -1,0 +1,14 @@
+// @nestjs/cache-manager 12. Guarded by test/e2e/nested-replies.spec.ts.
+
+/** Whether this is `CacheInterceptor`, or a subclass that leaves `intercept` as it is. */
+export function isCacheInterceptor(prototypeOrInstance: object | null): boolean {
+  if (!prototypeOrInstance) return false;
+  const has = (method: string): boolean => Object.hasOwn(prototypeOrInstance, method);
+  if (has('intercept')) return has('isRequestCacheable') && has('setHeadersWhenHttp');
+  return isCacheInterceptor(Object.getPrototypeOf(prototypeOrInstance) as object | null);
+}
+
+/** Whether `@ZodSerializerDto` or `@ZodResponse` gives a handler's result a schema. */
+export function hasZodResponse(host: object, handler: object): boolean {
+  return [handler, host].some((it) => Reflect.getMetadata('ZOD_SERIALIZER_DTO_OPTIONS', it));
+}

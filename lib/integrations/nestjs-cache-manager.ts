@@ -1,9 +1,0 @@
-// @nestjs/cache-manager 12. Guarded by test/e2e/nested-replies.spec.ts.
-
-/** Whether this is `CacheInterceptor`, or a subclass that leaves `intercept` as it is. */
-export function isCacheInterceptor(prototypeOrInstance: object | null): boolean {
-  if (!prototypeOrInstance) return false;
-  const has = (method: string): boolean => Object.hasOwn(prototypeOrInstance, method);
-  if (has('intercept')) return has('isRequestCacheable') && has('setHeadersWhenHttp');
-  return isCacheInterceptor(Object.getPrototypeOf(prototypeOrInstance) as object | null);
-}

@@ -1,0 +1,13 @@
+// nestjs-zod 5: how its pipe and its response decorators are recognised.
+// Guarded by test/neighbours/zod.spec.ts.
+import { isObject } from '../../core/support/values.js';
+
+/** The pipe is known by a field, since a bundler renames its class. */
+export function isZodPipe(pipe: unknown): pipe is { schemaOrDto: unknown } {
+  return isObject(pipe) && 'schemaOrDto' in pipe;
+}
+
+/** The schema or DTO class that a `ZodValidationPipe` was built with, if any. */
+export function zodPipeArgumentOf(pipe: unknown): unknown {
+  return isZodPipe(pipe) ? pipe.schemaOrDto : undefined;
+}

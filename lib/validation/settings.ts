@@ -1,0 +1,19 @@
+import type { Settings } from '../core/settings.js';
+import { aBoolean, checkValue } from '../core/support/option-rules.js';
+import { aMessageMode, type JsendValidationOptions } from './jsend-validation.pipe.js';
+
+/** The core's settings, with the options of the global pipe if there is one. */
+export interface SettingsWithValidation extends Settings {
+  readonly validation: JsendValidationOptions | undefined;
+}
+
+/** Throws for a wrong option of our own. The other options are Nest's, and start-up warns of those. */
+export function toValidationSettings(
+  option: boolean | JsendValidationOptions = false,
+): JsendValidationOptions | undefined {
+  if (typeof option === 'boolean') return option ? {} : undefined;
+  const { messages = 'all', plans = true } = option;
+  checkValue('JsendModule', 'validation.messages', messages, aMessageMode);
+  checkValue('JsendModule', 'validation.plans', plans, aBoolean);
+  return option;
+}

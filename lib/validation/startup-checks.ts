@@ -1,0 +1,95 @@
+import { ValidationPipe } from '@nestjs/common';
+import { classOf, globalSources } from '../core/nest/container.js';
+import { isOneOf } from '../core/nest/serializers.js';
+import type { StartedApp } from '../core/startup-checks.js';
+import { isDtoCandidate } from './dto.js';
+import { emptiedParts } from './emptied-parts.js';
+import { checkerOf, isJsendValidationPipe } from './jsend-validation.pipe.js';
+import { isZodPipe } from './neighbours/nestjs-zod.js';
+import { loadPeers } from './peers.js';
+import { NEST_PIPE_OPTIONS } from './pipe-options.js';
+import { inputsOf, type RouteInput } from './route-inputs.js';
+import type { SettingsWithValidation } from './settings.js';
+import { parameterSchemaOf, staticSchemaOf } from './static-schema.js';
+
+/** What the start-up checks of validation may look at. */
+export interface ValidatingApp extends StartedApp {
+  readonly settings: SettingsWithValidation;
+  /** The names of the module's own options. */
+  readonly optionNames: readonly string[];
+}
+
+const VALIDATION_KEYS = ['messages', 'translate', 'plans', ...NEST_PIPE_OPTIONS];
+
+/** Only a warning, since a later Nest or class-validator may add an option. */
+export function* unknownValidationOptions({
+  settings,
+  optionNames,
+}: ValidatingApp): Generator<string> {
+  for (const [name, value] of Object.entries(settings.validation ?? {})) {
+    if (value === undefined || VALIDATION_KEYS.includes(name)) continue;
+    const remedy = optionNames.includes(name)
+      ? `It belongs at the top level, beside "validation": JsendModule.forRoot({ ${name}, validation }).`
+      : `Use one of: ${VALIDATION_KEYS.join(', ')}.`;
+    yield `"validation.${name}" is unknown, so every check goes to Nest's slower pipe, which may ignore it. ${remedy}`;
+  }
+}
+
+export function* secondValidationPipes({ settings, config }: ValidatingApp): Generator<string> {
+  if (!settings.validation) return;
+  // The first is the one that the option installs.
+  const [, ...others] = globalSources('pipes', config)
+    .map((source) => ('instance' in source ? source.instance : source.type))
+    .filter(isValidationPipe);
+  for (const { name } of others.map(classOf)) {
+    yield `${name} is a global pipe beside the option "validation", so each DTO is checked twice, and each @Transform() runs twice. Remove the pipe, and give its options to JsendModule.forRoot({ validation: { … } }).`;
+  }
+}
+
+/** The inputs of routes that `JsendValidationPipe` would empty, or change twice. */
+export async function* changedInputs({ routes, config }: ValidatingApp): AsyncGenerator<string> {
+  const globalPipes = config.getGlobalPipes();
+  for (const input of routes.flatMap(inputsOf)) {
+    const { place, metadata } = input;
+    const faults = parameterSchemaOf(metadata)
+      ? repeatedSchema(input, globalPipes)
+      : await droppedFields(input, globalPipes);
+    for (const fault of faults) yield `${place}, in its ${metadata.type}: ${fault}`;
+  }
+}
+
+async function droppedFields(
+  { metadata: { type, data, metatype }, ownPipes }: RouteInput,
+  globalPipes: readonly unknown[],
+): Promise<Iterable<string>> {
+  const checker = [...globalPipes, ...ownPipes].map(checkerOf).find((it) => it?.dropsUnknownFields);
+  // One value of a path or a query is text, which has no fields to lose.
+  if (!checker || !isDtoCandidate(metatype) || (type !== 'body' && data !== undefined)) return [];
+  const peers = await loadPeers();
+  return peers ? emptiedParts(metatype, peers, checker.convertsImplicitly) : [];
+}
+
+/** A route's own pipe knows a checked value by its identity, which text lacks and a copy loses. */
+function repeatedSchema(
+  { metadata, ownPipes }: RouteInput,
+  globalPipes: readonly unknown[],
+): string[] {
+  const isOurs = (pipe: unknown): boolean => checkerOf(pipe)?.appliesSchema(metadata) === true;
+  const runsSchema = (pipe: unknown): boolean =>
+    isOurs(pipe) || (isZodPipe(pipe) && staticSchemaOf(metadata.metatype) !== undefined);
+  const pipes = [...globalPipes, ...ownPipes];
+  const [first, last] = [pipes.findIndex(runsSchema), pipes.findLastIndex(runsSchema)];
+  if (first === last || !pipes.some(isOurs)) return [];
+  const later = pipes.slice(first + 1, last + 1);
+  const areSpared = later.every((pipe) => runsSchema(pipe) && ownPipes.some((it) => it === pipe));
+  if (isOurs(pipes[first]) && areSpared && metadata.data === undefined) return [];
+  return [
+    'two pipes run the schema, so its transforms may apply twice. JsendValidationPipe runs it already: remove the other pipe.',
+  ];
+}
+
+function isValidationPipe(classOrInstance: unknown): boolean {
+  return (
+    isOneOf([ValidationPipe], classOrInstance) || isJsendValidationPipe(classOrInstance as object)
+  );
+}
