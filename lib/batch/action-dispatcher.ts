@@ -9,7 +9,7 @@ import type { BatchItem, BatchRequest } from './wire.js';
 
 /** Options of `handleRequests`. */
 export interface DispatchOptions {
-  /** Aborting it fires the signals of the running calls, and skips the rest. */
+  /** Aborting this signal aborts the signals of the running calls, and skips the other calls. */
   signal?: AbortSignal;
 }
 
@@ -28,10 +28,10 @@ export class ActionDispatcher {
   }
 
   /**
-   * Gives the items that the batch route would send. `context` is what guards and
-   * `@ActionContext()` see as the request, and may be `null`. Given a call's request, the batch is
-   * aborted with that call. Where the route would refuse the whole batch, this rejects with a
-   * `JsendFailException`.
+   * Returns the items that the batch route would send. `context` is what guards and
+   * `@ActionContext()` see as the request, and may be `null`. If `context` is a call's request, the
+   * batch is aborted with that call. Rejects with a `JsendFailException` where the route would
+   * refuse the whole batch.
    */
   async handleRequests(
     context: unknown,

@@ -13,7 +13,7 @@ import { findStores } from './neighbours/stores.js';
 import { HttpEntry } from './request/sub-request/http-entry.js';
 import type { AppRuntime } from './settings.js';
 
-/** Prepares every action at start-up, so that a mistake stops the app and a call only runs. */
+/** Prepares every action at start-up, so that a mistake stops the app before any call runs. */
 @Injectable()
 export class ActionRegistry implements OnModuleInit {
   private table?: ActionTable;
@@ -31,7 +31,7 @@ export class ActionRegistry implements OnModuleInit {
       entry.open();
   }
 
-  /** Call just before Nest builds its routes. Gives what must see each request before its guards. */
+  /** Call just before Nest builds its routes. Returns the hooks to run before any guard. */
   configure(): BeforeGuards[] {
     if (anyProviderHasActions(this.modules) || anyControllerHasActions(this.modules))
       this.stores ??= findStores(this.modules);
@@ -46,7 +46,7 @@ export class ActionRegistry implements OnModuleInit {
     if (adapter && loaded.actions.length > 0) linkRequestsToResponses(adapter);
   }
 
-  /** A table built before start-up is not kept, since `useGlobalGuards` may still be called. */
+  /** The table is not cached before start-up, since the app may still call `useGlobalGuards`. */
   actions(): MaybePromise<ActionTable> {
     return this.table ?? this.loader.load().then((loaded) => this.tableOf(loaded));
   }

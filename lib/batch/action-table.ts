@@ -9,7 +9,7 @@ interface ServiceEntry {
   readonly replaced: ServiceDefinition['replaced'];
 }
 
-/** An app's actions by name, and the stores that their calls run with. */
+/** An app's actions by name, and the async stores that their calls run with. */
 export class ActionTable {
   private readonly services = new Map<string, ServiceEntry>();
 
@@ -26,7 +26,7 @@ export class ActionTable {
     }
   }
 
-  /** The action that a call names, or the refusal that is its answer. */
+  /** Returns the action that a call names, or a refusal if there is no such action. */
   find(service: string | undefined, action: string | undefined): RunnableAction | ReplyFields {
     if (service === undefined) return refusals.serviceMissing;
     if (action === undefined) return refusals.actionMissing;

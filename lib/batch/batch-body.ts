@@ -6,15 +6,15 @@ import { misnamedKey } from './refusals.js';
 import type { BatchSettings } from './settings.js';
 import type { BatchMode } from './wire.js';
 
-/** A call as it was sent. What is wrong with it alone is for its own item to say. */
+/** A call as the client sent it. A mistake in one call fails that call, not the batch. */
 export interface ReceivedCall {
-  /** Absent unless it was sent as a string. So is `action`. */
+  /** `service` and `action` are `undefined` unless the client sent a string. */
   readonly service: string | undefined;
   readonly action: string | undefined;
   readonly args: unknown;
   readonly id: string | number | undefined;
   readonly refs: readonly Reference[] | undefined;
-  /** The call's answer, if its keys or `refs` are wrong. */
+  /** Set if the call has a misnamed key or invalid `refs`. The call then does not run. */
   readonly refusal: ReplyFields | undefined;
 }
 
@@ -30,7 +30,7 @@ export function batchRefusal(statusCode: number, message: string): JsendFailExce
   return new JsendFailException(message, { message, statusCode });
 }
 
-/** Throws a fail for whatever makes the whole batch unusable. */
+/** Throws a `JsendFailException` if the batch as a whole is invalid. */
 export function parseBatch(body: unknown, settings: BatchSettings): BatchBody {
   const { requests, ...mode }: Dictionary = isRecord(body) ? body : { requests: body };
   if (!Array.isArray(requests)) {
@@ -95,7 +95,7 @@ function registerId(id: unknown, index: number, ids: Map<string, number>): strin
   if (typeof id !== 'string' && !(typeof id === 'number' && Number.isFinite(id))) {
     throw batchRefusal(400, `The "id" of the call at index ${index} must be a string or a number.`);
   }
-  // References spell an id as text, so 1 and "1" are the same.
+  // `refs` name an id as text, so 1 and "1" are the same id.
   const name = String(id);
   if (ids.has(name))
     throw batchRefusal(400, `The id ${quote(name)} is used by more than one call.`);
@@ -103,7 +103,10 @@ function registerId(id: unknown, index: number, ids: Map<string, number>): strin
   return id;
 }
 
-/** A call that says `params` for `args` would run without them. Other unknown keys are ignored. */
+/**
+ * Refuses a key such as `params` in place of `args`, since the call would run without its
+ * arguments. Other unknown keys are ignored.
+ */
 function nearMissIn(call: Dictionary): ReplyFields | undefined {
   for (const key in call) {
     if (key === 'service' || key === 'action' || key === 'args' || key === 'id') continue;

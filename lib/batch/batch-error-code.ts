@@ -1,4 +1,4 @@
-/** The codes that the dispatcher itself gives to batch items. */
+/** The codes that the dispatcher itself sets on batch items. */
 export const BatchErrorCode = Object.freeze({
   /** `service` is absent or not a string. Fail, 400. */
   SERVICE_FIELD_MISSING_ERROR: 'service_field_missing_error',
@@ -14,17 +14,17 @@ export const BatchErrorCode = Object.freeze({
   SERVICE_CALL_ERROR: 'service_call_error',
   /** The call ran past `timeoutMs`, or its batch past `deadlineMs`. Error, 504. */
   CALL_TIMEOUT_ERROR: 'call_timeout_error',
-  /** The call ran, and its item would pass `maxResponseBytes`. Error, 500. */
+  /** The call ran, but its item would exceed `maxResponseBytes`. Error, 500. */
   RESPONSE_TOO_LARGE_ERROR: 'response_too_large_error',
   /** The call's `refs` are wrong, or copy too much. Fail, 400. */
   INVALID_REFERENCE_ERROR: 'invalid_reference_error',
   /** Not run, because of an earlier failure or a limit. Fail, 424. */
   CALL_SKIPPED_ERROR: 'call_skipped_error',
-  /** Ran, and was undone. Fail, 424. */
+  /** The call ran, and was rolled back. Fail, 424. */
   CALL_ROLLED_BACK_ERROR: 'call_rolled_back_error',
   /** `inTransaction` found an atomic batch outside its transaction. Error, 500. */
   TRANSACTION_LOST_ERROR: 'transaction_lost_error',
 } as const);
 
-/** Any one of those codes. */
+/** Any of the values of `BatchErrorCode`. */
 export type BatchErrorCode = (typeof BatchErrorCode)[keyof typeof BatchErrorCode];

@@ -21,8 +21,8 @@ import type { AppRuntime, BatchSettings } from './settings.js';
 import type { BatchItem } from './wire.js';
 
 /**
- * Runs a batch, for the route and for `ActionDispatcher`: `parse/` reads its body, `schedule/`
- * starts its calls, and `send/` takes their items.
+ * Runs a batch, for the batch route and for `ActionDispatcher`. `parseBatch` reads the body,
+ * `schedule/` starts the calls, and `response/` writes their items.
  */
 @Injectable()
 export class BatchExecutor {
@@ -32,7 +32,7 @@ export class BatchExecutor {
     @Inject(RUNTIME) private readonly runtime: AppRuntime,
   ) {}
 
-  /** Gives `writer` one item for each call. It rejects only if the batch as a whole is refused. */
+  /** Writes one item for each call to `writer`. Rejects only if the whole batch is refused. */
   async execute(sent: unknown, caller: Caller, writer: ItemWriter): Promise<void> {
     const { settings, responder } = this.runtime;
     const { origin } = caller;
@@ -53,13 +53,13 @@ export class BatchExecutor {
       handover: Handover.of(origin.request, callOf(origin.request)),
     };
 
-    // A transaction around this batch waits for it, even if the action that began it does not.
+    // An enclosing transaction waits for this batch, even if the dispatching action does not.
     const enclosing = enclosingTransaction();
     const release = this.hold(enclosing, () => !writer.isFull);
     const send = (ended: EndedCall): void => {
       headers?.add(ended.call, ended.outcome);
       writer.put(ended.call.index, ended.outcome.item.json);
-      if (settings.batch.onItem) tell('batch.onItem', () => askOnItem(settings.batch, ended));
+      if (settings.batch.onItem) tell('batch.onItem', () => callOnItem(settings.batch, ended));
     };
     try {
       for (const store of actions.stores) store.beginBatch?.(origin, body.atomic === true);
@@ -76,7 +76,10 @@ export class BatchExecutor {
     }
   }
 
-  /** For a batch, or a rollback that outlasts it. Gives the function to call when that has ended. */
+  /**
+   * Makes the enclosing transaction and `app.close()` wait for a batch, or for a rollback that
+   * outlasts the batch. Returns the function that ends the wait.
+   */
   private hold(
     enclosing: ReturnType<typeof enclosingTransaction>,
     isBusy?: () => boolean,
@@ -90,7 +93,7 @@ export class BatchExecutor {
   }
 }
 
-function askOnItem(settings: BatchSettings, { call, outcome, durationMs }: EndedCall): unknown {
+function callOnItem(settings: BatchSettings, { call, outcome, durationMs }: EndedCall): unknown {
   const context = { call: call.input, request: call.request, durationMs };
   return settings.onItem?.(JSON.parse(outcome.item.json) as BatchItem, context);
 }

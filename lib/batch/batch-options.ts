@@ -2,17 +2,20 @@ import type { NestInterceptor, Type } from '@nestjs/common';
 import type { TypeDefinitions } from '../validation/type-check/definition.js';
 import type { BatchCall, BatchItem } from './wire.js';
 
-/** What `aroundCall` is told of a call. */
+/** The context that `aroundCall` receives for a call. */
 export interface JsendCallContext<Request = unknown> {
-  /** Its `args` have their `refs` filled in, but have not been checked. */
+  /** The call. Its `args` have their `refs` filled in, but have not been validated. */
   call: BatchCall;
   /** The call's own request, or the `context` given to `handleRequests`. */
   request: Request;
 }
 
-/** What `onItem` is told beside the item. An unknown call's names are the client's text, or `''`. */
+/**
+ * The context that `onItem` receives with an item. For an unknown action, `call.service` and
+ * `call.action` are the client's text, or `''`.
+ */
 export interface JsendItemContext<Request = unknown> extends JsendCallContext<Request> {
-  /** From the start of the call to its end; next to nothing for one that did not run. */
+  /** Milliseconds from the call's start to its end. Close to 0 for a call that did not run. */
   durationMs: number;
 }
 
@@ -26,7 +29,10 @@ export interface JsendBatchOptions {
   timeoutMs?: number;
   /** Milliseconds for the whole batch, the wait for its transaction included. Default: no limit. */
   deadlineMs?: number;
-  /** The most bytes of items that a batch holds. The item that passes it is an error. Default: 64 MiB. */
+  /**
+   * The most bytes of items that a batch holds. The item that exceeds the limit becomes an error.
+   * Default: 64 MiB.
+   */
   maxResponseBytes?: number;
   /** The most levels of objects and lists in `args`. Default: 64. */
   maxDepth?: number;
@@ -36,13 +42,19 @@ export interface JsendBatchOptions {
   typeDefs?: TypeDefinitions;
   /** Enables `atomic`: await `run()` inside a transaction, and roll back if it rejects. */
   transaction?(run: () => Promise<void>, request: unknown): PromiseLike<unknown>;
-  /** Whether the running code is in a live transaction. An atomic batch asks before each method and before the commit. */
+  /**
+   * Returns whether the running code is in a live transaction. An atomic batch calls this hook
+   * before each method and before the commit.
+   */
   inTransaction?(): boolean | PromiseLike<boolean>;
-  /** `'call'` runs the batch route's middleware again for each call to a service. Default: `'batch'`. */
+  /**
+   * `'call'` runs the batch route's middleware again for each call to a service. Default:
+   * `'batch'`.
+   */
   middleware?: 'batch' | 'call';
-  /** Wraps each call, its guards included. `run()` runs it once, and gives its item. */
+  /** Wraps each call, its guards included. `run()` runs the call once, and resolves to its item. */
   aroundCall?(run: () => Promise<BatchItem>, context: JsendCallContext): unknown;
-  /** Is told once of each final item, whether or not its call ran. The batch does not wait for it. */
+  /** Called once with each final item, whether or not its call ran. The hook is not awaited. */
   onItem?(item: BatchItem, context: JsendItemContext): unknown;
   /** Classes of global interceptors that run around the batch route, and not for each call. */
   routeOnly?: readonly Type<NestInterceptor>[];

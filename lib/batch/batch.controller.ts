@@ -29,7 +29,7 @@ import { RunningBatches } from './running-batches.js';
 import type { AppSettings } from './settings.js';
 import type { BatchItem } from './wire.js';
 
-/** A class for each app, since its path and decorators are stored on it. */
+/** Creates a class for each app, since Nest stores the path and the decorators on the class. */
 export function createBatchController(
   { path, decorators }: Required<JsendBatchRouteOptions>,
   hasGlobalEnhancers: boolean,
@@ -43,14 +43,14 @@ export function createBatchController(
       @Inject(SETTINGS) private readonly settings: AppSettings,
     ) {}
 
-    // @Req() and not @Body(), which would send the whole batch through the app's pipes.
+    // `@Body()` would send the whole batch through the app's pipes, so this uses `@Req()`.
     @Post()
     @HttpCode(200)
     async dispatch(
       @Req() request: HttpRequest,
       @Res({ passthrough: true }) response: HttpResponse,
     ): Promise<BatchItem[] | undefined> {
-      // A browser posts forms and plain text across origins without asking, but not JSON.
+      // Prevents CSRF: browsers post forms and plain text across origins without a preflight.
       if (!isJsonType(request.headers['content-type'])) {
         throw batchRefusal(415, 'A batch must be sent as application/json.');
       }

@@ -12,16 +12,16 @@ import { currentRequest } from './request/injected-request.js';
 /** Who sent a batch. */
 export interface Caller {
   readonly origin: Origin;
-  /** How the caller may leave: the end of "Skipped, because …". */
+  /** Completes the message "Skipped, because …" once the caller has gone. */
   readonly leaving: string;
   isGone(): boolean;
-  /** Whether something else has answered the batch, as a timeout around the route does. */
+  /** Whether other code, such as a timeout interceptor, has already responded to the batch. */
   isAnswered(): boolean;
-  /** Calls `listener` when the caller goes away. Gives a function that stops listening. */
+  /** Calls `listener` when the caller goes away. Returns a function that stops listening. */
   onGone(listener: () => void): () => void;
 }
 
-/** With `resendsServiceCalls`, each call to a service is a real request to the same URL. */
+/** With `resendsServiceCalls`, each call to a service is a sub-request to the batch's URL. */
 export function httpCaller(
   request: HttpRequest,
   response: HttpResponse,
@@ -43,7 +43,7 @@ export function httpCaller(
   };
 }
 
-/** Code that calls the dispatcher stays until its signal or its own call is aborted. */
+/** The caller of `handleRequests`. It is gone once `signal` or the parent call is aborted. */
 export function directCaller(context: unknown, signal: AbortSignal | undefined): Caller {
   const request = currentRequest(context);
   const parent = callOf(request);

@@ -11,9 +11,9 @@ interface SharedWork {
 const workOf = new WeakMap<object, Map<unknown, SharedWork>>();
 
 /**
- * Gives the promise of `work()`, which runs once for each `key` in a batch, or in a route's request.
- * With it a guard checks a token and loads its user once, and still judges each call. Whatever the
- * work depends on and may differ between calls belongs in the key.
+ * Runs `work()` once for each `key` in a batch, or in a route's request, and returns its promise. A
+ * guard can use this to check a token and load the user once, and still decide on each call. Put in
+ * the key every input of the work that may differ between calls.
  */
 export function oncePerBatch<Result>(
   context: ExecutionContext,
@@ -36,13 +36,16 @@ function start(work: () => unknown): SharedWork {
   return started;
 }
 
-/** A transaction is tried again because something failed, which may have been this work. */
+/** Lets a retried transaction run failed work again, since that work may have caused the retry. */
 export function forgetFailedWork({ root }: Origin): void {
   const byKey = workOf.get(root);
   for (const [key, { hasFailed }] of byKey ?? []) if (hasFailed) byKey?.delete(key);
 }
 
-/** A socket or a job's context outlives one message, and so must not keep a verdict. */
+/**
+ * Returns the object to cache results on. A socket or a job's context is never used, since it
+ * outlives one message and would keep a guard's decision for the next.
+ */
 function ownerOf(context: ExecutionContext): object {
   const call = callOf(context);
   if (call) return call.origin.root;

@@ -8,7 +8,7 @@ import { HttpEntry } from './request/sub-request/http-entry.js';
 import { RunningBatches } from './running-batches.js';
 import { BatchRouteMount } from './startup/batch-route-mount.js';
 
-/** All that the module provides for batches. Of these, only `ActionDispatcher` is for the app. */
+/** The module's providers for batches. Only `ActionDispatcher` is public. */
 export const BATCH_PROVIDERS: readonly Provider[] = [
   BatchRouteMount,
   TransientInstances,

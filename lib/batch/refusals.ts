@@ -2,7 +2,7 @@ import type { ReplyFields } from '../core/replies/reply-fields.js';
 import { quote } from '../core/support/values.js';
 import { BatchErrorCode } from './batch-error-code.js';
 
-// The replies with which the dispatcher answers a call by itself.
+// The failures that the dispatcher itself returns for a call.
 
 function refusal(
   code: BatchErrorCode | undefined,

@@ -3,42 +3,45 @@ import { Injectable } from '@nestjs/common';
 const READER_CHECK_MS = 250;
 
 interface RunningWork {
-  /** False while it only waits for a reader, which may never read. Unset once it has ended. */
+  /** False while the work only waits for a client that may never read. Unset when the work ends. */
   isBusy?: () => boolean;
 }
 
-/** Makes `app.close()` wait for batches. The server would wait only for those with a client. */
+/**
+ * Makes `app.close()` wait for running batches. The HTTP server would wait only for batches whose
+ * client is still connected.
+ */
 @Injectable()
 export class RunningBatches {
-  /** Set while the last batches end. The server would be closed by now, but for them. */
+  /** True while shutdown waits for batches. The server still listens, but must refuse new ones. */
   isDraining = false;
   private readonly running = new Set<RunningWork>();
   private onEnd?: () => void;
 
-  /** Gives the function to call when the work has ended. */
+  /** Returns the function to call when the work has ended. */
   add(isBusy: () => boolean = () => true): () => void {
     const work: RunningWork = { isBusy };
     this.running.add(work);
     return () => {
-      // A set's discarded tables still hold their keys, and would keep the whole batch in memory.
+      // V8's discarded `Set` tables still point to `work`, and would keep the batch in memory.
       work.isBusy = undefined;
       this.running.delete(work);
       this.onEnd?.();
     };
   }
 
-  /** Before the adapter closes, since a call to a route has to pass through it. */
+  /** Waits before the HTTP adapter closes, since a call to a route needs the adapter. */
   beforeApplicationShutdown(): Promise<void> {
     return this.drain();
   }
 
-  /** For batches that have begun since, or whose reader the closing server has cut off. */
+  /** Waits again, for batches that began since, or whose client the server has disconnected. */
   onApplicationShutdown(): Promise<void> {
     return this.drain();
   }
 
   private async drain(): Promise<void> {
-    // A job may dispatch batches for ever, so those that begin later are not waited for.
+    // Does not wait for batches that begin later, since a job may dispatch batches for ever.
     const awaited = [...this.running];
     this.isDraining = true;
     while (awaited.some((work) => work.isBusy?.())) {

@@ -22,7 +22,7 @@ export type BatchSettings = WithDefaults<
   JsendBatchOptions,
   'transaction' | 'inTransaction' | 'aroundCall' | 'onItem' | 'deadlineMs'
 >;
-/** The settings of every part, since a call passes through them all. */
+/** The settings of core, validation and batch together, since a call needs all three. */
 export interface AppSettings extends SettingsWithValidation {
   readonly batch: BatchSettings;
 }

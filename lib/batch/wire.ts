@@ -1,4 +1,4 @@
-// A batch as it travels over HTTP. The client shares this file, so it imports only the envelope.
+// The JSON types of a batch. The client shares this file, so import only `core/wire.ts` here.
 import type { JsendEnvelope } from '../core/wire.js';
 
 /** One call of a batch. */
@@ -28,14 +28,14 @@ export interface BatchMode {
 /** The body of a batch request. */
 export type BatchRequest = readonly BatchCall[] | (BatchMode & { requests: readonly BatchCall[] });
 
-/** The answer to one call of a batch. */
+/** The result of one call of a batch. */
 export type BatchItem<Data = unknown> = JsendEnvelope<Data> & {
   /** The call's `id`, if it had one. */
   id?: string | number;
-  /** On a fail or error: the HTTP status it would have had on a route. */
+  /** On a fail or error: the status code that the call would have had on a route. */
   statusCode?: number;
   /** On a fail or error: seconds to wait before trying again, where that is known. */
   retryAfter?: number;
-  /** On a refusal by type definitions: the tree of codes. */
+  /** When type definitions refuse the arguments: the tree of error codes. */
   error?: unknown;
 };

@@ -3,7 +3,7 @@ import type { CallStore } from '../neighbours/call-store.js';
 import type { HttpEntry } from '../request/sub-request/http-entry.js';
 import type { AppRuntime } from '../settings.js';
 
-/** What the steps of every action are built with. */
+/** The dependencies that every action's steps are built with. */
 export interface AppServices {
   readonly runtime: AppRuntime;
   readonly config: ApplicationConfig;

@@ -2,13 +2,13 @@ import { setMaxListeners } from 'node:events';
 import { logError } from '../../core/log.js';
 import type { ReplyFields } from '../../core/replies/reply-fields.js';
 
-/** Why a call is told to stop. */
+/** Why a call is aborted. */
 export interface AbortCause {
-  /** What its signal fires with. */
+  /** The `reason` of the call's signal. */
   readonly reason: Error;
-  /** A `timeout` is the call's item at once. An `answered` call has its item already. */
+  /** `timeout` ends the call at once. `answered` means that it already has an item or response. */
   readonly kind?: 'timeout' | 'answered';
-  /** The item of a call that stops as it is told to. */
+  /** The reply for a call that heeds the abort by throwing `reason`. */
   readonly skip?: ReplyFields;
 }
 
@@ -16,9 +16,9 @@ export function answered(): AbortCause {
   return { reason: new Error('The call has been answered.'), kind: 'answered' };
 }
 
-/** A call's signal and its listeners. Most calls never need either. */
+/** A call's abort signal and listeners. Both are created lazily, since most calls need neither. */
 export class CallAbort {
-  /** The latest cause, with the reason of the first. */
+  /** The latest cause, with the `reason` of the first cause. */
   cause: AbortCause | undefined = undefined;
   private controller: AbortController | undefined = undefined;
   private listeners: ((cause: AbortCause) => void)[] | undefined = undefined;
@@ -26,14 +26,14 @@ export class CallAbort {
   get signal(): AbortSignal {
     if (!this.controller) {
       this.controller = new AbortController();
-      // Each batch that the method dispatches listens to it.
+      // Each batch that the method dispatches adds a listener, and Node would warn of a leak.
       setMaxListeners(0, this.controller.signal);
       if (this.cause) this.controller.abort(this.cause.reason);
     }
     return this.controller.signal;
   }
 
-  /** Unlike a listener on `signal`, this one also hears of a timeout that follows a hang-up. */
+  /** Unlike `signal`, calls `listener` for every abort, such as a timeout after a disconnect. */
   listen(listener: (cause: AbortCause) => void): void {
     this.listeners ??= [];
     this.listeners.push(listener);

@@ -1,12 +1,12 @@
 import type { ArgumentsHost, ContextType, ExecutionContext, Type } from '@nestjs/common';
 import type { ActionDefinition } from '../actions/discovery.js';
 
-/** Leads from a call's execution context, or from its request, to the call. */
+/** The key under which a call's execution context and request hold the `Call`. */
 export const CALL = Symbol.for('nestjs-jsend:call');
 
 type Reader = <Value>() => Value;
 
-/** One call as Nest's guards and interceptors know it: the action's method, on its own request. */
+/** The `ExecutionContext` of a call. It has the action's method and the call's own request. */
 export class CallContext implements ExecutionContext {
   readonly [CALL]: { readonly request: unknown; readonly response: unknown };
 

@@ -25,64 +25,64 @@ import type { OpenTransaction } from './open-transaction.js';
 import type { Origin } from './origin.js';
 import type { TimeLimit } from './time-limit.js';
 
-/** What the calls of one batch are given. */
+/** What the calls of one batch share. */
 export interface CallSetup {
   readonly origin: Origin;
   readonly transaction: OpenTransaction | undefined;
   readonly items: ItemFactory;
   readonly timeLimit: TimeLimit;
-  /** Takes what later calls need of this one. If it throws, this one fails. */
+  /** Saves what later calls need from `call`. If this throws, `call` fails. */
   handOver(call: Call, outcome: Outcome): void;
 }
 
 /** How a call ends. */
 export interface Ending {
-  /** Without it, the item is made of `exception`. */
+  /** If absent, the item is made from `exception`. */
   readonly item?: Item;
   readonly exception?: unknown;
   /** Replaces an earlier item, and does not wait for `aroundCall`. */
   readonly isFinal?: boolean;
-  /** Keeps the headers of the call's response and reply from the client. */
+  /** Drops the headers of the call's response and reply, so that the client never gets them. */
   readonly dropsHeaders?: boolean;
   /** Stops the steps that are still running. */
   readonly abort?: AbortCause;
 }
 
-/** What a call gives back. */
+/** The result of a call that has ended. */
 export interface Outcome {
   readonly item: Item;
   readonly headers?: FinalHeaders;
 }
 
-/** Where a call with a real request sends what its steps end in. Its item comes from the response. */
+/** Sends the result of a call with a sub-request. The item is then read from the response. */
 export interface CallResponse {
   sendResult(result: unknown): void;
   sendException(exception: unknown): void;
 }
 
-/** The rest of a call's steps. It gives a value, a promise or an observable. */
+/** The rest of a call's steps. Returns a value, a promise or an observable. */
 export type Next = (call: Call, value?: unknown) => unknown;
 
-/** Wraps the steps after it. A step that has nothing to do for an action gives `next` itself. */
+/** Wraps the later steps. A step with nothing to do for an action returns `next` itself. */
 export type CallStep = (next: Next) => Next;
 
-/** One call: its request, its signal and its item. Whatever ends it goes through `end`. */
+/** One call's request, signal and item. Every way to finish a call goes through `end`. */
 export class Call implements StoreCall, ItemSubject {
   readonly id: BatchCall['id'];
-  /** As the client sent them, with no `refs` filled in. */
+  /** The arguments as the client sent them, with no `refs` filled in. */
   readonly receivedArgs: unknown;
   readonly origin: Origin;
   readonly transaction: OpenTransaction | undefined;
   readonly items: ItemFactory;
   readonly abort = new CallAbort();
-  /** Set for a real request. Views are made only once something looks at them. */
+  /** The call's sub-request, or its proxies. Proxies are created on first use. */
   openedHttp: CallHttp | undefined = undefined;
   subResponse: CallResponse | undefined = undefined;
-  /** Set where the call has request-scoped instances that no other call has. */
+  /** Set if the call has its own request-scoped instances. */
   ownScope: (() => RequestScope) | undefined = undefined;
-  /** Is told when something reads the batch's `params` on the call's request. */
+  /** Called when code reads `request.params`, which are the batch route's parameters. */
   onParamsRead: (() => void) | undefined = undefined;
-  /** Set by `aroundCall`, which is shown the item and then gives the final ending. */
+  /** Set by the `aroundCall` step, which receives the item and ends the call after the hook. */
   onItem: ((item: Item) => void) | undefined = undefined;
   item: Item | undefined = undefined;
   private outcome: Outcome | undefined = undefined;
@@ -91,7 +91,7 @@ export class Call implements StoreCall, ItemSubject {
   private resolve: ((outcome: Outcome) => void) | undefined = undefined;
   private timer: NodeJS.Timeout | undefined = undefined;
 
-  /** `input` is what the app's guards and hooks see. One of them may replace its `args`. */
+  /** `input` is what the app's guards and hooks see. They may replace its `args`. */
   constructor(
     readonly index: number,
     readonly input: BatchCall,
@@ -136,7 +136,7 @@ export class Call implements StoreCall, ItemSubject {
     return this.outcome !== undefined;
   }
 
-  /** Gives a promise only if a step has to wait, and its time counts only from then. */
+  /** Returns a promise only if a step is asynchronous. The timeout starts only then. */
   run(steps: Next): MaybePromise<Outcome> {
     this.tryRun(steps);
     if (this.outcome) return this.outcome;
@@ -144,7 +144,7 @@ export class Call implements StoreCall, ItemSubject {
     return new Promise((resolve) => (this.resolve = resolve));
   }
 
-  /** Runs a piece of the call's work. What that throws ends this call, and nothing else. */
+  /** Runs part of the call's work. An exception ends only this call, not the batch. */
   tryRun(work: Next, value?: unknown): void {
     try {
       work(this, value);
@@ -153,7 +153,10 @@ export class Call implements StoreCall, ItemSubject {
     }
   }
 
-  /** The one way for a call to end. The first item counts, and a fault here is the call's item too. */
+  /**
+   * The only way to end a call. The first item wins unless a later ending `isFinal`. An exception
+   * thrown while ending becomes the call's item.
+   */
   end(ending: Ending): void {
     try {
       const item = this.itemOf(ending);
@@ -165,7 +168,7 @@ export class Call implements StoreCall, ItemSubject {
     if (ending.abort) this.abort.fire(ending.abort);
   }
 
-  /** Fires the signal. A timeout also ends the call at once, whatever item it has. */
+  /** Aborts the call's signal. A timeout also ends the call at once, and replaces any item. */
   stop(abort: AbortCause): void {
     if (this.isOver) return;
     if (abort.kind !== 'timeout') return this.abort.fire(abort);
@@ -179,7 +182,7 @@ export class Call implements StoreCall, ItemSubject {
     if (this.abort.cause) throw this.abort.cause.reason;
   }
 
-  /** `differences` are for a request that is not the origin's. */
+  /** `differences` let the proxies wrap a request other than the origin's. */
   openProxies(differences?: Partial<ProxySource>): CallHttp {
     const { request, response, httpRequest } = this.origin;
     const source: ProxySource = {
@@ -195,7 +198,7 @@ export class Call implements StoreCall, ItemSubject {
         if (key === 'params') this.onParamsRead?.();
         return key === CONTEXT_ID && this.ownScope ? this.ownScope().contextId : INHERITED;
       },
-      // A guard that answers by itself, as with a redirect, would otherwise answer for every call.
+      // A response that a guard writes, such as a redirect, must end this call and not the batch.
       onWrite: (statusCode, isInMethod) => {
         if (this.item) return;
         const item = this.items.ofReply(this, ownResponseReply(statusCode, isInMethod));
@@ -206,12 +209,12 @@ export class Call implements StoreCall, ItemSubject {
     return this.openedHttp;
   }
 
-  /** Gives nothing where the ending comes too late, or where a response is to bring the item. */
+  /** Returns `undefined` if the ending is too late, or if the sub-response will supply the item. */
   private itemOf({ item, exception, isFinal }: Ending): Item | undefined {
     if (isFinal) return this.isOver ? undefined : (item ?? this.items.ofException(this, exception));
     if (item) return this.item ? undefined : item;
     const { cause } = this.abort;
-    // An action that stops when told to has done nothing worth reporting.
+    // An action that throws the abort reason has only obeyed its signal, so nothing is reported.
     if (cause && isCausedBy(exception, cause.reason)) {
       return cause.skip && !this.item ? this.items.ofRefusal(this, cause.skip) : undefined;
     }
@@ -245,14 +248,15 @@ export class Call implements StoreCall, ItemSubject {
   }
 }
 
-/** The call that an execution context or a request belongs to, if it is a call's. */
+/** Returns the call that an execution context or a request belongs to, if any. */
 export function callOf(contextOrRequest: unknown): Call | undefined {
   return isObject(contextOrRequest) ? (contextOrRequest[CALL] as Call | undefined) : undefined;
 }
 
 /**
- * The batch call that a guard, interceptor or parameter decorator is running for, or `undefined` on
- * a route. Its `args` have their `refs` filled in, but have not been checked yet.
+ * Returns the batch call that a guard, interceptor or parameter decorator is running for, or
+ * `undefined` on a route. The call's `args` have their `refs` filled in, but have not been
+ * validated yet.
  */
 export function getActionCall(context: ExecutionContext): BatchCall | undefined {
   return callOf(context)?.input;

@@ -28,7 +28,10 @@ export function responseTooLarge(maxBytes: number): ReplyFields {
   return { status: 'error', code, statusCode: 500, message };
 }
 
-/** For a call that wrote to its response, with this status. Before its method, that is a refusal. */
+/**
+ * The reply for a call that wrote its own response. A status code under 400 becomes an error if the
+ * method wrote the response, and a 403 if earlier code such as a guard did.
+ */
 export function ownResponseReply(statusCode: number, isInMethod: boolean): ReplyFields {
   if (statusCode < 400 && isInMethod) {
     const message = 'An action cannot write its own response. Return its result.';
@@ -44,7 +47,7 @@ export function isCausedBy(exception: unknown, cause: unknown): boolean {
   try {
     return exception === cause || (isObject(exception) && exception.cause === cause);
   } catch {
-    // A value that cannot be read is reported as a fault of its own.
+    // Reading `cause` threw, so the exception is reported as unrelated.
     return false;
   }
 }

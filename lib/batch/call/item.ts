@@ -10,21 +10,21 @@ import type { BatchCall } from '../wire.js';
 import { responseTooLarge } from './errors.js';
 import { retryAfterIn } from './retry-after.js';
 
-/** What the client is told of one call. */
+/** The serialised result of one call. */
 export interface Item {
   readonly json: string;
   readonly statusCode: number;
   readonly hasFailed: boolean;
   /** On a failure: what was thrown, or else the reply. */
   readonly cause?: unknown;
-  /** Those that the reply names. */
+  /** The headers that the reply sets. */
   readonly headers?: ReplyFields['headers'];
 }
 
 /** The call that an item is for. */
 export interface ItemSubject {
   readonly input: BatchCall;
-  /** As the client sent it, whatever a guard does to `input`. */
+  /** The id as the client sent it, even if a guard changes `input`. */
   readonly id: BatchCall['id'];
   readonly request: unknown;
   readonly responseHeaders?: CallHeaders;
@@ -35,16 +35,16 @@ export function labelOf({ service, action }: BatchCall): string {
   return `Batch call ${quote(`${service}.${action}`)}`;
 }
 
-/** Turns results and exceptions into items, and reports them as a route's are. */
+/** Turns results and exceptions into items, and reports failures as a route would. */
 export class ItemFactory {
-  /** `admits` says whether there is room for an item. One that has none becomes an error. */
+  /** `admits` returns whether the batch has room for an item. If not, the item becomes an error. */
   constructor(
     private readonly settings: AppSettings,
     private readonly responder: Responder,
     private readonly admits: (json: string) => boolean,
   ) {}
 
-  /** For a result that needs nothing but the envelope. Throws if JSON cannot carry it. */
+  /** For a result that needs only the envelope. Throws if the result cannot be serialised. */
   ofData(call: ItemSubject, data: unknown): Item {
     if (call.id !== undefined) return this.ofReply(call, { status: 'success', data });
     const json = serializeSuccess(data);
@@ -59,16 +59,16 @@ export class ItemFactory {
     return this.ifItFits(call, this.responder.respondToException(exception, this.targetOf(call)));
   }
 
-  /** For a reply of the package's own, which needs no reporting and is never too large. */
+  /** For a reply that this library made. It is not reported, and skips the size limit. */
   ofRefusal(call: ItemSubject, reply: ReplyFields): Item {
     return toItem(this.responder.prepare(reply, this.targetOf(call)));
   }
 
-  /** For a route's response, `text`, which the route has reported already. */
+  /** For an envelope that a route sent as `text`. The route has already reported any failure. */
   ofEnvelope(call: ItemSubject, envelope: Body, text: string, statusCode: number): Item {
     const { status, data, message, code } = envelope as ReplyFields;
     const needsNoKeys = status === 'success' && call.id === undefined && !('id' in envelope);
-    // A streamed item has to be one line.
+    // The text is reused only if it is one line, as a streamed item must be.
     const isItem = needsNoKeys && /^\{.*\}$/.test(text);
     const json = isItem ? text : JSON.stringify(this.addKeys(call, envelope, statusCode));
     const reply = { status, data, message, code, statusCode };
@@ -80,12 +80,12 @@ export class ItemFactory {
     return toItem(this.responder.respond(reply, this.targetOf(call)));
   }
 
-  /** For a fault in making another item. */
+  /** For an exception thrown while the call's item was being made. */
   ofFault(call: ItemSubject, fault: unknown): Item {
     return this.ofException(untouched(call), fault);
   }
 
-  /** Reports an exception that is not this call's alone, and gives its reply. */
+  /** Reports an exception of the whole batch, such as a failed commit, and returns its reply. */
   report(call: ItemSubject, exception: unknown, label: string): ReplyFields {
     const target = {
       ...this.targetOf(untouched(call)),
@@ -103,7 +103,7 @@ export class ItemFactory {
 
   private targetOf(call: ItemSubject): ResponseTarget {
     return {
-      // Only `onError` looks at the request, and a view of it is not made for nothing.
+      // Reading `call.request` creates a proxy, and only `onError` needs the request.
       request: this.settings.onError && call.request,
       errorContext: { call: call.input },
       defaultCode: BatchErrorCode.SERVICE_CALL_ERROR,
@@ -119,7 +119,7 @@ export class ItemFactory {
     statusCode: number,
     replyHeaders: ReplyFields['headers'] = {},
   ): Body {
-    // The id is the client's, and an optional key must not pose as one.
+    // Only the client sets an item's `id`, so any other `id` in the envelope is overwritten.
     if (call.id !== undefined || 'id' in body) body.id = call.id;
     if (body.status === 'success' || this.settings.strict) return body;
     body.statusCode = statusCode;
@@ -131,7 +131,7 @@ export class ItemFactory {
   }
 }
 
-/** The call without its request and headers, which its code may have made unreadable. */
+/** The call without its own request and headers, which app code may have made unreadable. */
 function untouched({ input, id, origin }: ItemSubject): ItemSubject {
   return { input, id, origin, request: origin.request };
 }
@@ -142,7 +142,7 @@ function toItem({ json, reply, exception, statusCode }: PreparedResponse): Item 
   return { json, statusCode, hasFailed, cause, headers: reply.headers };
 }
 
-/** The text of a success that has no other keys, as most batch items are. It is much quicker made. */
+/** A fast path for a success with no other keys, which most items are. */
 function serializeSuccess(data: unknown): string {
   const text = Number.isFinite(data) ? String(data) : JSON.stringify(toJsonData(data));
   return `{"status":"success","data":${text ?? 'null'}}`;

@@ -5,13 +5,13 @@ import type { Call } from './call.js';
 
 type Stop = (reason: Error) => void;
 
-/** Unlike `lastValueFrom`, it unsubscribes once the call is aborted. */
+/** Like `lastValueFrom`, but rejects and unsubscribes once the call is aborted. */
 export function lastValue(source: Observable<unknown>, call: Call): Promise<unknown> {
   call.throwIfStopped();
   return lastValueUntil(source, (stop) => onAbort(call, ({ reason }) => stop(reason)));
 }
 
-/** `arm` is handed the function that rejects and unsubscribes. */
+/** `arm` receives a function that rejects the promise and unsubscribes. */
 export function lastValueUntil(
   source: Observable<unknown>,
   arm: (stop: Stop) => void,
@@ -25,7 +25,10 @@ export function lastValueUntil(
   });
 }
 
-/** Unsubscribing would only hide the end of a query, so a transaction puts it off until its own end. */
+/**
+ * Calls `listener` on an abort, but not before the call's transaction has closed. Unsubscribing
+ * earlier would not stop a running query, and would hide when the query ends.
+ */
 export function onAbort({ abort, transaction }: Call, listener: (cause: AbortCause) => void): void {
   abort.listen((cause) => {
     if (transaction?.isOpen) transaction.onClose(() => listener(cause));

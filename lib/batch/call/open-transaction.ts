@@ -1,8 +1,8 @@
 import { transactionLost } from './errors.js';
 
-/** Counts what is running inside a transaction, which must not end before that does. */
+/** Counts the work running in a transaction, so that the transaction can wait for that work. */
 export class OpenTransaction {
-  /** False once the transaction may have ended, when nothing more may start. */
+  /** False once the transaction may have ended. No more work may start then. */
   isOpen = true;
   /** Set once `inTransaction` has found a call outside the transaction. */
   lost?: Error;
@@ -14,7 +14,7 @@ export class OpenTransaction {
     return this.count === 0;
   }
 
-  /** Keeps the transaction open until the function that it gives is first called. */
+  /** Keeps the transaction open until the returned function is called. */
   hold(): () => void {
     let isHeld = true;
     this.count++;
@@ -24,7 +24,7 @@ export class OpenTransaction {
     };
   }
 
-  /** Asks the app's `inTransaction`. Gives the error to roll back with, once it has not said yes. */
+  /** Calls the app's `inTransaction`. Returns the rollback error if any check so far has failed. */
   async check(inTransaction: () => unknown): Promise<Error | undefined> {
     try {
       if (!this.lost && !(await inTransaction())) this.lost = transactionLost();
@@ -34,12 +34,12 @@ export class OpenTransaction {
     return this.lost;
   }
 
-  /** `teardown` runs when the waiting is over. */
+  /** Runs `teardown` once `close` has finished waiting. */
   onClose(teardown: () => void): void {
     this.teardowns.push(teardown);
   }
 
-  /** Waits for what is running. False if `limitMs` passed first. */
+  /** Waits for the running work. Resolves to false if `limitMs` passes first. */
   async close(limitMs: number): Promise<boolean> {
     let timer: NodeJS.Timeout | undefined;
     const hasEnded = await new Promise<boolean>((resolve) => {

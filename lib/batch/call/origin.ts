@@ -2,21 +2,21 @@ import { type HttpResponse, isHttpRequest } from '../../core/http/messages.js';
 import type { StoreOrigin } from '../neighbours/call-store.js';
 import { type Client, describeClient } from '../request/sub-request/client.js';
 
-/** The call that the running code is part of, as the calls that it makes need to know it. */
+/** The call that dispatched a nested batch. */
 interface Parent {
   readonly origin: Origin;
   readonly hasSubRequest: boolean;
 }
 
-/** Where a group of calls comes from: an HTTP request, another call's request, or any context. */
+/** Where a batch comes from: an HTTP request, another call's request, or any other context. */
 export class Origin implements StoreOrigin {
-  /** The nearest real HTTP request, however deeply the calls are nested. */
+  /** The nearest HTTP request that is not a proxy, however deeply the batches are nested. */
   readonly httpRequest: object | undefined;
-  /** What was given in place of an HTTP request, here or further out. */
+  /** The context that this batch or an outer batch was given in place of an HTTP request. */
   readonly context: unknown;
-  /** Whose `oncePerBatch` work the calls share: the outermost HTTP request, or else this. */
+  /** The owner of `oncePerBatch` results: the outermost HTTP request, or else this origin. */
   readonly root: object;
-  /** Where a call to a service is sent as a real request, if it is. */
+  /** The URL of a service call's sub-request. Set only under `middleware: 'call'`. */
   readonly serviceUrl: string | undefined;
   private ownClient: Client | undefined = undefined;
 
@@ -35,14 +35,14 @@ export class Origin implements StoreOrigin {
   }
 
   get client(): Client {
-    // A method may change the headers of a context.
+    // Not cached for a context that is no HTTP request, since a method may change its headers.
     if (!this.ownClient || !this.httpRequest) {
       this.ownClient = describeClient(this.httpRequest, this.response, this.context);
     }
     return this.ownClient;
   }
 
-  /** The parameters of the global prefix are among these. */
+  /** The HTTP request's route parameters, which include those of the global prefix. */
   get params(): unknown {
     return (this.httpRequest as { params?: unknown } | undefined)?.params;
   }

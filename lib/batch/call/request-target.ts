@@ -6,10 +6,10 @@ import type { RequestPlan } from '../request/sub-request/sub-request.js';
 import type { AppRuntime } from '../settings.js';
 import type { Call } from './call.js';
 
-/** A call's real request, and where it must arrive. */
+/** A call's sub-request, and the route that it must reach. */
 export interface RequestTarget {
   readonly plan: RequestPlan;
-  /** Throws if the router has given the request to another route. */
+  /** Throws if the router has matched the sub-request to another route. */
   assertReached(context: ExecutionContext): void;
 }
 
@@ -40,7 +40,7 @@ export function requestTargetOf(
       assertReached: (context) => route.assertReached(routes.find(context)?.route, args),
     };
   }
-  // The arguments of a dispatched batch are not the client's, and need not be JSON.
+  // Arguments passed to `handleRequests` are left out: they are the app's, and may not be JSON.
   const args = origin.request === origin.root ? receivedArgs : undefined;
   return {
     plan: planFor('POST', origin.serviceUrl as string, [{ ...input, args }]),

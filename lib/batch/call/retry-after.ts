@@ -1,11 +1,11 @@
-// A named throttler adds its name.
+// A named throttler of @nestjs/throttler appends its name, as in `Retry-After-short`.
 const RETRY_AFTER = /^retry-after(-|$)/i;
 
 export function isRetryAfter(name: string): boolean {
   return RETRY_AFTER.test(name);
 }
 
-/** The longest wait in seconds that these headers ask for, if any does. */
+/** Returns the longest wait in seconds that the `Retry-After` headers ask for, if any. */
 export function retryAfterIn(headers: Iterable<readonly [string, unknown]>): number | undefined {
   const waits = [...headers]
     .filter(([name]) => isRetryAfter(name))

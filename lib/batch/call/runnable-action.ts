@@ -6,7 +6,10 @@ import type { Next } from './call.js';
 import type { Origin } from './origin.js';
 import { buildSteps } from './steps.js';
 
-/** What a call does with state that other calls share, and that could carry a verdict between them. */
+/**
+ * How a call uses state that other calls share. Such state could leak a guard's decision from one
+ * call to another.
+ */
 export type Sharing = 'none' | 'reads' | 'writes';
 
 /** An action with its steps built, so that a call only has to run them. */
@@ -21,9 +24,9 @@ export class RunnableAction {
     const { scope, middleware } = app.runtime.settings.batch;
     const { route, guards, interceptors } = action;
     const enhancers = [...guards, ...interceptors];
-    const mayBeSent = app.entry.adapter && (route || middleware === 'call');
+    const mayHaveSubRequest = app.entry.adapter && (route || middleware === 'call');
     this.definition = action.definition;
-    this.withSubRequest = mayBeSent ? buildSteps(action, app, true) : undefined;
+    this.withSubRequest = mayHaveSubRequest ? buildSteps(action, app, true) : undefined;
     this.withProxies = buildSteps(action, app, false);
     this.hasEnhancers = enhancers.length > 0;
     const sharesScope = scope === 'request' && !route && sourcesOf(action).some(isRequestScoped);
@@ -33,14 +36,14 @@ export class RunnableAction {
 
   sharingFor(origin: Origin): Sharing {
     if (this.stepsFor(origin) === this.withSubRequest) return 'none';
-    // A context that is no HTTP request is one object for all calls, and guards write on it.
+    // A non-HTTP context is not proxied, so all calls share it, and guards may write to it.
     const isOneObject = !origin.httpRequest && !this.definition.route && isObject(origin.request);
     if (!isOneObject) return this.scopeSharing;
     return this.hasEnhancers ? 'writes' : 'reads';
   }
 
   stepsFor({ serviceUrl }: Origin): Next {
-    const isSent = this.definition.route !== undefined || serviceUrl !== undefined;
-    return (isSent && this.withSubRequest) || this.withProxies;
+    const needsSubRequest = this.definition.route !== undefined || serviceUrl !== undefined;
+    return (needsSubRequest && this.withSubRequest) || this.withProxies;
   }
 }

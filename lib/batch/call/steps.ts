@@ -13,14 +13,14 @@ import { type Instances, resolveProviders } from './steps/providers.js';
 import { presetResponse, takeResult } from './steps/result.js';
 import { shareMiddleware } from './steps/shared-middleware.js';
 
-/** `isSent` says whether the call enters the app as a real request. */
+/** `hasSubRequest` is true if the call passes through the app's router and middleware. */
 export function buildSteps(action: LoadedAction, app: AppServices, hasSubRequest: boolean): Next {
   const { settings } = app.runtime;
 
-  // Nest's ExternalContextCreator cannot stop a timed-out call before its method, checks a DTO a
-  // second time under a global pipe, and skips guards that it cannot find.
+  // These steps replace Nest's ExternalContextCreator. It cannot stop a timed-out call before its
+  // method, validates a DTO twice under a global pipe, and skips guards that it cannot find.
   const asNestWould = (instances: Instances): Next =>
-    nestSteps(
+    composeSteps(
       [
         runGuards(instances.guards, action.definition),
         presetResponse(action.route),
@@ -32,7 +32,7 @@ export function buildSteps(action: LoadedAction, app: AppServices, hasSubRequest
       callMethod(action.definition, instances),
     );
 
-  return nestSteps(
+  return composeSteps(
     [
       prepareArguments(settings),
       hasSubRequest ? passMiddleware(action, app) : shareMiddleware(action, app),
@@ -43,6 +43,6 @@ export function buildSteps(action: LoadedAction, app: AppServices, hasSubRequest
   );
 }
 
-function nestSteps(steps: readonly CallStep[], last: Next): Next {
+function composeSteps(steps: readonly CallStep[], last: Next): Next {
   return steps.reduceRight((next, step) => step(next), last);
 }

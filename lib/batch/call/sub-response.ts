@@ -19,24 +19,27 @@ import { type Item, labelOf } from './item.js';
 import { dataIn, isBodyOf, isEnvelope, isRedirect, replyAround } from './response-body.js';
 import { itemOfResult } from './steps/result.js';
 
-/** Where a request has come to rest: at the first guard of its route. */
+/** A sub-request that has passed the middleware, and is held at the first guard of its route. */
 export interface Arrival {
   readonly context: ExecutionContext;
-  /** The middleware's async context. A response is sent there, as it may open a connection. */
+  /**
+   * The middleware's async context, outside the transaction. An atomic batch sends the response in
+   * this context, since sending may open a database connection.
+   */
   readonly scope: AsyncResource;
   readonly toFilters: (exception: unknown) => void;
 }
 
-/** The way back of a call with a real request: from its result to a response, and on to its item. */
+/** Sends a call's result as the response to its sub-request, and makes that response an item. */
 export class SubResponse implements CallResponse, RequestReporter {
   readonly errorContext: { readonly call: BatchCall };
   readonly label = (): string => labelOf(this.owner.input);
   private arrival: Arrival | undefined = undefined;
-  /** From the arrival until the steps end. A response that begins then is not theirs. */
+  /** True from the arrival until the steps end. A response begun then was written by app code. */
   private isInSteps = false;
-  /** What a route sent with no envelope around it. */
+  /** The route's result, if it was sent without an envelope. */
   private bare: { result: unknown } | undefined = undefined;
-  /** What the response does not show of a route's failure. */
+  /** The cause and status code of a route's failure, which the response may not show. */
   private failure: Partial<PreparedResponse> | undefined = undefined;
   private serviceItem: Item | undefined = undefined;
 
@@ -64,7 +67,7 @@ export class SubResponse implements CallResponse, RequestReporter {
     const { owner, action, runtime } = this;
     if (!this.beginResponse()) return;
     if (!action.route) return this.sendItem(itemOfResult(owner, result, action, runtime.settings));
-    // It throws, since no item could carry bytes.
+    // `toJsonData` throws for a raw body, since an item cannot carry bytes.
     if (isRawBody(result)) toJsonData(result);
     const { context } = this.arrival as Arrival;
     const plan = action.route.hasEnvelope ? runtime.routes.enter(context)?.plan : undefined;
@@ -85,7 +88,7 @@ export class SubResponse implements CallResponse, RequestReporter {
     this.arrival?.toFilters(exception);
   }
 
-  /** Gives the call the item that its response stands for. */
+  /** Ends the call with the item made from the finished response. */
   settle(response: ParsedResponse): void {
     const { owner, http, isInSteps } = this;
     const { statusCode } = response;
@@ -102,13 +105,13 @@ export class SubResponse implements CallResponse, RequestReporter {
     owner.end({ item: cause ? { ...item, cause } : item, dropsHeaders, abort });
   }
 
-  /** False if a guard, an interceptor or the method has answered by itself. */
+  /** Returns false if a guard, an interceptor or the method has written its own response. */
   private beginResponse(): boolean {
     if (!this.http.hasResponseBegun) this.isInSteps = false;
     return !this.isInSteps;
   }
 
-  /** Middleware saves a session and sets its cookies only as the response ends. */
+  /** Sends the item as a response, since only then does middleware save sessions and cookies. */
   private sendItem(item: Item): void {
     this.serviceItem = item;
     try {
@@ -138,7 +141,7 @@ export class SubResponse implements CallResponse, RequestReporter {
     if ((bare && !isReply(bare.result)) || !isEnvelope(data, statusCode)) {
       return owner.items.ofReply(owner, replyAround(data, statusCode));
     }
-    // Under `alwaysOk`, a failure's own status is not on the response.
+    // Under `alwaysOk`, the response does not carry a failure's status code.
     const isHidden = statusCode < 400 && data.status !== 'success';
     const hidden = (): number =>
       this.failure?.statusCode ?? statusOf(data, this.runtime.settings.failStatus);

@@ -5,7 +5,7 @@ interface Stoppable {
   stop(cause: AbortCause): void;
 }
 
-/** Times out the calls of one group, each with a timer of its own. */
+/** Times out the calls of one batch. Each call has its own timer. */
 export class TimeLimit {
   private spent: NodeJS.Timeout | undefined = undefined;
 
@@ -17,8 +17,8 @@ export class TimeLimit {
   }
 
   /**
-   * The timer is cleared when the next one ends, and does nothing to a call that is over. Node drops
-   * its list of timers whenever that is empty, and making it anew costs a quick call a tenth.
+   * Clears the previous call's timer and leaves this one, which does nothing to a finished call.
+   * Node drops its timer list when the list is empty, and rebuilding it slows a quick call by 10%.
    */
   end(timer: NodeJS.Timeout): void {
     clearTimeout(this.spent);

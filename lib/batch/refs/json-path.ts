@@ -2,7 +2,7 @@ import { type Dictionary, isObject } from '../../core/support/values.js';
 
 const INDEX = /^(0|[1-9]\d*)$/;
 
-/** The value at `path` in parsed JSON, or `undefined`. Inherited keys and `length` are not data. */
+/** Returns the value at `path` in parsed JSON. Ignores inherited keys and a list's `length`. */
 export function readPath(root: unknown, path: readonly string[]): unknown {
   let value = root;
   for (const key of path) {
@@ -12,7 +12,7 @@ export function readPath(root: unknown, path: readonly string[]): unknown {
   return value;
 }
 
-/** Sets paths in a copy of a value. Each object on a path is copied once, however many pass it. */
+/** Sets paths in a copy of a value. An object is copied once, even if several paths cross it. */
 export class PathWriter {
   private readonly holder: Dictionary;
   private readonly copies = new Set<unknown>();
@@ -25,7 +25,7 @@ export class PathWriter {
     return this.holder.root;
   }
 
-  /** False if the path runs through something that cannot hold its next key. */
+  /** Returns false if the path crosses a primitive, or a list that cannot hold the next key. */
   write(path: readonly string[], value: unknown): boolean {
     let parent = this.holder;
     let key = 'root';
@@ -48,7 +48,7 @@ export class PathWriter {
   }
 }
 
-/** A list may grow by one element. A far index would make a huge list out of a short request. */
+/** A list may grow by only one element, or a short request could create a huge list. */
 function canHold(container: object, key: string): boolean {
   return !Array.isArray(container) || (INDEX.test(key) && Number(key) <= container.length);
 }

@@ -6,12 +6,12 @@ import { PathWriter, readPath } from './json-path.js';
 import type { Reference } from './references.js';
 
 interface ReferencedValue {
-  /** Absent where it is past the allowance, and so could never be used. */
+  /** Absent if the value exceeds the byte limits, so that no call could use it. */
   readonly json?: string;
   readonly bytes: number;
 }
 
-/** Copies data between the calls of one batch, within the batch's allowance of bytes. */
+/** Copies data between the calls of one batch, up to `maxRefBytes`. */
 export class ReferenceFiller {
   private usedBytes = 0;
   private keptBytes = 0;
@@ -29,8 +29,8 @@ export class ReferenceFiller {
   }
 
   /**
-   * Takes what later calls refer to out of a success. It reads the item's own text, so that nothing
-   * is reachable that the client would not be sent, and a streamed item need not be held.
+   * Saves the values that later calls refer to, so that a streamed item need not be kept. Reads the
+   * item's JSON, so that `refs` reach only what the client receives.
    */
   keep(index: number, item: string): void {
     const sources = this.wanted.get(index);
@@ -43,7 +43,7 @@ export class ReferenceFiller {
     this.succeeded.add(index);
   }
 
-  /** Fills in a call's arguments, or gives the refusal that is its answer. */
+  /** Fills in a call's arguments. Returns a refusal if a reference cannot be filled in. */
   fill(call: { args?: unknown }, references: readonly Reference[]): ReplyFields | undefined {
     const failed = references.find(({ sourceIndex }) => !this.succeeded.has(sourceIndex));
     if (failed) return skipped(`the call behind ${quote(failed.source)} failed`);
@@ -56,7 +56,7 @@ export class ReferenceFiller {
       if (copy.json === undefined || this.usedBytes + copy.bytes > maxRefBytes) {
         return invalidReference(`The refs of a batch may copy at most ${maxRefBytes} bytes.`);
       }
-      // Charged at once: calls that are refused in the end must not copy for free.
+      // Counted at once, so that a call that is refused later still uses up the limit.
       this.usedBytes += copy.bytes;
       if (!writer.write(target, JSON.parse(copy.json))) {
         return invalidReference(`${quote(target.join('.'))} cannot be set in these arguments.`);

@@ -8,13 +8,13 @@ export interface Reference {
   readonly target: readonly string[];
   /** As the client wrote it: the source call's id, then a path in its data. */
   readonly source: string;
-  /** The position of the source call. */
+  /** The index of the source call in the batch. */
   readonly sourceIndex: number;
 }
 
 const PROTOTYPE_KEYS = new Set(['__proto__', 'constructor', 'prototype']);
 
-/** The references of one call, or the refusal that is its answer. */
+/** Returns the references of one call, or a refusal if its `refs` are invalid. */
 export function parseReferences(
   refs: unknown,
   earlierIds: ReadonlyMap<string, number>,

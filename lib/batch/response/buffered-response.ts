@@ -11,16 +11,16 @@ import { ItemList, type ItemWriter } from './item-writer.js';
 
 /** The response of the batch route. */
 export interface BatchResponse extends ItemWriter {
-  /** Called once the last item has been put. */
+  /** Call after the last `put`. */
   end(): void;
   readonly hasEnded: boolean;
-  /** The items as the interceptors around the route are to see them. */
+  /** Returns the items for the batch route's interceptors to see. */
   list(): BatchItem[];
-  /** Sets the status and the type, and gives the body. Only if the response has not begun. */
+  /** Sets the status code and content type, and returns the body. Call only if not `hasBegun`. */
   body(): string;
 }
 
-/** The usual answer: one envelope, whose `data` is the list of items. */
+/** The default response: one envelope whose `data` is the list of items. */
 export class BufferedResponse extends ItemList implements BatchResponse {
   hasEnded = false;
 
@@ -36,7 +36,7 @@ export class BufferedResponse extends ItemList implements BatchResponse {
     this.hasEnded = true;
   }
 
-  /** Each item was serialised when its call ended, so that only the frame around them is left. */
+  /** Each item was serialised when its call ended, so only the outer envelope is built here. */
   body(): string {
     const { request, response, settings } = this;
     forgetBody(response);

@@ -1,16 +1,16 @@
-// No UTF-16 code unit takes more bytes of UTF-8.
+// A UTF-16 code unit takes at most 3 bytes in UTF-8.
 const MOST_BYTES_PER_UNIT = 3;
 
 /** Counts the bytes of the items that a batch holds. */
 export class ByteBudget {
   private countedBytes = 0;
-  // Most batches are far below the limit, so items are measured only once they could pass it.
+  // Most batches are far below the limit, so items are measured only once they could exceed it.
   private readonly uncounted: string[] = [];
   private uncountedLength = 0;
 
   constructor(readonly maxBytes: number) {}
 
-  /** False, and nothing is charged, if the item does not fit. */
+  /** Returns false, and counts nothing, if the item does not fit. */
   admit(json: string): boolean {
     const length = this.uncountedLength + json.length;
     if (this.countedBytes + length * MOST_BYTES_PER_UNIT <= this.maxBytes) {

@@ -10,14 +10,14 @@ import type { HeaderValue } from '../request/call-http.js';
 import { isSameCookie, parseSetCookie, removePendingCookies } from '../request/cookies.js';
 import type { ItemWriter } from './item-writer.js';
 
-// They describe one call's body, and the response has another.
+// These headers describe one call's body, not the body of the batch's response.
 const OF_A_BODY =
   /^(content-(type|length|encoding|disposition|range|md5)|((content|repr)-)?digest|transfer-encoding)$/;
-// On a route they also describe its own URL, or how to cache that, and the batch has another URL.
+// These headers describe a route's own URL or its caching, and the batch has another URL.
 const OF_A_URL =
   /^((.+-)?cache-(control|tag)|(surrogate|edge)-.+|(x-accel-)?expires|age|pragma|etag|last-modified|accept-ranges|link|refresh|(content-)?location)$/;
 
-/** Puts the headers of the calls that are kept on the batch's response. */
+/** Copies the headers that calls have set to the batch's response. */
 export class HeaderMerger {
   private readonly late = new Set<string>();
 
@@ -38,7 +38,7 @@ export class HeaderMerger {
       try {
         if (!belongsToCall(name.toLowerCase())) this.set(name, value, call);
       } catch (error) {
-        // Those of a changed copy of a reply have passed no check. The other calls must not pay.
+        // A modified copy of a reply has unchecked headers. A bad one must not fail other calls.
         logError(`${labelOf(call.input)} has a header that cannot be sent`, error);
       }
     }
@@ -48,7 +48,7 @@ export class HeaderMerger {
     }
   }
 
-  /** One line for the batch, since a throttler sets the same headers on every call. */
+  /** Logs one warning for the batch, since a throttler sets the same headers on every call. */
   reportLateHeaders(): void {
     if (this.late.size === 0) return;
     const list = truncate([...this.late].join(', '), 1000);
@@ -66,14 +66,17 @@ export class HeaderMerger {
     else setHeaders(this.response, { [name]: value });
   }
 
-  /** Middleware may set one cookie for each of a hundred calls, which no client would read. */
+  /**
+   * Keeps only a cookie's latest value. Middleware may set the same cookie in every sub-request,
+   * which would make the headers too large for a client.
+   */
   private replaceCookies(value: HeaderValue | undefined, call: Call): void {
     const linesOf = (header: HeaderValue | undefined): string[] =>
       [header ?? []].flat().map(String);
     const earlier = linesOf(this.response.getHeader('set-cookie'));
     const lines = linesOf(value);
     const cookies = lines.map(parseSetCookie);
-    // A plugin writes its pending cookies last, where they would outrank these.
+    // A cookie plugin writes its pending cookies last, so they would override the call's cookies.
     removePendingCookies(this.response, cookies);
     const isNew = lines.some((line) => !earlier.includes(line));
     if (!isNew || this.isTooLate('set-cookie', call)) return;
@@ -81,7 +84,7 @@ export class HeaderMerger {
       (line) => !cookies.some((it) => isSameCookie(it, parseSetCookie(line))),
     );
     this.response.removeHeader('set-cookie');
-    // Older versions of Fastify leave what middleware has set on Node's response.
+    // Older versions of Fastify do not remove a header that middleware set on Node's response.
     rawResponse(this.response).removeHeader('set-cookie');
     setHeaders(this.response, { 'set-cookie': [...kept, ...lines] });
   }

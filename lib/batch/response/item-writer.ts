@@ -2,13 +2,13 @@ import type { BatchItem } from '../wire.js';
 
 /** Where the items of a batch go. */
 export interface ItemWriter {
-  /** Whether it keeps every item until the batch ends, so that their size must have a limit. */
+  /** Whether the writer keeps every item until the batch ends. If so, their size is limited. */
   readonly holdsItems: boolean;
   /** Whether the `headers` of a call's reply belong on the response. */
   readonly takesReplyHeaders: boolean;
-  /** Whether the response has begun, after which it can take no header. */
+  /** Whether the response has begun, so that no more headers can be set. */
   readonly hasBegun: boolean;
-  /** Whether its reader is behind. No call starts until `onDrain` tells otherwise. */
+  /** Whether the client is reading too slowly. No call starts until the `onDrain` listener runs. */
   readonly isFull: boolean;
   put(index: number, json: string): void;
   onDrain(listener: () => void): void;

@@ -20,26 +20,26 @@ import type { BatchResponse } from './buffered-response.js';
 import { ByteBudget } from './byte-budget.js';
 
 const HIGH_WATER_MARK = 64 * 1024;
-// The last lines of a batch come at its deadline, and a reader needs a moment to take them.
+// A batch writes its last lines at its deadline, and the client needs time to read them.
 const GRACE_MS = 1000;
 
 interface StreamTarget {
   readonly request: HttpRequest;
   readonly response: HttpResponse;
   readonly settings: AppSettings;
-  /** Whether any interceptor of the app's will want the list of items. */
+  /** Whether the route has an app interceptor, which needs the list of items. */
   readonly isObserved: boolean;
-  /** Hands Nest the body to send, while the calls go on. False if it has sent another. */
+  /** Hands Nest the stream while the calls go on. Returns false if another response was sent. */
   readonly begin: (body: () => StreamableFile) => boolean;
 }
 
 /**
- * One item on each line. Lines wait until the event loop's next turn, so quick calls share a write,
- * and a batch that never waits is sent in one piece.
+ * Streams one item on each line. Lines wait for the event loop's next turn, so quick calls share a
+ * write, and a batch that never waits is sent in one piece.
  */
 export class StreamedResponse implements BatchResponse {
   readonly takesReplyHeaders = true;
-  /** Behind a Lambda adapter there is no connection to stream to. */
+  /** True if there is no socket to stream to, as behind a Lambda adapter. */
   readonly holdsItems: boolean;
   hasEnded = false;
   isFull = false;
@@ -62,11 +62,11 @@ export class StreamedResponse implements BatchResponse {
   }
 
   put(index: number, json: string): void {
-    if (this.target.isObserved) this.observed[index] = this.observable(json);
-    // Last, so that it outranks an optional key of the same name.
+    if (this.target.isObserved) this.observed[index] = this.observedItem(json);
+    // `index` comes last, so that it overrides a key of the same name in the item.
     this.lines += `${json.slice(0, -1)},"index":${index}}\n`;
     if (this.holdsItems) return;
-    // An atomic batch puts all its items at once, and their headers must all be in time.
+    // Never flush here: an atomic batch puts all items at once, and each item may add headers.
     this.isFull ||= this.lines.length >= HIGH_WATER_MARK;
     this.flushing ??= setImmediate(() => this.flush());
   }
@@ -82,7 +82,7 @@ export class StreamedResponse implements BatchResponse {
     if (!this.stream) return;
     if (this.lines) this.stream.push(this.takeLines());
     this.stream.push(null);
-    // Session middleware sets its cookie as the headers leave, and never hears of a later login.
+    // Session middleware sets its cookie when the headers are sent, so it misses a later login.
     if (sessionText(this.target.request) === this.sessionAtStart) return;
     logWarning(
       'A call changed the session after the response had begun, so no new session cookie was sent. Send such a call in a batch that is not streamed.',
@@ -98,7 +98,7 @@ export class StreamedResponse implements BatchResponse {
     return this.takeLines();
   }
 
-  /** A reader that has stalled would keep the connection, and with it the process. */
+  /** A client that stops reading would keep the connection open, and the process alive. */
   private closeAtDeadline(): void {
     const { request, response, settings } = this.target;
     const { deadlineMs } = settings.batch;
@@ -121,13 +121,13 @@ export class StreamedResponse implements BatchResponse {
   private open(): StreamableFile {
     const { request, response } = this.target;
     this.setHead();
-    // Compression and proxies hold lines back until they have enough of them.
+    // Compression and reverse proxies would buffer the lines.
     const cacheControl = [response.getHeader('cache-control') ?? [], 'no-transform'].flat();
     setHeaders(response, { 'cache-control': cacheControl.join(', '), 'x-accel-buffering': 'no' });
     request.headers['x-no-compression'] = 'true';
     this.sessionAtStart = sessionText(request);
     this.stream = new Readable({ highWaterMark: HIGH_WATER_MARK, read: () => this.drain() });
-    // The stream asks for more once it has passed its lines on, even if the socket is full of them.
+    // The stream calls `read` even when the socket is full, so `pause` signals backpressure.
     this.stream.on('pause', () => (this.isFull = true)).on('resume', () => this.drain());
     return new StreamableFile(this.stream).setErrorLogger(logUnlessReaderLeft);
   }
@@ -153,8 +153,11 @@ export class StreamedResponse implements BatchResponse {
     return lines;
   }
 
-  /** The list is held in memory, so past the limit it has the error that a buffered batch would. */
-  private observable(json: string): string {
+  /**
+   * The interceptors' list stays in memory, so an item over `maxResponseBytes` becomes an error in
+   * that list, as in a buffered batch.
+   */
+  private observedItem(json: string): string {
     if (this.observedBudget.admit(json)) return json;
     const { settings } = this.target;
     const item = render(responseTooLarge(this.observedBudget.maxBytes), 500, settings);
@@ -162,7 +165,7 @@ export class StreamedResponse implements BatchResponse {
   }
 }
 
-/** On Express, Nest 10 would log each reader that leaves as an error. */
+/** On Express, Nest 10 would log each client that disconnects as an error. */
 function logUnlessReaderLeft(error: NodeJS.ErrnoException): void {
   if (error.code !== 'ERR_STREAM_PREMATURE_CLOSE') logError('A streamed batch failed', error);
 }

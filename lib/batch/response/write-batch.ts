@@ -20,18 +20,19 @@ const MAX_WRAPPERS = 4;
 interface PendingBatch {
   readonly writer: BatchResponse;
   readonly isObserved: boolean;
-  /** Whether the interceptors around the route have given their result or their error. */
+  /** Whether the route's interceptors have emitted their result or their error. */
   isOver: boolean;
-  /** Is called then, when each of them has stored what it keeps of the answer. */
+  /** Called when `isOver` is set. By then each interceptor has stored its copy of the response. */
   onOver?: () => void;
 }
 
-// Not a WeakMap, and gone once the answer is: either way the items would outlive the next collections.
+// The key of a response's `PendingBatch`, which is cleared once the body is built. A WeakMap or an
+// uncleared key would keep the items alive until V8 moves them to its old heap, which is slow.
 const PENDING = Symbol.for('nestjs-jsend:sending');
 
 type ResponseWithBatch = HttpResponse & { [PENDING]?: PendingBatch };
 
-/** Where the route's handler is to put its items. */
+/** Returns the batch to which the route's handler writes its items. */
 export function pendingBatchOf(response: ResponseWithBatch): PendingBatch {
   const pending = response[PENDING];
   if (pending && !pending.isOver) return pending;
@@ -39,12 +40,12 @@ export function pendingBatchOf(response: ResponseWithBatch): PendingBatch {
 }
 
 /**
- * Runs around all other interceptors of the batch route. The global ones have already run for each
- * call, so they are shown the list of items, but what they make of it does not count.
+ * Writes the batch's response, outside the route's other interceptors. They see the list of items,
+ * but their changes are ignored, since global interceptors have already run for each call.
  */
 export function writeBatch(context: ExecutionContext, run: RouteRun): Observable<unknown> {
   const [request, response] = context.getArgs<[HttpRequest, ResponseWithBatch]>();
-  // An outer JsendInterceptor is doing this already.
+  // An outer JsendInterceptor is already writing this batch.
   if (response[PENDING]) return run.results;
   return new Observable((subscriber) => {
     const isObserved = run.interceptors.some(isAppEnhancer);
@@ -76,7 +77,7 @@ export function writeBatch(context: ExecutionContext, run: RouteRun): Observable
       if (!writer.hasBegun) throw exception;
       logError('The batch route failed after its response had begun', exception);
     };
-    // Not `subscriber` itself: a streamed answer completes that while the calls go on.
+    // Do not pass `subscriber` itself: a streamed response completes it while calls still run.
     mapLast(run.results, { value, error }).subscribe({
       next: (body) => subscriber.next(body),
       error: (exception: unknown) => subscriber.error(exception),
@@ -103,7 +104,10 @@ function responseFor(
   return new StreamedResponse({ request, response, settings, isObserved, begin });
 }
 
-/** An interceptor that answers by itself, as an idempotency replay does, gives the list that it saw. */
+/**
+ * Writes the items that an interceptor returned without running the handler, as in an idempotency
+ * replay. Returns false if `result` holds no such list.
+ */
 function replay(result: unknown, { body }: HttpRequest, writer: BatchResponse): boolean {
   const calls: unknown = isRecord(body) ? body.requests : body;
   const items = Array.isArray(calls) ? findItems(result, calls.length, MAX_WRAPPERS) : undefined;

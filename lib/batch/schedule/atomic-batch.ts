@@ -18,10 +18,10 @@ class TransactionAttempt {
   readonly transaction = new OpenTransaction();
   readonly ended: EndedCall[] = [];
   readonly scheduler: Scheduler;
-  /** In `methods` the calls have their items, but work that they began may still run. */
+  /** In the `methods` phase, the calls have their items, but work that they began may still run. */
   phase: 'calls' | 'methods' | 'ended' = 'calls';
   handover?: Handover;
-  /** What `run()` rejects with. Without it, an attempt that has ended may be committed. */
+  /** What `run()` rejects with. If unset when the attempt ends, the hook may commit. */
   rollback?: Error;
 
   constructor(batch: Batch) {
@@ -29,22 +29,22 @@ class TransactionAttempt {
   }
 }
 
-/** Runs an atomic batch inside the app's hook, and reports a success only if that has committed. */
+/** Runs an atomic batch in the app's `transaction` hook. No success is sent before the commit. */
 export class AtomicBatch {
   private latest?: TransactionAttempt;
-  private isAnswered = false;
-  /** What `run()` rejects with if the batch was answered before it. */
+  private hasSentItems = false;
+  /** What `run()` rejects with if the items were sent before the hook first called it. */
   private tooLate?: Error;
   private resolve?: (committed: Handover | undefined) => void;
 
-  /** `hold` is called as the hook begins, and what it gives once the hook has ended. */
+  /** `hold` is called before the hook. The function that it returns is called after the hook. */
   constructor(
     private readonly batch: Batch,
     private readonly send: (ended: EndedCall) => void,
     private readonly hold: () => () => void,
   ) {}
 
-  /** Resolves once the items are sent. A rollback that waits for a method may still be to come. */
+  /** Resolves once the items are sent. The rollback may come later, if it waits for a method. */
   run(): Promise<Handover | undefined> {
     const { body, lifetime } = this.batch;
     return new Promise((resolve, reject) => {
@@ -61,7 +61,7 @@ export class AtomicBatch {
     const { settings, origin } = this.batch;
     const run = (): Promise<void> => {
       const done = this.attempt();
-      // A hook that forgets to await must not end the process.
+      // If the hook forgets to await `run()`, an unhandled rejection must not end the process.
       done.catch(() => undefined);
       return done;
     };
@@ -73,13 +73,13 @@ export class AtomicBatch {
     } catch (exception) {
       return this.onHookFault(exception);
     }
-    if (this.latest.rollback) this.answerRolledBack();
-    else this.answerCommitted(this.latest);
+    if (this.latest.rollback) this.sendRolledBack();
+    else this.sendCommitted(this.latest);
   }
 
   private async attempt(): Promise<void> {
     // The client has been told of a rollback, so no retry may commit.
-    if (this.isAnswered) throw this.latest?.rollback ?? (this.tooLate ??= new BatchOver());
+    if (this.hasSentItems) throw this.latest?.rollback ?? (this.tooLate ??= new BatchOver());
     this.abandonCalls();
     if (this.latest) forgetFailedWork(this.batch.origin);
     const attempt = new TransactionAttempt(this.batch);
@@ -101,10 +101,13 @@ export class AtomicBatch {
     const { cause } = failed.outcome.item;
     attempt.rollback ??= new Error('A call of the atomic batch failed.', { cause });
     const isLate = this.batch.lifetime.check(performance.now())?.kind === 'timeout';
-    if (attempt === this.latest && (isLate || !attempt.transaction.isIdle)) this.answerRolledBack();
+    if (attempt === this.latest && (isLate || !attempt.transaction.isIdle)) this.sendRolledBack();
   }
 
-  /** Outside a live transaction most drivers write straight to the pool. */
+  /**
+   * Keeps the transaction open for running methods. After it ends, most drivers would send their
+   * writes straight to the pool, where no rollback undoes them.
+   */
   private async awaitMethods(attempt: TransactionAttempt): Promise<void> {
     const { transaction } = attempt;
     const { timeoutMs } = this.batch.settings.batch;
@@ -115,7 +118,7 @@ export class AtomicBatch {
       const summary = `An atomic batch is rolled back, because work that one of its calls began took longer than ${timeoutMs} ms.`;
       logError(summary);
       attempt.rollback = new Error(summary);
-      this.answerRolledBack();
+      this.sendRolledBack();
     };
     const timer = transaction.isIdle ? undefined : setTimeout(giveUp, timeoutMs);
     const hasEnded = await transaction.close(limitMs);
@@ -130,30 +133,30 @@ export class AtomicBatch {
   private async checkBeforeCommit(attempt: TransactionAttempt): Promise<void> {
     const { inTransaction } = this.batch.settings.batch;
     const lost = inTransaction && (await attempt.transaction.check(inTransaction));
-    // The client may have been told that the batch has failed.
+    // Other code, such as a timeout interceptor, may have told the client that the batch failed.
     attempt.rollback ??= lost ?? (this.batch.caller.isAnswered() ? new BatchOver() : undefined);
   }
 
-  /** Running calls end by themselves, and a commit is waited for, since it decides the items. */
+  /** The scheduler stops running calls. A commit is waited for, since it decides the items. */
   private onEarlyEnd(end: EarlyEnd): void {
     const { latest } = this;
-    if (!latest) return this.answerUndone(end.skip);
+    if (!latest) return this.sendUndone(end.skip);
     if (end.kind !== 'timeout' || latest.phase === 'calls') return;
     if (latest.phase === 'methods') latest.rollback ??= end.reason;
-    if (latest.rollback) this.answerRolledBack();
+    if (latest.rollback) this.sendRolledBack();
   }
 
   private onHookFault(exception: unknown): void {
     const rollback = this.latest?.rollback;
-    if (rollback || this.isAnswered) {
+    if (rollback || this.hasSentItems) {
       const isOurs = isCausedBy(exception, rollback ?? this.tooLate);
       const label = this.latest ? 'A batch could not be rolled back:' : 'Batch transaction';
       if (!isOurs) this.report(exception, label);
-      return this.answerRolledBack();
+      return this.sendRolledBack();
     }
     // The transaction did not begin or commit.
     this.abandonCalls();
-    this.answerFailed(exception);
+    this.sendFailed(exception);
   }
 
   /** If the hook has moved on without waiting, further calls would run outside its transaction. */
@@ -164,25 +167,25 @@ export class AtomicBatch {
     latest.scheduler.stop({ skip: skippedAfterFailure, reason: latest.rollback });
   }
 
-  private answerCommitted({ ended, handover }: TransactionAttempt): void {
-    if (this.isAnswered) return;
-    this.isAnswered = true;
+  private sendCommitted({ ended, handover }: TransactionAttempt): void {
+    if (this.hasSentItems) return;
+    this.hasSentItems = true;
     ended.forEach(this.send);
     this.resolve?.(handover);
   }
 
-  private answerRolledBack(): void {
-    if (this.isAnswered) return;
+  private sendRolledBack(): void {
+    if (this.hasSentItems) return;
     const { rollback, transaction } = this.latest as TransactionAttempt;
     // No call has failed, so no item would name the cause.
-    if (rollback === transaction.lost) this.answerFailed(rollback);
-    else this.answerUndone(rolledBack);
+    if (rollback === transaction.lost) this.sendFailed(rollback);
+    else this.sendUndone(rolledBack);
   }
 
-  /** The exception is reported once, and is every call's item. */
-  private answerFailed(exception: unknown): void {
+  /** Reports the exception once, and makes it every call's item. */
+  private sendFailed(exception: unknown): void {
     const reply = this.report(exception, 'Batch transaction');
-    this.answerUndone(reply.status === 'success' ? rolledBack : reply, false);
+    this.sendUndone(reply.status === 'success' ? rolledBack : reply, false);
   }
 
   private report(exception: unknown, label: string): ReplyFields {
@@ -190,10 +193,10 @@ export class AtomicBatch {
     return call.items.report(call, exception, label);
   }
 
-  /** `reply` replaces each item. No call's headers are sent. */
-  private answerUndone(reply: ReplyFields, keepsFailures = true): void {
-    if (this.isAnswered) return;
-    this.isAnswered = true;
+  /** Sends `reply` in place of each item, except for kept failures. No call's headers are sent. */
+  private sendUndone(reply: ReplyFields, keepsFailures = true): void {
+    if (this.hasSentItems) return;
+    this.hasSentItems = true;
     for (const ended of this.calls()) {
       const item = ended.outcome?.item;
       const isKept = keepsFailures && item?.hasFailed;

@@ -10,7 +10,7 @@ import type { AppSettings } from '../settings.js';
 import type { KeyMaker } from './idempotency-keys.js';
 import type { Lifetime } from './lifetime.js';
 
-/** One batch, as the code that starts its calls needs to know it. */
+/** What the scheduler needs to know about one batch. */
 export interface Batch {
   readonly body: BatchBody;
   readonly caller: Caller;
@@ -21,7 +21,7 @@ export interface Batch {
   readonly writer: Pick<ItemWriter, 'holdsItems' | 'isFull' | 'onDrain'>;
   readonly lifetime: Lifetime;
   readonly keysOf: KeyMaker | undefined;
-  /** What its first call starts with. */
+  /** The handover that the first call starts with. */
   readonly handover: Handover;
 }
 

@@ -2,23 +2,23 @@ import type { ReceivedCall } from '../batch-body.js';
 import type { Sharing } from '../call/runnable-action.js';
 
 /**
- * Decides which call of a parallel batch may start, by its index. A call joins the queue once its
- * sources have answered, so waiting never takes up a slot. One that may write its verdict into shared
- * state overlaps with no other that uses that state.
+ * Decides which call of a parallel batch starts next. A call is queued only once the calls that its
+ * `refs` name have ended, so a waiting call takes no slot. A call that may write to shared state
+ * never overlaps another call that uses that state.
  */
 export class CallQueue {
   private readonly ready: number[] = [];
   private readonly sourcesLeft: number[] = [];
   private readonly dependents: number[][];
   private readonly running = { reads: 0, writes: 0, none: 0 };
-  private unanswered: number;
+  private callsLeft: number;
 
   constructor(
     calls: readonly ReceivedCall[],
     private readonly sharingOf: (index: number) => Sharing,
     private readonly maxConcurrency: number,
   ) {
-    this.unanswered = calls.length;
+    this.callsLeft = calls.length;
     this.dependents = calls.map(() => []);
     calls.forEach(({ refs = [] }, index) => {
       const sources = new Set(refs.map(({ sourceIndex }) => sourceIndex));
@@ -29,10 +29,10 @@ export class CallQueue {
   }
 
   get isDone(): boolean {
-    return this.unanswered === 0;
+    return this.callsLeft === 0;
   }
 
-  /** The call that may start now, if there is one. It counts as running until `end`. */
+  /** Returns the index of a call that may start now, if any. It counts as running until `end`. */
   take(): number | undefined {
     const { reads, writes, none } = this.running;
     if (reads + writes + none >= this.maxConcurrency) return undefined;
@@ -44,7 +44,7 @@ export class CallQueue {
   }
 
   end(index: number): void {
-    this.unanswered--;
+    this.callsLeft--;
     this.running[this.sharingOf(index)]--;
     for (const dependent of this.dependents[index] ?? []) {
       const left = (this.sourcesLeft[dependent] as number) - 1;

@@ -4,7 +4,7 @@ import type { BatchBody } from '../batch-body.js';
 import type { Origin } from '../call/origin.js';
 import type { IdempotencyKeys } from '../request/idempotency-key.js';
 
-// An id is the client's text, and the key may be echoed in a header.
+// The characters to escape in an id, which is the client's text and may be echoed in a header.
 const UNFIT = /[^\x20-\x24\x26-\x7e]/g;
 
 const batchesSoFar = new WeakMap<object, number>();
@@ -12,8 +12,8 @@ const batchesSoFar = new WeakMap<object, number>();
 export type KeyMaker = (index: number) => IdempotencyKeys;
 
 /**
- * Gives each call keys of its own, so that an interceptor replays it by itself. The calls of an atomic
- * batch get none, since a recorded call may be rolled back.
+ * Derives idempotency keys for each call, so that an interceptor replays each call separately. The
+ * calls of an atomic batch get no keys, since a recorded call may be rolled back.
  */
 export function keyMakerOf({ calls, atomic }: BatchBody, origin: Origin): KeyMaker | undefined {
   const request = origin.httpRequest && (origin.request as HttpRequest);
@@ -27,7 +27,7 @@ export function keyMakerOf({ calls, atomic }: BatchBody, origin: Origin): KeyMak
   const prefixes = names.map((name) => [name, String(headers[name]) + separator] as const);
   const ids = new Set(calls.map(({ id }) => String(id)));
   return (index) => {
-    // Another call's id may be this one's index.
+    // Another call's id may equal this call's index.
     const position = ids.has(String(index)) ? `%i${index}` : index;
     const suffix = calls[index]?.id?.toString().replace(UNFIT, escaped) ?? position;
     return Object.fromEntries(prefixes.map(([name, prefix]) => [name, prefix + suffix]));

@@ -26,13 +26,13 @@ export class Lifetime {
     this.endsAt = deadlineMs === undefined ? Infinity : performance.now() + deadlineMs;
   }
 
-  /** A listener that comes after the end is told at once. */
+  /** If the batch has already ended early, `listener` is called at once. */
   listen(listener: (end: EarlyEnd) => void): void {
     this.listeners.push(listener);
     if (this.end) listener(this.end);
   }
 
-  /** Asks the clock and the caller, since no event comes while synchronous calls run. */
+  /** Polls the deadline and the caller, since no timer or event fires during synchronous calls. */
   check(now: number): EarlyEnd | undefined {
     if (this.end) return this.end;
     if (now >= this.endsAt) this.passDeadline();
@@ -53,7 +53,7 @@ export class Lifetime {
   close(): void {
     clearTimeout(this.timer);
     this.stopWatching?.();
-    // V8 may put this list straight among the old objects, where it would keep every call alive.
+    // V8 may allocate this list in its old heap, where the list would keep every call alive.
     this.listeners.length = 0;
   }
 

@@ -1,5 +1,5 @@
-// A batch that an action dispatches may be given any context, so only the async context can tell
-// how deep it is, and inside which transaction.
+// An action may pass any context to `handleRequests`, so only the async context can tell how deeply
+// a batch is nested, and in which transaction.
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { batchRefusal } from '../batch-body.js';
 import type { OpenTransaction } from '../call/open-transaction.js';
@@ -16,7 +16,7 @@ const MAX_LEVELS = 16;
 const levels = new AsyncLocalStorage<Level>();
 let openLevels = 0;
 
-/** Runs a batch of `handleRequests`, unless it lies inside too many others. */
+/** Runs a batch for `handleRequests`. Throws if the batch is nested too deeply. */
 export function asNestedBatch<Result>(work: () => Promise<Result>): Promise<Result> {
   if (openLevelsAround().filter(({ transaction }) => !transaction).length >= MAX_LEVELS) {
     throw batchRefusal(400, `Batches may nest ${MAX_LEVELS} levels deep at most.`);
@@ -32,12 +32,12 @@ export function asTransaction(
   return enter(transaction, work);
 }
 
-/** The nearest transaction around the running code, if that is still open. */
+/** Returns the nearest open transaction around the running code. */
 export function enclosingTransaction(): OpenTransaction | undefined {
   return openLevelsAround().find(({ transaction }) => transaction?.isOpen)?.transaction;
 }
 
-/** A job that schedules its own next run inherits the levels of batches that have long ended. */
+/** Skips ended levels, which a job inherits when it schedules its own next run. */
 function openLevelsAround(): Level[] {
   const open: Level[] = [];
   for (let level = levels.getStore(); level; level = level.outer) {
@@ -56,7 +56,7 @@ async function enter<Result>(
     return await levels.run(level, work);
   } finally {
     level.isOver = true;
-    // Before Node 24, a storage in use slows down every promise of the process.
+    // Before Node 24, an enabled AsyncLocalStorage slows down every promise in the process.
     if (--openLevels === 0) levels.disable();
   }
 }

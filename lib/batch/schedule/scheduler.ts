@@ -1,4 +1,4 @@
-// The global is a getter, and the clock is read for every call.
+// Imported because the global `performance` is a getter, and every call reads the clock.
 import { performance } from 'node:perf_hooks';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { logError } from '../../core/log.js';
@@ -26,19 +26,19 @@ interface StartedCall {
   readonly startedAt: number;
 }
 
-/** Starts each call of a batch, once. A transaction that is tried again makes another scheduler. */
+/** Starts each call of a batch once. A retried transaction uses a new scheduler. */
 export class Scheduler {
   private readonly references: ReferenceFiller | undefined;
   private readonly budget: ByteBudget | undefined;
-  /** By index, from their start to their end. */
+  /** The running calls, by their index in the batch. */
   private readonly running: (StartedCall | undefined)[] = [];
   private handover: Handover;
   private readonly setup: CallSetup;
-  /** The item of each call that has not started, once the batch is to go no further. */
+  /** Set once the batch must stop. Each call that has not started gets this reply. */
   private skip: ReplyFields | undefined = undefined;
   private now = performance.now();
   private lastTurnAt = this.now;
-  /** Ends the wait for a slow reader, or for a parallel call. */
+  /** Ends the wait for a slow client, or for a parallel call. */
   private wake: (() => void) | undefined = undefined;
 
   constructor(
@@ -63,7 +63,7 @@ export class Scheduler {
     };
   }
 
-  /** Resolves once every call has ended, with what they leave behind. */
+  /** Resolves to the final handover once every call has ended. */
   async run(): Promise<Handover> {
     const { actions, origin, body, lifetime } = this.batch;
     for (const store of actions.stores) store.beginCalls?.(origin);
@@ -80,7 +80,7 @@ export class Scheduler {
     this.wake?.();
   }
 
-  /** The call at `index`, which has not ended. */
+  /** Returns the running call at `index`, or creates the call if it has not started. */
   pendingCall(index: number): Call {
     return this.running[index]?.call ?? this.createCall(index);
   }
@@ -126,7 +126,7 @@ export class Scheduler {
     }
   }
 
-  /** Gives a promise only if the call has to wait. */
+  /** Returns a promise only if the call is asynchronous. */
   private start(index: number): MaybePromise<Outcome> {
     const found = this.find(index);
     const call = this.createCall(index, 'status' in found ? undefined : found);
@@ -140,7 +140,7 @@ export class Scheduler {
     return outcome;
   }
 
-  /** Gives the refusal, if the call's `refs` cannot be filled in. */
+  /** Returns a refusal if the call's `refs` cannot be filled in. */
   private fillReferences({ index, input }: Call): ReplyFields | undefined {
     const { refs } = this.received(index);
     return refs && this.references?.fill(input, refs);
@@ -163,7 +163,7 @@ export class Scheduler {
     this.onEnded({ call, outcome, durationMs });
   }
 
-  /** Whether the next call must wait for a slow reader, or give the event loop a turn. */
+  /** Whether the next call must wait for a slow client, or give the event loop a turn. */
   private mustPause(): boolean {
     this.now = performance.now();
     this.batch.lifetime.check(this.now);
@@ -183,7 +183,7 @@ export class Scheduler {
     this.lastTurnAt = performance.now();
   }
 
-  /** Whether the batch has room for an item. Once it has not, the calls to come are skipped. */
+  /** Whether the batch has room for an item. Once an item does not fit, later calls are skipped. */
   private admits(json: string): boolean {
     if (!this.budget || this.budget.admit(json)) return true;
     this.skip ??= skipped(`the answer reached maxResponseBytes, ${this.budget.maxBytes} bytes`);

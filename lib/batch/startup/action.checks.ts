@@ -27,7 +27,7 @@ export function* unfilledParameters({ actions }: AppWithActions): Generator<stri
   for (const { host, methodName, handler, place } of actions.filter(({ route }) => !route)) {
     const filled = new Set(callValuesOf(host, methodName).keys());
     for (const { index } of parametersOf(host, methodName)) filled.add(index);
-    // `length` leaves out parameters with a default, and is 0 behind a wrapper.
+    // `length` leaves out parameters with a default, and is 0 if a decorator wraps the method.
     const count = handler.length || (parameterTypesOf(host, methodName)?.length ?? 0);
     for (let index = 1; index < count; index++) {
       if (filled.has(index)) continue;

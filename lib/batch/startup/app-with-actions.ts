@@ -7,6 +7,6 @@ import type { AppSettings, BatchRouteSettings } from '../settings.js';
 export interface AppWithActions extends StartedApp, DiscoveredActions {
   readonly settings: AppSettings;
   readonly batchRoute: BatchRouteSettings;
-  /** The route that the batch route made way for, when no action could be seen yet. */
+  /** The app's route for which the batch route was removed, before any action was discovered. */
   readonly batchPathOwner: Route | undefined;
 }

@@ -4,10 +4,10 @@ import { matchesPattern } from '../../core/routes/path-pattern.js';
 import { resultWriterOf } from '../../core/routes/result-writer.js';
 import type { Route, RouteAddress } from '../../core/routes/route-table.js';
 
-/** A route of the app's that a POST to the batch route's path would match as well. */
+/** An app route that also matches a POST to the batch route's path. */
 export interface Rival {
   readonly route: Route;
-  /** Whether it has that very path, and not only a parameter or a wildcard that fits it. */
+  /** False if the route matches only through a parameter, a wildcard or another letter case. */
   readonly hasSamePath: boolean;
 }
 

@@ -5,21 +5,21 @@ import { listRoutes, type Route } from '../../core/routes/route-table.js';
 import { anyControllerHasActions, anyProviderHasActions } from '../actions/services.js';
 import { batchRouteIn, type Rival, rivalsOf } from './batch-path.js';
 
-/** In an app with no actions, takes the batch route out of the way of the app's own routes. */
+/** Removes the batch route if the app has no actions and one of its routes matches that path. */
 @Injectable()
 export class BatchRouteMount {
-  /** The app's route at the very same path, if the batch route has made way for one. */
+  /** The app's route with exactly the same path, if the batch route was removed for it. */
   readonly takenBy: Route | undefined;
 
   constructor(
     private readonly modules: ModulesContainer,
     private readonly config: ApplicationConfig,
   ) {
-    // This early, because Swagger reads the routes before the app starts, and keeps one for a path.
+    // Swagger reads the routes before the app starts, and keeps only one route for each path.
     this.takenBy = this.makeWayFor((rival) => rival.hasSamePath);
   }
 
-  /** Call just before Nest builds its routes. By then each factory has shown its class. */
+  /** Call just before Nest builds its routes, when the classes of factory providers are known. */
   configure(): void {
     this.makeWayFor(() => true);
   }

@@ -9,7 +9,7 @@ import { batchRouteIn, type Rival, rivalsOf } from './batch-path.js';
 const REMEDY =
   "Set another batchRoute.path, as in JsendModule.forRoot({ batchRoute: { path: 'rpc/batch' } }).";
 
-/** Throws if the batch route and a route of the app's would answer the very same requests. */
+/** Throws if the batch route and an app route would handle exactly the same requests. */
 export function assertFreeBatchPath(app: AppWithActions): void {
   const clash = app.actions.length > 0 && (app.batchPathOwner ?? clashIn(app));
   if (!clash) return;
@@ -43,7 +43,7 @@ function clashIn(app: AppWithActions): Route | undefined {
   )?.route;
 }
 
-/** Those that some version lets a request reach together with the batch route. */
+/** Returns the rivals that share a version with the batch route. A neutral version matches any. */
 function rivalsIn({ routes, config }: AppWithActions, batch: Route): Rival[] {
   const ours = versionsOf(batch, config);
   return rivalsOf(batch, routes).filter(({ route }) =>
@@ -53,7 +53,7 @@ function rivalsIn({ routes, config }: AppWithActions, batch: Route): Rival[] {
   );
 }
 
-/** A version in the URL is part of a route's address, and so has been compared already. */
+/** URI versions count as neutral here, since `rivalsOf` has compared them as part of the path. */
 function versionsOf({ controller, handler }: Route, config: ApplicationConfig): Version[] {
   const versioning = config.getVersioning();
   if (!versioning || versioning.type === VersioningType.URI) return [VERSION_NEUTRAL];
@@ -61,7 +61,10 @@ function versionsOf({ controller, handler }: Route, config: ApplicationConfig): 
   return [declared ?? VERSION_NEUTRAL].flat();
 }
 
-/** Other routers prefer a fixed path to a parameter. Both methods are new in Nest 12. */
+/**
+ * Whether the first matching route wins. Other routers prefer a fixed path to a parameter. The two
+ * optional methods are new in Nest 12.
+ */
 function triesRoutesInOrder({ adapter, config }: AppWithActions): boolean {
   if (config.getRouteResolutionStrategy?.() === 'specificity') return false;
   return adapter?.isRouteOrderSensitive?.() ?? adapter?.getType() !== 'fastify';

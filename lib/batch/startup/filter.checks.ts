@@ -5,7 +5,7 @@ import type { AppWithActions } from './app-with-actions.js';
 
 const MAP_EXCEPTION = 'JsendModule.forRoot({ mapException })';
 
-/** An app that has `mapException` has already given its service actions their mapping. */
+/** Warns that filters do not run for service actions, unless the app has `mapException`. */
 export function* skippedFilters(app: AppWithActions): Generator<string> {
   const actions = app.actions.filter(({ route }) => !route);
   const [example] = actions;

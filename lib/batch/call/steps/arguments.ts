@@ -9,7 +9,7 @@ import { isPlainObject } from '../../request/objects.js';
 import type { AppSettings } from '../../settings.js';
 import type { Call, CallStep } from '../call.js';
 
-/** Comes first, so that none of the app's code meets a value that it cannot walk. */
+/** Runs first, so that the app's code never gets arguments nested deeper than `maxDepth`. */
 export function prepareArguments(settings: AppSettings): CallStep {
   const { maxDepth } = settings.batch;
   return (next) => (call) => {
@@ -17,13 +17,13 @@ export function prepareArguments(settings: AppSettings): CallStep {
     if (isDeeperThan(input.args, maxDepth)) {
       throw argumentsRefusal(rootIssue(`must not nest deeper than ${maxDepth} levels`), settings);
     }
-    // A transaction may be tried again, with the arguments as they were sent.
+    // The method may change its arguments, and a retried transaction needs the originals.
     if (call.transaction) input.args = deepCopy(input.args);
     return next(call);
   };
 }
 
-/** Runs the action's check and its pipes, and passes on the arguments that they give. */
+/** Runs the action's argument check and pipes, and passes on the arguments that they return. */
 export function checkArguments(
   { check, definition }: LoadedAction,
   pipes: readonly PipeTransform[],
@@ -38,7 +38,7 @@ export function checkArguments(
   };
 }
 
-/** Instances, which only `handleRequests` can be given, are the app's own and stay as they are. */
+/** Does not copy class instances. They come only from `handleRequests`, and belong to the app. */
 function deepCopy(value: unknown): unknown {
   if (Array.isArray(value)) return value.map(deepCopy);
   if (!isPlainObject(value)) return value;

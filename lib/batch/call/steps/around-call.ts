@@ -4,7 +4,7 @@ import type { BatchItem } from '../../wire.js';
 import type { Call, CallStep, Next } from '../call.js';
 import { labelOf } from '../item.js';
 
-/** The app's `aroundCall` hook. The call ends when that does. */
+/** Runs the later steps inside the app's `aroundCall` hook. The call ends when the hook ends. */
 export function runAroundCall(settings: BatchSettings): CallStep {
   return (next) => {
     if (!settings.aroundCall) return next;
@@ -36,7 +36,7 @@ async function runInHook(call: Call, next: Next, settings: BatchSettings): Promi
   await item;
 }
 
-/** A fault of the hook outranks a success. */
+/** The hook's exception replaces a success. It is only logged if the call has failed or ended. */
 function onHookFault(call: Call, exception: unknown): void {
   const { item } = call;
   if (call.isOver || item?.hasFailed) {

@@ -24,8 +24,8 @@ export function runInterceptors(
 }
 
 /**
- * Once the method has begun they see how it ends, even after an abort: one of them may have to
- * record that, or to release a lock.
+ * Once the method has begun, the interceptors see how it ends, even after an abort. An interceptor
+ * may have to record the result or release a lock.
  */
 function intercept(interceptors: readonly NestInterceptor[], call: Call, next: Next): unknown {
   let method: Promise<unknown> | undefined;
@@ -33,7 +33,7 @@ function intercept(interceptors: readonly NestInterceptor[], call: Call, next: N
   const invoke = (): unknown => {
     const { cause } = call.abort;
     if (cause) {
-      // An error would set a retrying interceptor going for ever.
+      // Emitting an error would make a retrying interceptor loop for ever.
       queueMicrotask(() => stop(cause.reason));
       return NEVER;
     }
@@ -64,13 +64,13 @@ function nest(
   return flatten(() => interceptor.intercept(context, { handle }));
 }
 
-/** Calls `produce` now, and gives its value, promise or observable as an observable. */
+/** Calls `produce` now, and returns its value, promise or observable as an observable. */
 function flatten(produce: () => unknown): Observable<unknown> {
   const produced = new Promise((resolve) => resolve(produce()));
   return from(produced).pipe(mergeMap((value) => (isObservable(value) ? value : of(value))));
 }
 
-/** An action's interceptors, made to emit an explicit reply wherever one is due. None stay none. */
+/** Adds the two interceptors that carry replies through the app's interceptors, as on a route. */
 function withReplyInterceptors(
   interceptors: readonly NestInterceptor[],
   action: { readonly host: Type; readonly handler: Handler },

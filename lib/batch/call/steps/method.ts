@@ -9,7 +9,7 @@ import type { Instances } from './providers.js';
 
 type Methods = Record<string, (...parameters: unknown[]) => unknown>;
 
-/** Asks the app's `inTransaction`. No interceptor or filter can make a success of a no. */
+/** Ends the call here if `inTransaction` fails, so that no interceptor or filter can recover. */
 export function checkTransaction(settings: BatchSettings): CallStep {
   const check = async (call: Call, values: unknown, next: Next): Promise<unknown> => {
     call.throwIfStopped();
@@ -24,14 +24,14 @@ export function checkTransaction(settings: BatchSettings): CallStep {
   };
 }
 
-/** The last step. It is given the method's parameters. */
+/** The last step. `values` are the method's parameters. */
 export function callMethod({ methodName }: ActionDefinition, instances: Instances): Next {
   const service = instances.service as Methods;
   const isIntercepted = instances.interceptors.length > 0;
   const apply = (values: unknown): unknown =>
     (service[methodName] as Methods[string]).apply(service, values as unknown[]);
   return (call, values) => {
-    // A guard or pipe may have outlasted the timeout, and the client has been told so.
+    // The call may have timed out during a guard or pipe, and then the method must not run.
     call.throwIfStopped();
     const isTracked = isIntercepted || call.openedHttp || call.transaction;
     return isTracked ? runTracked(call, apply, values) : apply(values);
@@ -39,8 +39,8 @@ export function callMethod({ methodName }: ActionDefinition, instances: Instance
 }
 
 /**
- * Runs a method and notes when it really ends, which may be long after its call has. That tells its
- * writes on the request from an interceptor's, and keeps a transaction open for it.
+ * Tracks when a method ends, which may be long after its call has ended. The transaction stays open
+ * until then, and the method's writes to the request are told apart from an interceptor's.
  */
 function runTracked(call: Call, method: (values: unknown) => unknown, values: unknown): unknown {
   const end = begin(call);
@@ -61,7 +61,7 @@ function runTracked(call: Call, method: (values: unknown) => unknown, values: un
   }
 }
 
-/** Gives the function to call when the method's work has ended. Only its first call counts. */
+/** Returns the function to call when the method's work has ended. Only its first call counts. */
 function begin(call: Call): (hasReturned: boolean) => void {
   const { transaction, openedHttp: http } = call;
   if (transaction?.isOpen === false) throw new Error('The transaction of this call has ended.');
@@ -76,7 +76,7 @@ function begin(call: Call): (hasReturned: boolean) => void {
   };
 }
 
-/** An observable does its work once it is subscribed to. An abort ends it with the reason. */
+/** Tracks an observable too, since its work starts on subscription. An abort makes it error. */
 function trackEmissions(source: Observable<unknown>, call: Call): Observable<unknown> {
   return new Observable((subscriber) => {
     call.throwIfStopped();
@@ -97,7 +97,7 @@ function trackEmissions(source: Observable<unknown>, call: Call): Observable<unk
       unsubscribeSafely(subscription);
       end(false);
     };
-    // Unsubscribing would not stop a query that is under way, only hide its end.
+    // Unsubscribing would not stop a running query, and would hide when the query ends.
     if (call.transaction) call.transaction.onClose(stop);
     else subscriber.add(stop);
   });

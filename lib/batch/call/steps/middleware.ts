@@ -17,7 +17,10 @@ import { type RequestTarget, requestTargetOf } from '../request-target.js';
 import { SubResponse } from '../sub-response.js';
 import { runAroundCall } from './around-call.js';
 
-/** Sends a real request through the app's router, middleware and hooks, and goes on at its route. */
+/**
+ * Sends a sub-request through the app's router, middleware and hooks. The later steps run once the
+ * sub-request reaches its route.
+ */
 export function passMiddleware(action: LoadedAction, app: AppServices): CallStep {
   return (next) => (call) => {
     const target = requestTargetOf(call, action, app.runtime);
@@ -30,7 +33,7 @@ export function passMiddleware(action: LoadedAction, app: AppServices): CallStep
   };
 }
 
-/** Follows one request until it reaches its route, or something answers it. */
+/** Follows one sub-request through the middleware to its route, and takes its response. */
 class MiddlewarePass implements SubRequestListener {
   private readonly start: CleanStart;
   private readonly http: SubRequest;
@@ -84,7 +87,7 @@ class MiddlewarePass implements SubRequestListener {
       }
     };
     if (call.subResponse) return settle();
-    // The hook comes after the middleware, but is to hear of each call that was sent.
+    // Middleware responded before the `aroundCall` step, but that hook must still see the call.
     this.start.resume(() => runAroundCall(app.runtime.settings.batch)(settle)(call));
   }
 
@@ -101,7 +104,7 @@ class MiddlewarePass implements SubRequestListener {
 
   private onAbort({ kind, reason }: AbortCause): void {
     if (kind !== undefined) return;
-    // Middleware has no signal to heed, so the call does not wait for it.
+    // Middleware cannot see the abort signal, so the call does not wait for the middleware.
     const isInMiddleware = !this.call.subResponse;
     try {
       this.http.hangUp();

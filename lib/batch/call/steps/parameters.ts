@@ -11,11 +11,11 @@ import type { Call, CallStep } from '../call.js';
 interface FilledParameter {
   readonly index: number;
   readonly read: (call: Call) => unknown;
-  /** Its pipes. Without them, even a promise is passed on as it is. */
+  /** Runs the parameter's pipes. If absent, the value is passed on as it is, even a promise. */
   readonly transform?: (value: unknown) => unknown;
 }
 
-/** Is given the checked arguments, and passes on the parameter list of the method. */
+/** Takes the validated arguments, and passes on the method's parameter list. */
 export function readParameters(
   { host, methodName, takesArguments }: ActionDefinition,
   decorated: readonly ParameterMetadata<PipeTransform>[],
@@ -49,13 +49,13 @@ export function readParameters(
   };
 }
 
-/** As Nest does, it starts all the pipes. Gives those that are still at work. */
+/** Starts the pipes of all parameters at once, as Nest does. Returns the pending promises. */
 function fill(values: unknown[], parameters: readonly FilledParameter[], call: Call): unknown[] {
   const pending: unknown[] = [];
   for (const { index, read, transform } of parameters) {
     try {
       const value = read(call);
-      // A Fastify reply is thenable, and would wait for a response that is waiting for this call.
+      // A Fastify reply is thenable. Awaiting it would deadlock, as the reply waits for this call.
       const isFinal = !transform || (isThenable(value) && value === call.response);
       const piped = isFinal ? value : andThen(value, transform);
       values[index] = piped;

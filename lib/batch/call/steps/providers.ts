@@ -19,7 +19,10 @@ export interface Instances {
   readonly parameters: readonly ParameterMetadata<PipeTransform>[];
 }
 
-/** Goes on with the steps that `build` gives: once for the app, or else once for each request scope. */
+/**
+ * Resolves the action's providers, and runs the steps that `build` makes from them. The steps are
+ * built once, or once for each request scope if a provider is request-scoped.
+ */
 export function resolveProviders(
   action: LoadedAction,
   { moduleRef, stores }: AppServices,

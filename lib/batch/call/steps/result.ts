@@ -11,7 +11,7 @@ import type { Call, CallStep } from '../call.js';
 import type { Item } from '../item.js';
 import { lastValue } from '../last-value.js';
 
-/** Waits for what the later steps end in, and makes that the call's item or its response. */
+/** Waits for the result of the later steps, and makes it the call's item or sub-response. */
 export function takeResult(action: LoadedAction, settings: AppSettings): CallStep {
   const take = (call: Call, result: unknown): void => {
     if (isThenable(result)) return wait(call, Promise.resolve(result));
@@ -34,7 +34,7 @@ export function takeResult(action: LoadedAction, settings: AppSettings): CallSte
   };
 }
 
-/** The item of a result that no response has to carry first. */
+/** Makes an item directly from a result, without reading a response. */
 export function itemOfResult(
   call: Call,
   result: unknown,
@@ -55,16 +55,16 @@ export function itemOfResult(
   return items.ofData(call, result);
 }
 
-/** A guard, pipe or interceptor may write after the call's timeout, as a method may. */
+/** Keeps the transaction open, since a guard, pipe or interceptor may write after a timeout. */
 function holdTransaction({ transaction, abort }: Call, steps: Promise<unknown>): void {
   if (!transaction) return;
   const release = transaction.hold();
   steps.then(release, release);
-  // A guard that has answered by itself may never give a verdict.
+  // A guard that has written its own response may never return a decision.
   abort.listen(({ kind }) => kind === 'answered' && release());
 }
 
-/** Nest sets a route's status and the headers of `@Header` once the guards have passed. */
+/** Sets a route's status code and `@Header` headers after the guards, as Nest does. */
 export function presetResponse(route: CallableRoute | undefined): CallStep {
   return (next) => {
     if (!route) return next;

@@ -9,14 +9,17 @@ import { showContext, showContextData } from '../../request/sub-request/context-
 import type { AppServices } from '../app-services.js';
 import type { Call, CallStep, Next } from '../call.js';
 
-/** For a call that sends no request. It gets views of its origin's, and its own copy of each store. */
+/**
+ * The step for a call with no sub-request. The call gets proxies of the batch's request and
+ * response, and its own copy of each async store.
+ */
 export function shareMiddleware(
   action: LoadedAction,
   { runtime, moduleRef, stores }: AppServices,
 ): CallStep {
   const { route, guards, interceptors } = action;
   const { scope, aroundCall } = runtime.settings.batch;
-  // A route's providers may read its `params` as they are built, so no other call may have them.
+  // A route's providers may read `params` in their constructors, so calls cannot share them.
   const hasOwnScope = scope === 'call' || route !== undefined;
   const mayEnterStores = stores.length + guards.length + interceptors.length > 0 || !!aroundCall;
   if (!hasOwnScope && !mayEnterStores) return (next) => next;
@@ -24,7 +27,7 @@ export function shareMiddleware(
     if (route) openRouteProxies(call, route);
     if (hasOwnScope) call.ownScope = () => RequestScope.ofCall(call, call.request, moduleRef);
     if (!mayEnterStores) return next(call);
-    // A scope of its own, so that a store which a guard enters is gone with the call.
+    // A new async scope, so that a store that a guard enters does not leak to later calls.
     return new AsyncResource('nestjs-jsend').runInAsyncScope(isolate, null, call, stores, next);
   };
 }
@@ -37,7 +40,7 @@ function isolate(call: Call, stores: readonly CallStore[], next: Next): void {
   );
 }
 
-/** Only in an app with no HTTP adapter. The request is what an adapter would have made. */
+/** Builds the request that a route would get, in an app with no HTTP adapter to make one. */
 function openRouteProxies(call: Call, route: CallableRoute): void {
   const { origin, handover, input } = call;
   const args = route.readArguments(input.args, origin.params);
