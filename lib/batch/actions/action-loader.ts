@@ -23,7 +23,7 @@ export interface LoadedActions {
   readonly actions: readonly LoadedAction[];
 }
 
-/** Finds every action of the app, with its enhancers and its check. It throws for a mistake in one. */
+/** Loads every action with its enhancers and argument check. Throws for an invalid action. */
 @Injectable()
 export class ActionLoader {
   constructor(
@@ -80,7 +80,10 @@ export class ActionLoader {
     };
   }
 
-  /** A test that replaces a service need not provide for its guards. A call then fails in their place. */
+  /**
+   * A test that mocks a service need not provide the dependencies of the service's enhancers. The
+   * error is then put off until the action is called.
+   */
   private async buildUnscanned(type: Type, definition: ActionDefinition): Promise<Source> {
     const { provider, place } = definition;
     try {

@@ -4,12 +4,12 @@ export type CallValue = 'context' | 'signal';
 
 const CALL_VALUES = 'nestjs-jsend:call-values';
 
-/** Gives an action its call's view of the HTTP request, or the `context` passed to `handleRequests`. */
+/** Injects the call's proxy of the HTTP request, or the `context` passed to `handleRequests`. */
 export function ActionContext(): ParameterDecorator {
   return callValueDecorator('context');
 }
 
-/** Gives an action an `AbortSignal` that fires when the call times out, or its batch is aborted. */
+/** Injects an `AbortSignal` that fires when the call times out, or its batch is aborted. */
 export function ActionSignal(): ParameterDecorator {
   return callValueDecorator('signal');
 }
@@ -25,7 +25,7 @@ function callValueDecorator(value: CallValue): ParameterDecorator {
 
 type CallValues = ReadonlyMap<number, CallValue>;
 
-/** The parameters of a method that carry one of the two decorators, by position. */
+/** The parameters that have `@ActionContext()` or `@ActionSignal()`, by position. */
 export function callValuesOf(host: Type, methodName: string): CallValues {
   const stored: unknown = Reflect.getMetadata(CALL_VALUES, host.prototype as object, methodName);
   return (stored as CallValues | undefined) ?? new Map();

@@ -13,13 +13,16 @@ import type { TypeDefinitions } from '../../validation/type-check/definition.js'
 import { aValidator } from '../../validation/type-check/validator.js';
 import { mayGoUnscanned } from '../internals/unscanned-enhancers.js';
 
-/** How an action's arguments are checked. With none of these, its first parameter is a DTO. */
+/** How an action's arguments are checked. By default, the action's first parameter is a DTO. */
 export interface ActionOptions {
   /** A type definition for each argument. Undeclared arguments are dropped. */
   args?: TypeDefinitions;
-  /** A Standard Schema, such as one of zod or valibot. The action gets its output. */
+  /** A Standard Schema, such as a zod or valibot schema. The action gets the schema's output. */
   schema?: StandardSchema;
-  /** A synchronous check of all the arguments, once they fit. It refuses with `TypeCheck.validate`. */
+  /**
+   * A synchronous check of all the arguments, which runs once they have passed the other checks.
+   * Use `TypeCheck.validate` to refuse them.
+   */
   validator?(args: unknown): unknown;
   /** Pass the arguments on as the client sent them. Only `maxDepth` still applies. */
   unchecked?: boolean;
@@ -76,7 +79,7 @@ export function serviceNameOf(type: Type): string | undefined {
   return Reflect.getMetadata(SERVICE, type) as string | undefined;
 }
 
-/** The class that gives `type` its service name, if that is not `type` itself. */
+/** The parent class from which `type` inherits its service name, if the name is inherited. */
 export function namedParentOf(type: Type): Type | undefined {
   if (Reflect.hasOwnMetadata(SERVICE, type)) return undefined;
   const parent = Object.getPrototypeOf(type) as Type;
@@ -91,7 +94,10 @@ export function actionMetadataOf(handler: object): ActionMetadata | undefined {
   return Reflect.getMetadata(ACTION, handler) as ActionMetadata | undefined;
 }
 
-/** The name that `@Action` gave a method, whatever has taken its place. An override has none. */
+/**
+ * The name that `@Action` gave a method, even if a stub has replaced the method since. A subclass's
+ * override does not inherit the name.
+ */
 export function declaredActionNameOf(host: Type, methodName: string): string | undefined {
   let holder = host.prototype as object;
   while (!Object.hasOwn(holder, methodName)) holder = Object.getPrototypeOf(holder) as object;

@@ -14,12 +14,12 @@ export interface ActionDefinition extends ActionMetadata {
   readonly methodName: string;
   readonly handler: Handler;
   readonly provider: ProviderRecord;
-  /** `MathService.add`, for set-up errors. */
+  /** The class and method, such as `MathService.add`, for error messages. */
   readonly place: string;
   /** Whether the first parameter receives the arguments. */
   readonly takesArguments: boolean;
   readonly argumentsType: Type | undefined;
-  /** Set where the method is a route, whose arguments are `{ params, query, body }`. */
+  /** Set if the method is a route handler. The arguments are then `{ params, query, body }`. */
   readonly route: Route | undefined;
 }
 
@@ -28,7 +28,7 @@ export interface ServiceDefinition {
   readonly name: string;
   readonly host: Type;
   readonly actions: readonly ActionDefinition[];
-  /** Methods of a controller that have `@Action`, but are no routes. */
+  /** Controller methods that have `@Action`, but are not route handlers. */
   readonly nonRoutes: readonly string[];
   /** Actions whose method has been replaced, as by a stub, and has lost its metadata. */
   readonly replaced: readonly { readonly name: string; readonly methodName: string }[];
@@ -43,7 +43,7 @@ export interface DiscoveredActions {
 
 const NO_ARGUMENTS = { takesArguments: false, argumentsType: undefined };
 
-/** Every action of the app. Throws if two services, or two actions of one, share a name. */
+/** Throws if two services, or two actions of the same service, share a name. */
 export function discoverActions(
   modules: ModulesContainer,
   routes: readonly Route[],

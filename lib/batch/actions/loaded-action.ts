@@ -5,11 +5,11 @@ import type { ArgumentCheck } from './arguments/argument-check.js';
 import type { ActionDefinition } from './discovery.js';
 import type { CallableRoute } from './routes/callable-route.js';
 
-/** Everything an action needs. A source is one shared instance, or a way to get one for a request. */
+/** An action and its enhancers. A `Source` holds a singleton or resolves a scoped instance. */
 export interface LoadedAction {
   readonly definition: ActionDefinition;
   readonly route: CallableRoute | undefined;
-  /** What `@Respond` gives its results. */
+  /** The reply fields that `@Respond` sets for the action's results. */
   readonly entry: ReplyFields | undefined;
   readonly check: ArgumentCheck;
   readonly service: Source;

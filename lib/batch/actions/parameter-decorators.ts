@@ -17,7 +17,7 @@ interface Http {
 /** How a call fills a parameter that has one of Nest's decorators. */
 export interface ParameterReader {
   readonly read: (http: Http, data: unknown, config: ApplicationConfig) => unknown;
-  /** What pipes are told of the value. Without it, as on a route, they do not run. */
+  /** The argument type that pipes see. Without a type no pipe runs, as on a route. */
   readonly type?: ArgumentMetadata['type'];
   readonly isForRoutesOnly?: boolean;
 }
@@ -62,7 +62,7 @@ export const PARAMETER_READERS: Record<string, ParameterReader | undefined> = {
   Body: routeInput('body', 'body'),
 };
 
-/** The parameters that have one of Nest's decorators. Throws for one that a call cannot fill. */
+/** Returns the parameters that have a Nest decorator. Throws if a call cannot fill them all. */
 export function decoratedParameters(action: ActionDefinition): ParameterMetadata[] {
   const { host, methodName, place, route } = action;
   const parameters = parametersOf(host, methodName);

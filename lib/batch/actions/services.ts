@@ -14,7 +14,10 @@ export interface Service {
   readonly routes?: readonly Route[];
 }
 
-/** The app's services by name, and the classes with actions that lack one. Throws if two share a name. */
+/**
+ * Returns the services by name, and the classes that have actions but no `@ActionService`. Throws
+ * if two services share a name.
+ */
 export function findServices(
   modules: ModulesContainer,
   allRoutes: readonly Route[],
@@ -51,7 +54,7 @@ export function anyControllerHasActions(modules: ModulesContainer): boolean {
   return controllersOf(modules).some(({ controller }) => hasActions(controller));
 }
 
-/** Whether a service is no instance of its class, as a test's mock is not. */
+/** Whether a service is not an instance of its declared class, as with a test's mock. */
 export function isMock({ host, provider }: Pick<Service, 'host' | 'provider'>): boolean {
   const source = provider.source();
   return 'instance' in source && !(source.instance instanceof host);
@@ -72,7 +75,7 @@ function chooseOne(name: string, earlier: Service, later: Service): Service {
   throw new Error(`Two action services are named "${name}": ${where.join(' and ')}. ${remedy}`);
 }
 
-/** A class that is both a provider and a controller serves as the provider. */
+/** A class that is both a provider and a controller counts once, as the provider. */
 function isSameService(earlier: Service, later: Service): boolean {
   if (later.routes && !earlier.routes) return earlier.host.prototype === later.host.prototype;
   const [a, b] = [earlier.provider.source(), later.provider.source()];

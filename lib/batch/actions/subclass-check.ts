@@ -4,8 +4,8 @@ import { isObject } from '../../core/support/values.js';
 import type { ActionDefinition } from './discovery.js';
 
 /**
- * A request-scoped factory shows its class only when it runs. Throws if that is a subclass with
- * guards, pipes, interceptors or metadata for them that start-up could not see.
+ * Throws if a request-scoped factory returned a subclass with its own enhancers or metadata.
+ * Start-up saw only the base class, so a call would skip the subclass's decorators.
  */
 export function assertNoOtherEnhancers(service: unknown, action: ActionDefinition): void {
   const { host, handler, methodName, place } = action;
@@ -24,11 +24,12 @@ export function assertNoOtherEnhancers(service: unknown, action: ActionDefinitio
   );
 }
 
-// What the compiler and @Injectable() leave on a class, and what is compared above.
+// Keys to ignore: those of the compiler, Nest's injector and this library, and the enhancer lists,
+// which are compared above.
 const NOT_FOR_GUARDS =
   /^(design:|self:|optional:|scope:|nestjs-jsend:|__(injectable|guards|pipes|interceptors)__$)/;
 
-/** Such as the roles that a guard reads. */
+/** Whether `own` has metadata that `base` lacks, such as the roles that a guard reads. */
 function hasOtherMetadata(own: object, base: object): boolean {
   return (Reflect.getMetadataKeys(own) as PropertyKey[]).some(
     (key) =>

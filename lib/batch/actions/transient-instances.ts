@@ -4,23 +4,26 @@ import type { Source } from '../../core/nest/container.js';
 import { isObject } from '../../core/support/values.js';
 
 /**
- * A controller gets one instance of a transient provider or guard, which lives as long as the app.
- * So does an action service. Nest does not know of these instances, so their hooks are called here.
+ * Keeps one instance of each transient provider or enhancer per action service, as Nest does per
+ * controller. Nest does not know these instances, so this class calls their lifecycle hooks.
  */
 @Injectable()
 export class TransientInstances {
-  private readonly byUser = new Map<string, Map<unknown, Promise<unknown>>>();
+  private readonly byService = new Map<string, Map<unknown, Promise<unknown>>>();
 
-  /** Any other source is given back as it is. */
-  async pin(source: Source, user: string): Promise<Source> {
+  /** Resolves a transient source once for each service. Returns any other source unchanged. */
+  async pin(source: Source, service: string): Promise<Source> {
     if ('instance' in source || !source.isTransient) return source;
-    const own = this.byUser.get(user) ?? new Map<unknown, Promise<unknown>>();
+    const own = this.byService.get(service) ?? new Map<unknown, Promise<unknown>>();
     const instance = own.get(source.type) ?? source.resolve(ContextIdFactory.create());
-    this.byUser.set(user, own.set(source.type, instance));
+    this.byService.set(service, own.set(source.type, instance));
     return { instance: await instance };
   }
 
-  /** This module is initialised before the app's, so only now are their dependencies ready. */
+  /**
+   * `onModuleInit` runs late, because this module is initialised before the app's modules, which
+   * hold the instances' dependencies.
+   */
   async onApplicationBootstrap(): Promise<void> {
     await this.tellAll('onModuleInit');
     await this.tellAll('onApplicationBootstrap');
@@ -39,7 +42,7 @@ export class TransientInstances {
   }
 
   private async tellAll(hook: string, ...parameters: unknown[]): Promise<void> {
-    for (const own of this.byUser.values()) {
+    for (const own of this.byService.values()) {
       for (const instance of await Promise.all(own.values())) {
         const method = isObject(instance) ? instance[hook] : undefined;
         if (typeof method === 'function') await method.apply(instance, parameters);

@@ -1,5 +1,5 @@
-// Node 20 to 24 can enter a whole async context, but have no public way to list its stores. This file
-// knows where Node and cls-hooked 4 keep them. test/unit/async-stores.spec.ts fails when that changes.
+// Node 20 to 24 have no public way to list the stores of an async context. This file knows where
+// Node and cls-hooked 4 keep them. test/unit/async-stores.spec.ts fails when that changes.
 import { AsyncLocalStorage, AsyncResource } from 'node:async_hooks';
 import type { Holder } from '../request/objects.js';
 
@@ -11,7 +11,6 @@ interface Namespace {
 /** Before Node 24, an `AsyncLocalStorage` shows only as the key of its store. */
 type Storage = symbol | AsyncLocalStorage<unknown> | Namespace;
 
-/** Each storage's store. */
 export type Stores = Map<Storage, unknown>;
 
 let isReadable: boolean | undefined;

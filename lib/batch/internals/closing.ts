@@ -1,7 +1,8 @@
-// Under `return503OnClosing`, each adapter of Nest 12 refuses requests from the start of `app.close()`,
-// before any hook could wait for a batch. test/e2e/batch/connection.spec.ts fails when its flag changes.
+// Under `return503OnClosing`, Nest 12's adapters refuse requests as soon as `app.close()` starts,
+// before any hook could wait for a batch. test/e2e/batch/connection.spec.ts fails when their flag
+// changes.
 
-/** Hands the adapter a request that belongs to one that it has accepted already. */
+/** Lets a sub-request through during shutdown, because the adapter has accepted its batch. */
 export function despiteClosing(adapter: object, send: () => void): void {
   const state = adapter as { isShuttingDown?: boolean };
   if (state.isShuttingDown !== true) return send();

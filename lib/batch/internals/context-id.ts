@@ -1,8 +1,8 @@
 import { ContextIdFactory } from '@nestjs/core';
 
 /**
- * The key under which Nest keeps a request's context id. It is not exported, but is the first that
- * `getByRequest` reads. The batch scope tests fail when that changes.
+ * The key under which Nest keeps a request's context id. Nest does not export the key, but
+ * `getByRequest` reads it first. The batch scope tests fail when that changes.
  */
 export const CONTEXT_ID: PropertyKey = firstKeyRead();
 

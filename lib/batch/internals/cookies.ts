@@ -1,5 +1,5 @@
-// What Nest 12's @Cookies() and @SignedCookies() give. It does not export the code that reads them,
-// so test/e2e/batch/like-a-route.spec.ts compares an action's values with a route's.
+// Reads cookies as Nest 12's @Cookies() and @SignedCookies() do. Nest does not export that code, so
+// test/e2e/batch/like-a-route.spec.ts compares an action's values with a route's.
 import type { ApplicationConfig } from '@nestjs/core';
 import { type Dictionary, isObject } from '../../core/support/values.js';
 
@@ -40,7 +40,7 @@ function decoded(text: string): string {
   }
 }
 
-/** The first of two cookies with one name counts. */
+/** If two cookies share a name, the first wins. */
 function dictionaryOf<Value>(
   entries: readonly (readonly [string, Value])[],
 ): Record<string, Value> {

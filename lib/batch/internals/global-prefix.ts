@@ -4,7 +4,10 @@ import type { ApplicationConfig } from '@nestjs/core';
 // Nest 10 stores this for an exclusion that names no method.
 const ANY_METHOD = -1;
 
-/** Whether `setGlobalPrefix` excludes a route. test/e2e/batch/routes.spec.ts compares it with Nest. */
+/**
+ * Whether `setGlobalPrefix` excludes a route. test/e2e/batch/routes.spec.ts compares the result
+ * with Nest's.
+ */
 export function isOutsidePrefix(
   path: readonly string[],
   method: RequestMethod,

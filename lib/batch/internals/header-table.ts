@@ -1,5 +1,6 @@
-// Where Node keeps a response's headers. The `cookies` package gets there past every override, with
-// `OutgoingMessage.prototype.setHeader.call`. test/unit/header-table.spec.ts fails when it changes.
+// Where Node keeps a response's headers. The `cookies` package bypasses an overridden `setHeader`
+// with `OutgoingMessage.prototype.setHeader.call`, which writes to this table.
+// test/unit/header-table.spec.ts fails when the table changes.
 
 /** Once this property is set, Node takes no more headers. */
 export const SENT_HEAD = '_header';
@@ -8,7 +9,7 @@ export function isHeaderTableKey(key: PropertyKey): boolean {
   return typeof key === 'symbol' && key.description === 'kOutHeaders';
 }
 
-/** Stands in for Node's table, and hands on what is set in it. */
+/** Returns a replacement for Node's header table, which forwards each write to `headers`. */
 export function headerTable(headers: { set(name: string, value: string): void }): object {
   return new Proxy(Object.create(null) as object, {
     set: (_table, _key, [name, value]: [string, string]) => {

@@ -2,8 +2,8 @@ import type { Type } from '@nestjs/common';
 import { declaredClassOf, isEnhancerList } from '../../core/nest/metadata.js';
 
 /**
- * Decorators above one that returns a Proxy leave their metadata on that, and those below it on the
- * class. A guard must find its roles on either side.
+ * Merges the metadata of a class and of a Proxy that a decorator wrapped it in. Other decorators
+ * may write to either one, and a guard must still find its roles.
  */
 export function withAllMetadata(host: Type, classes: readonly Type[]): Type {
   const sides = [...new Set([...classes, declaredClassOf(host)])].filter(

@@ -1,5 +1,5 @@
-// Nest does not look for guards on a service that comes from `useFactory` or `useValue`, nor before
-// Nest 12 on one from `useClass`. This is what it takes to treat them as Nest would.
+// Nest does not scan for enhancers on a service from `useFactory` or `useValue`, nor before Nest 12
+// on a service from `useClass`. This file builds those enhancers as Nest would.
 // test/e2e/batch/like-a-route.spec.ts covers each part.
 import {
   forwardRef,
@@ -27,13 +27,13 @@ export function mayGoUnscanned(host: Type): void {
   hosts.add(host);
 }
 
-/** Builds the enhancers that a module does not have. A guard must never go missing. */
+/** Builds the enhancers that Nest's scan has missed, so that no guard is skipped. */
 @Injectable()
 export class UnscannedEnhancers {
   private readonly overrides: ReadonlyMap<unknown, Wrapper>;
   private readonly sources = new Map<NestModuleRecord, Map<Type, Promise<Source>>>();
 
-  /** Takes the stand-ins away before Nest builds them, or anything asks the container for one. */
+  /** Keeps a test's overrides, and removes the placeholders before anything resolves them. */
   constructor(private readonly modules: ModulesContainer) {
     const placeholders = [...modules.values()].find(
       ({ metatype }) => metatype === JsendStandInModule,
@@ -65,7 +65,7 @@ export class UnscannedEnhancers {
     return { type, isDurable: false, resolve: (contextId) => moduleRef.create(type, contextId) };
   }
 
-  /** Where modules differ on a token, building the enhancer for each request is the safe mistake. */
+  /** A dependency counts as request-scoped if it is so in any module, which is the safe guess. */
   private isRequestScoped(type: Type): boolean {
     if (scopeOf(type) === Scope.REQUEST) return true;
     return dependenciesOf(type).some((dependency) => {
@@ -78,13 +78,15 @@ export class UnscannedEnhancers {
   }
 }
 
-/** A test can override only an enhancer that Nest has found, so this class names a stand-in for each. */
+/** A test can override only enhancers that Nest has found, so each gets a placeholder here. */
 class Placeholders {}
 
 @Module({ providers: [Placeholders, UnscannedEnhancers], exports: [UnscannedEnhancers] })
 class JsendStandInModule {}
 
-/** To be imported. Nest follows it while it scans, when every class has been decorated. */
+/**
+ * A forward reference, so that Nest evaluates it during its scan, after all decorators have run.
+ */
 export const placeholderModule: ForwardReference = forwardRef(() => {
   const named = process.env.NODE_ENV === 'production' ? [] : [...hosts].flatMap(allEnhancersOf);
   // Nest takes only functions here, and reads one that has `provide` as a custom provider.

@@ -18,7 +18,7 @@ export function fastifyOf(adapter: HttpServer | null | undefined): Fastify | und
   return adapter?.getType() === 'fastify' ? (adapter.getInstance() as Fastify) : undefined;
 }
 
-/** A Fastify request does not know its reply, which a throttler or a cache needs for a call too. */
+/** A Fastify request has no link to its reply, which a throttler or a cache needs in a call. */
 export function linkRequestsToResponses(adapter: HttpServer): void {
   fastifyOf(adapter)?.addHook('onRequest', (request, reply, done) => {
     request[REPLY] = reply;
@@ -31,7 +31,10 @@ export function responseOf(request: unknown): unknown {
   return isObject(request) ? (request[REPLY] ?? request.res) : undefined;
 }
 
-/** Express fixes its routing settings at the first middleware, which newer adapters add anyway. */
+/**
+ * Whether middleware can be added early. The first middleware freezes Express's routing settings,
+ * which is harmless only on newer adapters, since they add middleware early themselves.
+ */
 export function takesEarlyMiddleware(adapter: HttpServer): boolean {
   return adapter.getType() !== 'express' || 'setOnRequestHook' in adapter;
 }

@@ -10,11 +10,11 @@ export type Enter = (work: () => void) => void;
 export interface StoreOrigin {
   readonly request: unknown;
   readonly response: unknown;
-  /** The nearest real HTTP request. A job has none. */
+  /** The nearest enclosing HTTP request. A job has none. */
   readonly httpRequest: object | undefined;
 }
 
-/** Repeats on `root`, for later calls, what a call's method sets on its own copy. */
+/** Tracks a call's copy of a store. The method's changes are applied to `root` for later calls. */
 export interface StoreJournal {
   readonly stage: 'enhancers' | 'parameters' | 'method';
   add(copy: { root: object; path: readonly PropertyKey[]; value: Holder }): void;
@@ -28,37 +28,40 @@ export interface StoreCall {
   readonly context: ExecutionContext;
   readonly request: unknown;
   readonly response: unknown;
-  /** A call with a real request has no journal, since nothing in its stores passes on. */
+  /** A call with a sub-request has no journal, because nothing in its stores is passed on. */
   readonly http: { readonly journal?: StoreJournal };
   readonly isOver: boolean;
   end(ending: { exception: unknown }): void;
 }
 
-/** Takes a store past the middleware of a call's real request, which starts without it. */
+/** Takes an async store past a sub-request's middleware, which starts without that store. */
 export interface Carrier {
   /** The sender's store that this carrier takes care of. */
   readonly store?: unknown;
-  /** Runs `send`, which hands the request to the adapter, in the context that middleware starts in. */
+  /** Wraps `send`, which hands the sub-request to the adapter. Sets the middleware's context. */
   send?(send: () => void): void;
-  /** Is called in the middleware's async context. Gives what runs the hook, the guards and the method. */
+  /**
+   * Runs in the middleware's async context. Returns the wrapper for `aroundCall`, the guards and
+   * the method.
+   */
   admit(): Enter;
 }
 
-/** A neighbour's store for each request, of which each call needs its own. */
+/** Gives each call its own version of another package's per-request store. */
 export interface CallStore {
-  /** Is told of any request between its middleware and its guards. */
+  /** Runs for every request, between its middleware and its guards. */
   readonly beforeGuards?: (context: ExecutionContext) => void;
-  /** Is called in the async context that a batch came in, before any transaction of its own. */
+  /** Runs in the async context that a batch arrived in, before the batch's transaction opens. */
   beginBatch?(origin: StoreOrigin, isAtomic: boolean): void;
-  /** Is called in the async context that the calls start in, once for each attempt. */
+  /** Runs in the async context that the calls start in, once for each attempt. */
   beginCalls?(origin: StoreOrigin): void;
-  /** The batch waits for what this gives. */
+  /** The batch waits for the returned promise. */
   endBatch?(origin: StoreOrigin): Promise<void> | undefined;
-  /** For a call that shares the batch's middleware: runs its hook, guards and method. */
+  /** Wraps `aroundCall`, the guards and the method of a call that shares the batch's middleware. */
   isolate?(call: StoreCall, work: () => void): void;
-  /** For a call with a real request. Is called in the async context that the call is sent from. */
+  /** For a call with a sub-request. Runs in the sender's async context. */
   carry?(call: StoreCall): Carrier | undefined;
-  /** Gives what is to run for calls in place of one of the app's guards or interceptors. */
+  /** Returns the guard or interceptor that calls run in place of `enhancer`. */
   adapt?<Enhancer>(enhancer: Enhancer, callOf: (context: ExecutionContext) => StoreCall): Enhancer;
 }
 
@@ -72,9 +75,9 @@ export function enterEach<Store>(
   outermost();
 }
 
-/** Neighbours are known by shape: they are no dependency, and a bundler renames their classes. */
+/** Other packages are recognised by shape: we cannot import them, and bundlers rename classes. */
 export function hasMethods(value: unknown, ...names: string[]): boolean {
-  // A proxy provider throws when it is read outside a request.
+  // A nestjs-cls proxy provider throws when it is read outside a request.
   if (!isObject(value) || types.isProxy(value)) return false;
   return names.every((name) => name in value && typeof value[name] === 'function');
 }

@@ -4,10 +4,10 @@ import { type CallStore, type Carrier, hasMethods, type StoreCall } from './call
 
 type Storage = AsyncLocalStorage<Map<unknown, unknown>>;
 
-/** Where all its copies in a process find one storage. */
+/** The global key under which every copy of the package finds the same storage. */
 const STORAGE = Symbol.for('skonves/express-http-context/asyncLocalStorage');
 
-/** It has one store for a whole request, so a transaction can only be an entry in that store. */
+/** The package has one store per request, so a transaction can only be an entry in that store. */
 export class HttpContextStore implements CallStore {
   private constructor(private readonly storage: Storage) {}
 
@@ -19,7 +19,7 @@ export class HttpContextStore implements CallStore {
   carry(call: StoreCall): Carrier | undefined {
     const { storage } = this;
     const store = storage.getStore();
-    // The store may hold the transaction, or all that a job has set up.
+    // Carry the store only if it may hold a transaction, or the values that a job has set.
     if (!store || (!call.transaction && call.origin.httpRequest)) return undefined;
     return {
       store,

@@ -1,5 +1,5 @@
-// What we know of @fastify/cookie 11. test/neighbours/cookies.spec.ts fails when that changes.
-// It collects a reply's cookies in a map under a symbol, and writes them as the reply is sent.
+// What we know of @fastify/cookie 11. test/neighbours/cookies.spec.ts fails when that changes. The
+// plugin collects cookies in a map under a symbol (the jar), and writes them with the reply.
 import { types } from 'node:util';
 
 export type CookieJar = Map<unknown, unknown>;
@@ -40,7 +40,7 @@ export function removeFromJars(reply: object, matches: (line: string) => boolean
   }
 }
 
-/** Another plugin may keep such a map for other things, and its entries have no line. */
+/** Returns `undefined` for an entry that is not a cookie: other plugins may keep such maps too. */
 function lineOf({ server }: Reply, entry: unknown): string | undefined {
   const cookie = Object(entry) as PendingCookie;
   if (!('name' in cookie && 'value' in cookie)) return undefined;

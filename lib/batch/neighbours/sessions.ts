@@ -1,8 +1,9 @@
 // What we know of express-session 1, cookie-session 2, @fastify/session 11 and
 // @fastify/secure-session 8. test/neighbours/sessions.spec.ts fails when that changes.
 //
-// The middleware runs again for a call and loads a second copy of the session. Each copy would be
-// saved over the other, so the call is given the batch's, if the same middleware made both.
+// Session middleware runs again for a sub-request, and loads a second copy of the session. The
+// copies would overwrite each other, so the sub-request gets the batch's session if the same
+// middleware loaded both.
 import { EventEmitter } from 'node:events';
 import { isObject } from '../../core/support/values.js';
 import type { Holder } from '../request/objects.js';
@@ -10,15 +11,15 @@ import type { Holder } from '../request/objects.js';
 const FORWARDED = ['session', 'sessionID'];
 
 /**
- * Whether session middleware keeps this property of a request, and so must hear of a login or a
- * logout. Elsewhere `session` may be a guard's verdict, which is its own call's.
+ * Whether session middleware owns this property, and so must see a login or a logout. Without such
+ * middleware, a guard may have set `session`, and the value stays with the guard's call.
  */
 export function isSessionKey(request: object, key: PropertyKey): boolean {
   if (key !== 'session' && key !== 'sessionID') return false;
   return 'sessionStore' in request || 'sessionOptions' in request;
 }
 
-/** A text that changes when a request's session does. */
+/** A fingerprint of the request's session, to detect changes. */
 export function sessionText(request: unknown): string | undefined {
   try {
     const session = isObject(request) && request.session;
@@ -28,12 +29,14 @@ export function sessionText(request: unknown): string | undefined {
     // The middleware itself renews the expiry of `cookie`.
     return JSON.stringify([session.id, { ...session, cookie: undefined }, hidden]);
   } catch {
-    // No store could keep this session either.
+    // A session that cannot be serialised could not be saved either.
     return undefined;
   }
 }
 
-/** Call before the middleware of Express or the Node adapter, so that all of it sees one session. */
+/**
+ * Call before the middleware on Express or the Node adapter, so that all of it sees one session.
+ */
 export function shareSessionOnceLoaded(
   request: Holder,
   response: EventEmitter,
@@ -45,7 +48,10 @@ export function shareSessionOnceLoaded(
     watchCookieSession(request, response as EventEmitter & Holder, batch);
 }
 
-/** Call after Fastify's session plugins, which serve every route of an app alike. */
+/**
+ * Call after Fastify's session plugins. They serve every route alike, so the batch's session comes
+ * from the same plugin.
+ */
 export function shareFastifySession(request: Holder, response: EventEmitter, batch: Holder): void {
   if (!request.raw) return;
   const { createSecureSession } = request.server as {
@@ -64,7 +70,10 @@ function isPluginSession(session: unknown): session is Holder {
   return isObject(session) && typeof session.get === 'function';
 }
 
-/** The batch removes the cookie of a session that has ended, unless it is given a new one. */
+/**
+ * Gives the batch a session that the call began after a logout. The batch's response would
+ * otherwise remove the session cookie.
+ */
 function adoptOnFinish(response: EventEmitter, batch: Holder, newSession: () => unknown): void {
   response.prependOnceListener('finish', () => {
     const session = newSession();
@@ -84,7 +93,7 @@ function forward(request: Holder, batch: Holder): void {
   }
 }
 
-/** It sets `sessionID`, `session` and then the session's `cookie`, and reads them back. */
+/** express-session sets `sessionID`, `session` and `session.cookie`, and then reads them back. */
 function watchExpressSession(request: Holder, batch: Holder): void {
   const own: Holder = {};
   const read = (key: string): unknown => {
@@ -106,12 +115,16 @@ function watchExpressSession(request: Holder, batch: Holder): void {
 
 function isSameSession(store: unknown, id: unknown, batch: Holder): boolean {
   if (store !== batch.sessionStore || !batch.session) return false;
-  // Each middleware listens to its store. Where several share one, only the id tells them apart.
+  // Each middleware adds a listener to its store. If several share the store, only the session id
+  // tells their sessions apart.
   const isShared = store instanceof EventEmitter && store.listenerCount('disconnect') > 1;
   return !isShared || id === batch.sessionID;
 }
 
-/** It defines `session` over any setter of ours, and then wraps `writeHead`. */
+/**
+ * cookie-session redefines `session`, so a setter there would never fire. It then wraps
+ * `writeHead`, which can be watched instead.
+ */
 function watchCookieSession(request: Holder, response: EventEmitter & Holder, batch: Holder): void {
   let writeHead = response.writeHead;
   const onWrap = (wrapper: unknown): void => {

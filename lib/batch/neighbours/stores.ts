@@ -5,7 +5,7 @@ import { HttpContextStore } from './express-http-context.js';
 import { MikroOrmStore } from './mikro-orm/mikro-orm-store.js';
 import { ClsStore } from './nestjs-cls/cls-store.js';
 
-/** The stores that an app has. Call once, when all providers are built. */
+/** Finds the per-request stores of other packages. Call once, when all providers are built. */
 export function findStores(modules: ModulesContainer): CallStore[] {
   const instances = providersOf(modules)
     .map(({ source }) => source())

@@ -8,10 +8,10 @@ export type HeaderValue = string | number | readonly string[];
 
 /** The headers that one call has set on its response. */
 export interface CallHeaders {
-  /** By lower-case name. `undefined` stands for a header that was removed. */
+  /** By lower-case name. `undefined` means that the header was removed. */
   readonly own: ReadonlyMap<string, HeaderValue | undefined>;
   readonly jars?: ReadonlyMap<symbol, CookieJar>;
-  /** The `Set-Cookie` lines that the jars will become. Throws for a cookie that cannot be sent. */
+  /** The `Set-Cookie` lines of the cookies in `jars`. Throws for a cookie that cannot be sent. */
   linesOfJars?(): string[];
 }
 
@@ -25,28 +25,27 @@ export interface FinalHeaders {
   readonly cookies: readonly Cookie[];
 }
 
-/** A call's own request and response: views of another's, or real ones. */
+/** A call's own request and response: either proxies or a sub-request. */
 export interface CallHttp {
   readonly request: unknown;
   readonly response: unknown;
   readonly headers: CallHeaders | undefined;
-  /** Whether something has answered the request, so that no method may start. */
+  /** Whether a response has been sent already. If so, the method must not start. */
   readonly isAnswered?: boolean;
-  /** Views have one. A real request has none. */
+  /** Set for proxies, and not for a sub-request. */
   readonly journal?: Journal;
   /** The `user` that the request had before the method ran. */
   readonly givenUser: unknown;
-  /** From here to the method's end, the call works on the objects that the request really holds. */
+  /** From now until the method ends, the call uses the request's shared objects, not copies. */
   beginParameters?(): void;
   beginMethod(): void;
   endMethod(hasReturned: boolean): void;
   /** What the method has set on its request and in its stores, which later calls may see. */
   changes(): readonly Change[];
-  /** Is called once the call is over. */
   close?(): void;
 }
 
-/** Throws for a header or a cookie that has no text, which would otherwise fail the whole batch. */
+/** Throws for a header or cookie that cannot be serialised, so that only its call fails. */
 export function finalHeaders(
   ofResponse: CallHeaders | undefined,
   replyHeaders: ReplyFields['headers'],

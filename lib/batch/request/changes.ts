@@ -4,7 +4,7 @@ import type { Holder } from './objects.js';
 
 /** One property that an action's method set or deleted, to be repeated on another object. */
 export interface Change {
-  /** Where `path` begins, unless that is the request. */
+  /** The object that `path` starts from. The default is the request. */
   readonly root?: object;
   readonly path: readonly PropertyKey[];
   readonly key: PropertyKey;
@@ -24,7 +24,7 @@ export function applyChanges(root: object, changes: Iterable<Change>): void {
       if (value === DELETED) Reflect.deleteProperty(holder, key);
       else Reflect.set(holder, key, value);
     } catch (error) {
-      // A setter may refuse the value, and the call that gave it has succeeded by now.
+      // A setter may throw. The call that set the value has already succeeded, so only log.
       logError(`The request did not take the "${String(key)}" that an action set`, error);
     }
   }

@@ -3,7 +3,7 @@ import { removeFromJars } from '../neighbours/fastify-cookie.js';
 /** What one `Set-Cookie` line asks of a browser. */
 export interface Cookie {
   readonly name: string;
-  /** As it is sent back. `undefined` removes the cookie. */
+  /** The value as a browser would send it back. `undefined` removes the cookie. */
   readonly value: string | undefined;
   readonly path: string;
   readonly domain: string;
@@ -22,7 +22,7 @@ export function parseSetCookie(line: string): Cookie {
   };
 }
 
-/** Takes these cookies out of those that a plugin has collected for a response. */
+/** Removes these cookies from those that @fastify/cookie has yet to write to the response. */
 export function removePendingCookies(response: object, cookies: readonly Cookie[]): void {
   removeFromJars(response, (line) => cookies.some((it) => isSameCookie(it, parseSetCookie(line))));
 }
@@ -31,7 +31,7 @@ export function isSameCookie(a: Cookie, b: Cookie): boolean {
   return a.name === b.name && a.path === b.path && a.domain === b.domain;
 }
 
-/** The `Cookie` header that a browser would send to `url`, once it has taken `cookies`. */
+/** The `Cookie` header that a browser would send to `url` after storing `cookies`. */
 export function cookieHeaderAfter(
   header: string | undefined,
   cookies: readonly Cookie[],

@@ -3,15 +3,15 @@ import { applyChanges, type Change } from './changes.js';
 import type { Cookie } from './cookies.js';
 import { SignIn } from './sign-in.js';
 
-// A request may dispatch one batch after another.
+// Kept by request, because a request may dispatch several batches in turn.
 const signIns = new WeakMap<object, SignIn>();
 
-/** What the calls so far pass on to the next. */
+/** The state that the earlier calls of a batch pass on to the next call. */
 export class Handover {
   private constructor(
-    /** What the methods that have succeeded set on their requests. A view shows all of it. */
+    /** What successful methods have set on their requests. A request proxy gets every change. */
     readonly changes: readonly Change[],
-    /** The part of that which a real request gets. */
+    /** The user, headers and cookies. A sub-request gets only these. */
     readonly signIn: SignIn,
   ) {}
 
@@ -25,12 +25,12 @@ export class Handover {
     const changes = hasSucceeded ? http.changes() : [];
     if (changes.length + cookies.length === 0) return this;
     const signIn = this.signIn.after(http, changes, cookies);
-    // A change to a store is made at once, on the store that later calls copy.
+    // A change to an async store is applied at once to the batch's store, which later calls copy.
     for (const change of changes) if (change.root) applyChanges(change.root, [change]);
     return new Handover([...this.changes, ...changes.filter(({ root }) => !root)], signIn);
   }
 
-  /** What the methods set on their requests is there for the code around the batch too. */
+  /** Applies the methods' changes to the batch's request, for the code that runs afterwards. */
   keepOn(request: object): void {
     applyChanges(request, this.changes);
     signIns.set(request, this.signIn);

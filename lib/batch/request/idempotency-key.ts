@@ -3,7 +3,10 @@ import { isIdempotencyHeader } from '../../core/neighbours/node-idempotency.js';
 /** A call's own keys, by the name of the header. */
 export type IdempotencyKeys = Readonly<Record<string, string>>;
 
-/** Puts a call's own keys in place of those that its origin has, or takes those away. */
+/**
+ * Replaces the batch's idempotency headers with the call's own, if the call has any. The batch's
+ * are always removed.
+ */
 export function setIdempotencyKeys(
   headers: Record<string, unknown>,
   keys: IdempotencyKeys | undefined,

@@ -1,5 +1,5 @@
 // Request-scoped providers are built once for an HTTP request, and serve all its calls. So their
-// `REQUEST` is a proxy, which stands for the request of the call whose code is running.
+// `REQUEST` is a proxy that forwards to the request of the running call.
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { types } from 'node:util';
 import { isHttpRequest } from '../../core/http/messages.js';
@@ -13,10 +13,10 @@ interface RunningCall {
 }
 
 const running = new AsyncLocalStorage<RunningCall | undefined>();
-/** The real request, by the proxy that providers have for it. */
-const realRequests = new WeakMap<object, object>();
+/** Maps each injected proxy to its HTTP request. */
+const originalRequests = new WeakMap<object, object>();
 
-/** For the code that `work` runs, now and later, the injected `request` reads and writes as `view`. */
+/** Within `work` and its async continuations, the injected `request` forwards to `ofCall`. */
 export function runAsRequestOf<Result>(
   request: object,
   ofCall: object,
@@ -25,26 +25,28 @@ export function runAsRequestOf<Result>(
   return running.run({ request, ofCall }, work);
 }
 
-/** What a request, or the proxy for one, stands for in the running code. */
+/**
+ * Resolves a request, or its injected proxy, to the running call's request if a call is running.
+ */
 export function currentRequest(value: unknown): unknown {
-  const request = (isObject(value) && realRequests.get(value)) || value;
+  const request = (isObject(value) && originalRequests.get(value)) || value;
   const shown = running.getStore();
   return shown && shown.request === request ? shown.ofCall : request;
 }
 
-/** What a request itself has, whichever call is running. */
+/** Reads a property of the request itself, without forwarding to the running call. */
 export function plainProperty(request: object, key: PropertyKey): unknown {
   if (!running.getStore()) return Reflect.get(request, key);
   return running.run(undefined, () => Reflect.get(request, key) as unknown);
 }
 
 /**
- * Makes the `REQUEST` of a request's providers. `built` are the instances that Nest has given the
- * real request already, for middleware or for the route.
+ * Creates the proxy to inject as `REQUEST`. `built` lists the instances that Nest has already built
+ * with the original request, for middleware or for the route.
  */
 export function injectableRequest(request: object, built: readonly unknown[]): object {
   const proxy = createProxy(() => currentRequest(request) as object);
-  realRequests.set(proxy, request);
+  originalRequests.set(proxy, request);
   if (built.length === 0) return proxy;
 
   replaceInFields(built, request, proxy);
@@ -57,7 +59,8 @@ export function injectableRequest(request: object, built: readonly unknown[]): o
 }
 
 function createProxy(current: () => object): object {
-  // The target is empty, since a proxy must report its target's fixed properties to every call.
+  // The target is empty, because a proxy must always report its target's non-configurable
+  // properties, whichever call is running.
   return new Proxy(
     {},
     {
@@ -93,11 +96,12 @@ function replaceInFields(instances: readonly unknown[], request: object, proxy: 
 }
 
 /**
- * A provider that is built may keep the real request out of reach, in a private field or a closure.
- * So reads and assignments on that request go to the running call too.
+ * Makes the original request forward reads and writes to the running call too. A provider that was
+ * built earlier may hold that request in a private field or a closure.
  */
 function redirectProperties(request: object): void {
-  // A view that reads through to the request is the receiver itself, and gets the plain value.
+  // When a call's proxy reads through to the request, the receiver is that proxy. Such a read must
+  // not be forwarded back to the call.
   const requestOfCall = (receiver: unknown, key: PropertyKey): object | undefined => {
     const shown = receiver === request && !isShared(request, key) ? running.getStore() : undefined;
     return shown?.request === request ? shown.ofCall : undefined;
@@ -119,7 +123,7 @@ function redirectProperties(request: object): void {
     });
   };
 
-  // What the request does not have yet, such as a guard's `user`, is caught in its prototype.
+  // A proxy as the prototype catches properties that are added later, such as a guard's `user`.
   const prototype = new Proxy(Object.create(Reflect.getPrototypeOf(request)) as object, {
     get(target, key, receiver): unknown {
       const ofCall = requestOfCall(receiver, key);

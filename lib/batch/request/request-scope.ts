@@ -34,14 +34,14 @@ export class RequestScope {
   static ofRequest(request: object, moduleRef: ModuleRef): RequestScope {
     return RequestScope.kept(request, () => {
       const contextId = ContextIdFactory.getByRequest(request);
-      // So that `getByRequest` finds it, as on a route.
+      // Store the id, so that a later `getByRequest` finds it, as on a route.
       if (!Reflect.get(request, CONTEXT_ID))
         Reflect.defineProperty(request, CONTEXT_ID, { value: contextId });
       return new RequestScope(request, contextId, moduleRef);
     });
   }
 
-  /** The same scope, for calls that share the request. Its `REQUEST` shows whichever is running. */
+  /** Like `ofRequest`, but the injected `REQUEST` forwards to whichever call is running. */
   static ofSharedRequest(request: object, moduleRef: ModuleRef): RequestScope {
     const known = scopes.get(request);
     if (known && known.request !== request) return known;
@@ -57,7 +57,7 @@ export class RequestScope {
     return scope;
   }
 
-  /** The scope of one job. Its context may be a constant that jobs share, so `owner` keeps it. */
+  /** The scope of one job. Jobs may share a context object, so the scope is cached by `owner`. */
   static ofContext(owner: object, context: unknown, moduleRef: ModuleRef): RequestScope {
     return RequestScope.kept(owner, () => {
       const contextId = isObject(context)
@@ -84,7 +84,7 @@ export class RequestScope {
   }
 
   async resolve(sources: readonly Source[]): Promise<(source: Source) => unknown> {
-    // A guard may have registered its own call's request since.
+    // Register again, because a guard may have registered its own call's request in the meantime.
     this.registerRequest();
     const instances = await Promise.all(sources.map((source) => this.instanceOf(source)));
     return (source) => instances[sources.indexOf(source)];
@@ -106,7 +106,10 @@ export class RequestScope {
   }
 }
 
-/** One batch may call durable and other services, and they must not find the same `REQUEST`. */
+/**
+ * Returns a second context id for durable providers. One batch may call both durable and other
+ * services, and the two kinds need a different `REQUEST`.
+ */
 function durableTwinOf(contextId: StrategyContextId): ContextId {
   const getParent = contextId.getParent?.bind(contextId);
   if (!getParent) return contextId;

@@ -15,7 +15,10 @@ interface PassedUser {
 
 type RequestHeader = readonly [name: string, value: IncomingHttpHeaders[string]];
 
-/** All that passes from earlier calls to one with a real request, but for the session. */
+/**
+ * The user, headers and cookies that earlier calls pass on to a sub-request. The session is shared
+ * separately.
+ */
 export class SignIn {
   static readonly NONE = new SignIn(undefined, [], []);
 
@@ -33,7 +36,8 @@ export class SignIn {
     const headers = ofRequest
       .filter(({ path }) => path.length === 1 && path[0] === 'headers')
       .map(({ key, value }): RequestHeader => [String(key), headerValueOf(value)]);
-    // Middleware that finds no credentials sets no user, so it could not undo an earlier login.
+    // A changed header or a removed cookie may be a logout, so forget the earlier login. Middleware
+    // that finds no credentials would leave that user in place.
     const mayBeLogout = headers.length > 0 || cookies.some(({ value }) => value === undefined);
     const earlier = mayBeLogout && this.user?.value != null ? undefined : this.user;
     const kept = this.cookies.filter((old) => !cookies.some((it) => isSameCookie(it, old)));
@@ -50,7 +54,10 @@ export class SignIn {
     setHeader(headers, 'cookie', cookieHeaderAfter(headers.cookie, this.cookies, url));
   }
 
-  /** Call before the middleware, which has the last word. A login ends when its session changes. */
+  /**
+   * Call before the middleware, which may replace the user. A login is passed on only while the
+   * session is unchanged.
+   */
   applyToRequest(request: Holder, sessionHolder: unknown): void {
     const { user } = this;
     if (!user) return;
@@ -58,7 +65,10 @@ export class SignIn {
       request.user = user.value;
   }
 
-  /** A user that came from middleware or a guard may hold a role for that one route, so it stays there. */
+  /**
+   * Passes on a login or a logout. A user that middleware or a guard had set is not passed on,
+   * because it may hold a role for that route only.
+   */
   private userAfter({ value }: Change, { givenUser, request }: CallHttp): PassedUser | undefined {
     if (value == null || value === DELETED) return { value: undefined, session: undefined };
     const isLogin = givenUser == null || givenUser === this.user?.value;
@@ -66,7 +76,7 @@ export class SignIn {
   }
 }
 
-/** Call as a method begins. Gives a function that tells what it has done to `user` and `headers`. */
+/** Call as a method begins. Returns a function that lists the changes to `user` and `headers`. */
 export function watchSignIn(request: Holder): () => Change[] {
   const { user } = request;
   const headers = { ...(request.headers as Holder) };

@@ -18,19 +18,18 @@ import { BatchErrorCode } from '../../batch-error-code.js';
 import type { AppSettings } from '../../settings.js';
 import type { ActionDefinition } from '../discovery.js';
 
-/** Gives the next form of a value, or a promise of it. It throws to refuse. */
+/** Returns the checked or converted value, or a promise of it. Throws to refuse the value. */
 export type Transform = (value: unknown) => unknown;
 
 type Refuse = (issues: Iterable<FieldIssue>) => ValidationException;
 
-/** How one action's arguments are checked. */
 export interface ArgumentCheck {
-  /** A `dto` is checked by a validation pipe, and `declared` arguments by `steps` alone. */
+  /** A validation pipe checks a `dto`. Only `transforms` check `declared` arguments. */
   readonly kind: 'declared' | 'dto' | 'none';
   /** The type definitions or the schema, then the action's validator. */
   readonly transforms: readonly Transform[];
   readonly metadata: ArgumentMetadata;
-  /** The one that `steps` run, if they run one. */
+  /** The schema that `transforms` run, if any. */
   readonly schema?: StandardSchema;
 }
 
@@ -87,7 +86,7 @@ export async function compileArgumentCheck(
   return { kind: 'dto', metadata, transforms };
 }
 
-/** A class is refused on an action as the module's pipe refuses it on a route. */
+/** A class with a static schema fails with the same pipe options as on a route. */
 function refusalAsOnRoutes(
   issues: Iterable<FieldIssue>,
   { validation }: AppSettings,
@@ -105,7 +104,7 @@ function schemaTransform(schema: StandardSchema, refuse: Refuse): Transform {
     if (result.issues) throw refuse(schemaIssues(result.issues));
     return result.value;
   };
-  // Absent arguments are an empty object, as for the other checks, unless the schema takes none.
+  // Missing arguments count as `{}`, as in the other checks, unless the schema accepts them.
   return (value) =>
     andThen(standard.validate(value), (result) =>
       result.issues && value == null ? andThen(standard.validate({}), accept) : accept(result),

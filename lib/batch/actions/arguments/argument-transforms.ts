@@ -23,8 +23,8 @@ import type { AppSettings } from '../../settings.js';
 import { type ArgumentCheck, argumentsRefusal, type Transform } from './argument-check.js';
 
 /**
- * Merges an action's check with its pipes, so that arguments are checked once. Where the app has a
- * validation pipe, that pipe is the check of a DTO, with its own options and in its own place.
+ * Merges an action's check with its pipes, so that arguments are validated once. If the app has a
+ * validation pipe, that pipe checks a DTO, and keeps its options and its place among the pipes.
  */
 export function argumentTransforms(
   { kind, transforms, metadata, schema }: ArgumentCheck,
@@ -58,7 +58,7 @@ export function pipeTransform(pipe: PipeTransform, metadata: ArgumentMetadata): 
   );
 }
 
-/** Runs the steps in order, and waits only for those that give a promise. */
+/** Chains the transforms, and waits only for those that return a promise. */
 export function inSequence(transforms: readonly Transform[]): Transform {
   if (transforms.length === 0) return (value) => value;
   return transforms.reduce((before, transform) => (value) => andThen(before(value), transform));
@@ -92,7 +92,7 @@ function validationTransform(
   };
 }
 
-/** Runs the app's own ValidationPipe within our limits, and refuses as an action does. */
+/** Runs the app's own `ValidationPipe` with our input limits and the batch's error code. */
 function nestPipeTransform(
   pipe: ValidationPipe,
   metadata: ArgumentMetadata,
@@ -106,19 +106,19 @@ function nestPipeTransform(
   const type = expectedType ?? metadata.metatype;
   const exceed: Exceed = (limit) => argumentsRefusal(rootIssue(limit), settings);
   let peers: Peers | undefined;
-  const view = ValidationPipeAccess.runningWith(pipe, {
+  const limitedPipe = ValidationPipeAccess.runningWith(pipe, {
     exceptionFactory: (errors) =>
       argumentsRefusal(dtoIssues(errors, disableErrorMessages), settings),
     beforeRules: (instance, options = {}) => {
       if (peers) new RuleLimits(peers, options, exceed).check(instance);
     },
   });
-  if (!isDtoCandidate(type)) return pipeTransform(view, metadata);
+  if (!isDtoCandidate(type)) return pipeTransform(limitedPipe, metadata);
   return async (value) => {
     peers = await loadPeers();
     checkShape(value, exceed);
     checkInput(value, type, peers?.transformStore, transformOptions, exceed);
-    return (await view.transform(value, metadata)) as unknown;
+    return (await limitedPipe.transform(value, metadata)) as unknown;
   };
 }
 

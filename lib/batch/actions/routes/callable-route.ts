@@ -17,13 +17,13 @@ import { assertCallable, assertPlainPath } from './restrictions.js';
 import { readRouteArguments, type RouteArguments } from './route-arguments.js';
 import { RouteUrl } from './route-url.js';
 
-/** A route that is an action: how a call's arguments become its request. */
+/** A route that has `@Action`. Turns a call's arguments into a request to the route. */
 export class CallableRoute {
   readonly method: string;
   readonly takesBody: boolean;
   readonly urls: readonly RouteUrl[];
   readonly plan: RoutePlan;
-  /** False only under `global: false`, for a route that has not been given the interceptor. */
+  /** False only under `global: false`, for a route without `JsendInterceptor`. */
   readonly hasEnvelope: boolean;
   private readonly route: Route;
   private readonly declaredHeaders: ReturnType<typeof declaredHeadersOf>;
@@ -45,7 +45,7 @@ export class CallableRoute {
     this.settings = runtime.settings;
   }
 
-  /** Throws a refusal if no request to the route could carry these arguments. */
+  /** Throws a validation error if no request to the route could carry these arguments. */
   readArguments(args: unknown, batchParams: unknown): RouteArguments {
     const issues: FieldIssue[] = [];
     const read = readRouteArguments(args, this, batchParams, issues);
@@ -53,12 +53,12 @@ export class CallableRoute {
     return read;
   }
 
-  /** What an adapter would put on the request, for an app that has none. */
+  /** The properties that an adapter would set on the request, for an app with no adapter. */
   requestProperties({ url, params, search, body }: RouteArguments): object {
     return { method: this.method, url, originalUrl: url, params, query: parse(search), body };
   }
 
-  /** Throws a refusal if the router has given the request to another route. */
+  /** Throws a validation error if the router has matched the sub-request to another route. */
   assertReached(reached: Route | undefined, { names }: RouteArguments): void {
     const { controller, methodName } = this.route;
     const isSame = reached?.controller === controller && reached.methodName === methodName;
@@ -68,7 +68,7 @@ export class CallableRoute {
     throw argumentsRefusal(issues, this.settings);
   }
 
-  /** Nest sets the status and the headers of `@Header` once the guards have passed. */
+  /** Sets the status code and the `@Header` headers, as Nest does once the guards have passed. */
   presetResponse(response: HttpResponse): void {
     response.statusCode = this.plan.presetStatus;
     for (const { name, value } of this.declaredHeaders) {
@@ -77,13 +77,13 @@ export class CallableRoute {
     }
   }
 
-  /** The reply for a result that no envelope was put around. */
+  /** Builds the reply for a result that has not been wrapped in an envelope. */
   toReply(result: unknown, statusCode = this.plan.presetStatus): ReplyFields {
     const { voidStatus, successCode } = this.settings;
     const reply = routeReply(result, statusCode, this.plan, voidStatus);
     if (reply.status !== 'success') return reply;
     const sentStatus = reply.statusCode ?? successStatus(statusCode);
-    // The route's own client would get no data.
+    // A direct request to the route would get no body, so the call gets no data.
     const isEmpty = isBodiless(sentStatus) || this.method === 'HEAD';
     if (isEmpty) return changeFields(reply, { data: null, statusCode: sentStatus });
     return successCode ? changeFields(reply, { statusCode: sentStatus }) : reply;

@@ -11,7 +11,7 @@ import type { ActionDefinition } from '../discovery.js';
 
 const REMEDY = 'Remove @Action from this route, and give a service an action for the same work.';
 
-/** Throws unless a call can get all that a request to the route would, and be refused by the same. */
+/** Throws if the route's response cannot become an item, or if a call would skip a check. */
 export function assertCallable(
   action: ActionDefinition,
   route: Route,
@@ -41,7 +41,10 @@ export function assertCallable(
   }
 }
 
-/** The router itself checks a pattern, and how it splits such a path differs between adapters. */
+/**
+ * Throws for a path pattern. Only the router checks a pattern, and adapters split such a path
+ * differently.
+ */
 export function assertPlainPath(place: string, segments: readonly string[]): void {
   const unfit = segments.find((segment) => !/^(:\w+|[^:*?+(){}\\[\]]+)$/.test(segment));
   if (unfit === undefined) return;
@@ -50,7 +53,7 @@ export function assertPlainPath(place: string, segments: readonly string[]): voi
   );
 }
 
-/** A version in the URL is part of the call's URL. Any other is checked by the router alone. */
+/** A URI version is part of the call's URL. Only the router checks other kinds of version. */
 function versionRestrictionOf(
   { controller, handler }: Route,
   config: ApplicationConfig,

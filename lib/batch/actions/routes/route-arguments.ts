@@ -7,7 +7,7 @@ import type { Params, RouteUrl } from './route-url.js';
 export interface RouteArguments {
   /** The path and the query string. */
   readonly url: string;
-  /** The parameters that the call has chosen. */
+  /** The names of the path parameters that the call supplies. */
   readonly names: readonly string[];
   readonly params: Params;
   /** The query string, without its `?`. */
@@ -17,10 +17,10 @@ export interface RouteArguments {
 
 const NONE: Dictionary = Object.freeze({});
 const NOT_TEXT = 'must be a string, a number or a boolean';
-// Half of a pair has no UTF-8, and so no place in a URL.
+// A lone surrogate has no UTF-8 encoding, so `encodeURIComponent` would throw.
 const LONE_SURROGATE = /\p{Surrogate}/u;
 
-/** Reads `{ params, query, body }`. What no request could carry is added to `issues`. */
+/** Reads `{ params, query, body }`. Adds an issue for each value that no request could carry. */
 export function readRouteArguments(
   args: unknown,
   route: { readonly urls: readonly RouteUrl[]; readonly takesBody: boolean },
@@ -55,7 +55,7 @@ function objectAt(path: string[], value: unknown, issues: FieldIssue[]): Diction
   return NONE;
 }
 
-/** Of a route's several paths, the first that has just these parameters. */
+/** Returns the route's first URL with exactly these parameters, or else its first URL. */
 function urlFor(params: Dictionary, urls: readonly RouteUrl[]): RouteUrl {
   const count = urls.length > 1 ? Object.keys(params).length : -1;
   const fitting = urls.find(
@@ -73,7 +73,7 @@ function readParams(
   const params: Params = {};
   const read = (name: string, value: unknown): void => {
     const text = textOf(value);
-    // An empty segment, or one of dots, would make the URL another.
+    // An empty, "." or ".." segment would point the URL at another path.
     if (text && text !== '.' && text !== '..') {
       params[name] = text;
       return;
@@ -84,7 +84,7 @@ function readParams(
   for (const name of url.prefixNames) read(name, isObject(ofBatch) ? ofBatch[name] : undefined);
   for (const name of url.names) read(name, Object.hasOwn(sent, name) ? sent[name] : undefined);
   for (const name in sent) {
-    // A guard may read a parameter that only some routes have.
+    // An extra parameter is refused, because a guard shared with other routes may read it.
     if (url.names.includes(name) || sent[name] === undefined) continue;
     issues.push({ path: ['params', name], message: 'is not a parameter of this route' });
   }
@@ -102,7 +102,8 @@ function readQuery(sent: Dictionary, issues: FieldIssue[]): string {
         break;
       }
       search += `${search && '&'}${encodeURIComponent(name)}=${encodeURIComponent(text)}`;
-      // It will be refused. A long name with a long list would make gigabytes of a small request.
+      // Stop early, since this URL will be refused. The name repeats for each value, so a small
+      // request could otherwise expand to gigabytes.
       if (search.length > maxHeaderSize) return search;
     }
   }

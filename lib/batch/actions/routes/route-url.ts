@@ -9,9 +9,9 @@ export type Params = Record<string, string>;
 
 /** One URL pattern of a route, with the app's prefix and the route's version. */
 export class RouteUrl {
-  /** The parameters that a call gives. */
+  /** The path parameters that a call supplies. */
   readonly names: readonly string[];
-  /** Those of the global prefix, which are the batch's own. */
+  /** The parameters of the global prefix. Their values come from the batch's URL. */
   readonly prefixNames: readonly string[];
 
   private constructor(

@@ -24,19 +24,21 @@ export interface UnitParts {
   readonly shared: SharedEntities;
   /** The units of the batch's calls so far, this one included. */
   readonly units: readonly CallUnit[];
-  /** Whether the call shares the batch's middleware, and so what that has loaded. */
+  /** Whether the call shares the batch's middleware, and so the entities that it loaded. */
   readonly inheritsEntities: boolean;
-  /** What its transaction has flushed. The calls of an atomic batch have one. */
+  /** What the call's transaction has flushed. The calls of an atomic batch share this object. */
   readonly uncommitted: Writes;
   /** The unit of the call that dispatched this batch. */
   readonly outer: CallUnit | undefined;
   readonly open: () => EntityManager;
 }
 
-// The client fills these, at any size, and no entity is in them.
+// Client input can be large and holds no entities, so these properties are not searched.
 const INPUT = new Set(['body', 'query', 'params', 'headers', 'cookies']);
 
-/** A call's unit of work: what it loads itself, and the shared entities that it is handed. */
+/**
+ * A call's unit of work: the entities that the call loads, and the shared ones that it receives.
+ */
 export class CallUnit {
   private em?: EntityManager;
   private readonly handed = new Set<Entity>();
@@ -46,17 +48,18 @@ export class CallUnit {
 
   constructor(readonly parts: UnitParts) {}
 
-  /** Shared entities are in its identity map, so that a query gives the objects that the call has. */
+  /** Adds the shared entities to the identity map, so that a query returns those same objects. */
   entityManager(): EntityManager {
     const em = this.open();
-    // A guard may hand over an entity at any time, but the ORM asks many times for one query.
+    // A guard may put an entity on the request at any time, but the ORM asks many times for one
+    // query. So search at most once per microtask.
     if (this.hasJustLooked) return em;
     this.hasJustLooked = true;
     queueMicrotask(() => (this.hasJustLooked = false));
     const found = this.findHanded();
     if (found.length === 0) return em;
     const identityMap = em.getUnitOfWork(false).getIdentityMap();
-    // Of two objects for one row, the later one counts, and that must be the call's own.
+    // The last object stored for a row wins, so the call's own entities go last.
     for (const entity of [...found, ...identityMap]) identityMap.store(entity);
     return em;
   }
@@ -69,17 +72,20 @@ export class CallUnit {
     return this.em === em;
   }
 
-  /** All that the call has loaded, flushed or been handed. */
+  /** Every entity that the call has loaded, flushed or received. */
   entities(): Entity[] {
     return [...(this.em ? entitiesOf(this.em) : []), ...this.flushed, ...this.handed];
   }
 
-  /** The entities on the call's request, as `user` is, that the batch or one of its calls loaded. */
+  /** The entities on the call's request, such as `user`, that the batch or its calls loaded. */
   entitiesOnRequest(): Entity[] {
     return entitiesOn(this.parts.call.request).filter((entity) => this.isOfBatch(entity));
   }
 
-  /** The flush may be that of a context or a transaction which began with an empty identity map. */
+  /**
+   * Adds the shared entities to the flush, because a nested context or transaction may have begun
+   * with an empty identity map.
+   */
   beforeFlush(uow: UnitOfWork): void {
     this.findHanded();
     const managed = new Set(uow.getIdentityMap());
@@ -114,7 +120,7 @@ export class CallUnit {
       if (sharedObject && sharedObject !== entity) this.noteOutdated(sharedObject, uow);
       if (!isDeletion(changeSet)) continue;
       shared.deleted.set(entity, this);
-      // An entity manager that still held it would take it for a new one.
+      // An entity manager that still held the deleted entity would insert it again.
       for (const em of [shared.source, ...running]) {
         const other = em.getUnitOfWork(false);
         if (other !== uow && sharedObject === entity) other.unsetIdentity(entity);
@@ -130,14 +136,14 @@ export class CallUnit {
     outer?.afterTransaction(isCommitted);
   }
 
-  /** It is read again before the next call, and once more if this write is rolled back. */
+  /** Reloads the entity before the next call, and once more if this write is rolled back. */
   private noteOutdated(entity: Entity, uow: UnitOfWork): void {
     const before = uow.getOriginalEntityData(entity);
     this.parts.shared.outdated.addEntity(entity, before);
     this.parts.uncommitted.addEntity(entity, before);
   }
 
-  /** Gives the shared entities that the call has been handed since the last look. */
+  /** Returns the shared entities that the call has received since the last search. */
   private findHanded(): Entity[] {
     const { call, shared, inheritsEntities } = this.parts;
     const inherited = inheritsEntities && this.seen.size === 0 ? shared.ofBatch : [];
@@ -149,7 +155,10 @@ export class CallUnit {
     return existing;
   }
 
-  /** One that the app keeps for longer, as in a cache, is in no request's unit of work either. */
+  /**
+   * Whether the batch or one of its calls loaded the entity. An entity that the app caches is left
+   * out, as it would be from a request's unit of work.
+   */
   private isOfBatch(entity: Entity, except?: CallUnit): boolean {
     const { shared, units } = this.parts;
     if (shared.ofBatch.has(entity)) return true;
@@ -157,7 +166,7 @@ export class CallUnit {
   }
 }
 
-/** Looks at `request.user`, and one level deeper, as at `request.auth.user`. */
+/** Searches two levels deep, which finds both `request.user` and `request.auth.user`. */
 function entitiesOn(request: unknown): Entity[] {
   if (!isObject(request)) return [];
   return Object.keys(request)

@@ -14,10 +14,10 @@ import { SharedEntities } from './shared-entities.js';
 import { Writes } from './writes.js';
 
 interface OrmScope {
-  /** Gives the running code's entity manager, from the one that the app's own context has. */
+  /** Returns the running code's entity manager, given the entity manager of the app's context. */
   readonly resolve: (context: EntityManager | undefined) => EntityManager | undefined;
   readonly unit?: CallUnit;
-  /** Set for the middleware of an atomic call. */
+  /** Set while an atomic call's middleware borrows the transaction's entity manager. */
   readonly isLent?: boolean;
 }
 
@@ -27,7 +27,7 @@ interface BatchState {
   readonly units: CallUnit[];
   /** The calls whose requests may hold entities that have not been restored since. */
   readonly unrestored: CallUnit[];
-  /** What the calls that start now wait for. */
+  /** The latest restore. New calls wait for it. */
   restoring?: Promise<void>;
   latest?: StoreCall;
 }
@@ -67,7 +67,10 @@ export class MikroOrmStore implements CallStore {
     return [...new Set(providers.filter(isOrm))].map((orm) => new MikroOrmStore(orm));
   }
 
-  /** A pooled connection that a call's middleware has opened may lead a request into its scope. */
+  /**
+   * Leaves a call's scope, which another request can enter through a pooled connection that the
+   * call's middleware opened.
+   */
   readonly beforeGuards = (): void => {
     if (this.scopes.getStore()?.isLent) this.scopes.enterWith(undefined);
   };
@@ -85,7 +88,7 @@ export class MikroOrmStore implements CallStore {
 
   isolate(call: StoreCall, work: () => void): void {
     const em = this.current();
-    // Calls that stand or fall together share the unit of work that their transaction flushes.
+    // The calls of an atomic batch share the unit of work that their transaction flushes.
     const open = call.transaction ? () => em : () => this.fork(em);
     this.enter(call, open, true, work);
   }
@@ -117,7 +120,7 @@ export class MikroOrmStore implements CallStore {
     const isAtomic = call.transaction !== undefined;
     const continued =
       isAtomic && latest?.transaction === call.transaction ? units.at(-1) : undefined;
-    // The changes of a call that still runs cannot be told from those that another has left.
+    // Restore only if no call is running, or a running call's changes would be discarded too.
     if (latest && isIdle(state)) {
       state.restoring = this.restore(state, isAtomic ? open() : shared.source, !!continued);
     }
@@ -130,7 +133,7 @@ export class MikroOrmStore implements CallStore {
 
     const own = this.findContext(this.orm.em.name);
     const resolve: OrmScope['resolve'] = (context) => {
-      // A context that was begun inside the call, as by @CreateRequestContext, is its own already.
+      // A context begun inside the call, as by @CreateRequestContext, is isolated already.
       if (context !== own) return context;
       return isAtomic ? unit.open() : unit.entityManager();
     };
@@ -143,7 +146,7 @@ export class MikroOrmStore implements CallStore {
       .catch((exception: unknown) => call.end({ exception }));
   }
 
-  /** Gives nothing if the shared entities are as the database has them. */
+  /** Returns `undefined` if the shared entities already match the database. */
   private restore(
     state: BatchState,
     em: EntityManager,

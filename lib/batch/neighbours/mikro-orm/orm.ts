@@ -27,7 +27,7 @@ export interface Metadata {
 
 export interface Entity {
   [property: string]: unknown;
-  /** What `wrap(entity, true)` gives, which we cannot import. */
+  /** What `wrap(entity, true)` returns. We cannot import `wrap`. */
   readonly __helper: {
     readonly __meta: Metadata;
     __em?: EntityManager;
@@ -45,7 +45,7 @@ export interface Collection {
   };
   isDirty(): boolean;
   getItems(check: false): Entity[];
-  /** The items when it was last loaded or flushed. None if it was replaced without being loaded. */
+  /** The items at the last load or flush. `undefined` if they were replaced before loading. */
   getSnapshot(): Entity[] | undefined;
   takeSnapshot(): void;
   addWithoutPropagation(item: Entity): void;
@@ -132,7 +132,7 @@ export function isDeletion({ type }: ChangeSet): boolean {
 
 /** The entity that a value is, or that it wraps as a `Ref`. */
 export function asEntity(value: unknown): Entity | undefined {
-  // A proxy provider may throw when it is read.
+  // A nestjs-cls proxy provider may throw when it is read.
   if (!isObject(value) || types.isProxy(value)) return undefined;
   if (hasMethods(value, 'unwrap', 'getEntity')) return asEntity(value.entity);
   const isEntity = '__helper' in value && isObject(value.__meta) && !value.__meta.embeddable;
@@ -164,12 +164,12 @@ export function withRelations(entities: Iterable<Entity>): Set<Entity> {
   return found;
 }
 
-/** Its items, with those that were taken out since its snapshot. */
+/** A collection's items, including those removed since its snapshot. */
 export function itemsEverIn(collection: Collection): Entity[] {
   return [...new Set([...(collection.getSnapshot() ?? []), ...collection.getItems(false)])];
 }
 
-/** Is equal for two objects that stand for one row. */
+/** Returns a key that identifies the entity's database row. */
 export function rowOf({ __helper: state }: Entity): string {
   return `${state.getSchema()} ${state.__meta.root.className} ${state.getSerializedPrimaryKey()}`;
 }

@@ -1,5 +1,5 @@
-// Ways to bring an entity back to what the database holds. `em.refresh()` would not do: it skips
-// collections, loads columns that the app left out, and in MikroORM 6 passes values through toJSON().
+// Resets entities to the database's state. `em.refresh()` is not enough: it skips collections,
+// loads columns that the app left out, and in MikroORM 6 passes values through toJSON().
 import {
   asEntity,
   type Collection,
@@ -12,17 +12,17 @@ import {
 } from './orm.js';
 
 interface Reload {
-  /** Reads the row. */
+  /** The entity manager that reads the row. */
   readonly em: EntityManager;
   /** The keys of the snapshot whose unflushed values are to be dropped. */
   readonly discarded: readonly string[];
   /** An earlier snapshot, which may have more keys. */
   readonly before: EntityData | undefined;
-  /** Gives the object that is in use for a related row. */
+  /** Returns the object that is already in use for a related row. */
   readonly objectFor: (related: Entity) => Entity;
 }
 
-/** The entity's unflushed values. One that is not stored has none. */
+/** Returns the entity's unflushed values, or `{}` if the entity is not stored. */
 export function changesOf(entity: Entity, em: EntityManager): EntityData {
   const stored = em.getUnitOfWork(false).getOriginalEntityData(entity);
   if (!stored) return {};
@@ -36,7 +36,7 @@ export function isChanged(collection: Collection): boolean {
   return collection.isDirty() || collection.getSnapshot() === undefined;
 }
 
-/** Reads the columns that a stored entity has loaded again. Gives `false` if its row is gone. */
+/** Reloads the columns that a stored entity has loaded. Returns `false` if the row is gone. */
 export async function reload(entity: Entity, options: Reload): Promise<boolean> {
   const { em, discarded, before, objectFor } = options;
   const meta = entity.__helper.__meta;
@@ -44,7 +44,7 @@ export async function reload(entity: Entity, options: Reload): Promise<boolean> 
   const loaded = meta.comparableProps
     .map(({ name }) => name)
     .filter((key) => key in stored || (before && key in before));
-  // No snapshot has the version.
+  // Snapshots leave out the version column.
   const version = meta.versionProperty ? [meta.versionProperty] : [];
   const row = await em.findOne(meta.class, entity, {
     fields: propertiesOf(meta, [...loaded, ...version]),
@@ -70,7 +70,7 @@ export async function reload(entity: Entity, options: Reload): Promise<boolean> 
   return true;
 }
 
-/** The columns of an embeddable have keys of their own. */
+/** Maps snapshot keys to property names, since each column of an embeddable has its own key. */
 function propertiesOf(meta: Metadata, keys: readonly string[]): string[] {
   const propertyOf = (key: string): string => {
     const holder = meta.properties[key]?.embedded?.[0];
@@ -79,21 +79,21 @@ function propertiesOf(meta: Metadata, keys: readonly string[]): string[] {
   return [...new Set(keys.map(propertyOf))];
 }
 
-/** What a collection is to hold once its items are restored. `stored` is its last good snapshot. */
+/** The items that a restored collection should hold. `stored` is its last valid snapshot. */
 export function storedItems(
   collection: Collection,
   stored: Entity[] | undefined,
 ): Entity[] | undefined {
   const { kind, mappedBy = '' } = collection.property;
   if (!stored || kind !== '1:m') return stored;
-  // A flush leaves this snapshot as it was, so each item's foreign key decides.
+  // A flush does not update a one-to-many snapshot, so each item's foreign key decides.
   return [...new Set([...stored, ...itemsEverIn(collection)])].filter((item) => {
     const parent = asEntity(item[mappedBy]);
     return parent ? rowOf(parent) === rowOf(collection.owner) : item[mappedBy] !== null;
   });
 }
 
-/** Without `items`, the collection becomes one that is not loaded. */
+/** Without `items`, the collection is marked as not loaded. */
 export function resetCollection(collection: Collection, items: Entity[] | undefined): void {
   const { owner, property } = collection;
   if (!items) {

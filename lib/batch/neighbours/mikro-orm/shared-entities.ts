@@ -16,22 +16,24 @@ import { Writes } from './writes.js';
 export interface Restore {
   /** Entities that calls have loaded and may pass to later ones. */
   readonly handedOn: readonly Entity[];
-  /** Whether what calls have left unflushed stays, as it does within one transaction. */
+  /** Whether the calls' unflushed changes are kept, as they are within one transaction. */
   readonly keepsChanges: boolean;
 }
 
 /**
- * The entities that outlive a call of one batch, such as the user. A request would load them anew,
- * so between calls they are brought back to what the database holds.
+ * The entities that the calls of a batch share, such as the user. Separate requests would each load
+ * them afresh, so they are reset to the database's state between calls.
  */
 export class SharedEntities {
-  /** What was loaded before the batch. */
+  /** The entities that were loaded before the batch began. */
   readonly ofBatch: ReadonlySet<Entity>;
-  /** Their snapshots are wrong: a write was rolled back, or went through another object. */
+  /** Entities with stale snapshots: a write was rolled back, or went through another object. */
   readonly outdated = new Writes();
-  /** Each with the call that deleted it. */
+  /**
+   * Maps each deleted entity to the `CallUnit` that deleted it, or to `this` if its row was gone.
+   */
   readonly deleted = new Map<Entity, object>();
-  // What the code around the batch has yet to flush is not ours to discard.
+  // Unflushed changes from before the batch, which a restore must not discard.
   private readonly unsaved = new Set<Entity>();
   private readonly givenChanges = new Map<Entity, EntityData>();
   private readonly givenItems = new Map<Collection, Entity[]>();
@@ -52,12 +54,11 @@ export class SharedEntities {
     return this.source.getUnitOfWork(false).getOriginalEntityData(entity) !== undefined;
   }
 
-  /** Whether it is stored, or the code around the batch means to store it. */
+  /** Whether the entity is stored, or the code around the batch means to store it. */
   exists(entity: Entity): boolean {
     return this.isStored(entity) || (this.unsaved.has(entity) && !this.deleted.has(entity));
   }
 
-  /** Whether `restore` has anything to do. */
   needsRestore(options: Restore): boolean {
     const { keepsChanges } = options;
     return [...this.reachable(options)].some(
@@ -68,7 +69,7 @@ export class SharedEntities {
     );
   }
 
-  /** `em` reads the rows. `loaded` may have objects that a call has detached from the shared ones. */
+  /** `em` reads the rows. `loaded` may include entities that a call detached from shared ones. */
   async restore(options: Restore, em: EntityManager, loaded: readonly Entity[]): Promise<void> {
     const { keepsChanges } = options;
     const entities = this.reachable(options);
@@ -78,7 +79,7 @@ export class SharedEntities {
     const objectFor = (related: Entity): Entity => {
       const known = rows.get(rowOf(related));
       if (known) for (const entity of withRelations([known])) entities.add(entity);
-      // The entity manager that read it is not one to load it later.
+      // `em` is temporary, so a later lazy load must use the batch's entity manager.
       else related.__helper.__em = this.source;
       return known ?? related;
     };
@@ -111,7 +112,7 @@ export class SharedEntities {
 
   private restoreRelations(entities: readonly Entity[], keepsChanges: boolean): void {
     const { collections } = this.outdated;
-    // Resetting one side of a relation takes the other's snapshot, so all are read first.
+    // Resetting one side of a relation renews the other side's snapshot, so read all sides first.
     const resets = entities
       .flatMap((entity) => this.wrongCollections(entity, keepsChanges))
       .map((collection) => {
@@ -128,7 +129,7 @@ export class SharedEntities {
     }
   }
 
-  /** The keys of its snapshot that a call has changed and not flushed. */
+  /** The keys of the entity's snapshot that a call has changed and not flushed. */
   private leftKeys(entity: Entity): string[] {
     const given = this.givenChanges.get(entity) ?? {};
     return Object.entries(changesOf(entity, this.source))
@@ -136,7 +137,7 @@ export class SharedEntities {
       .map(([key]) => key);
   }
 
-  /** The inverse sides that lead to an entity which a call made and did not store. */
+  /** The inverse one-to-one relations that point to an entity which a call never stored. */
   private leftRelations(entity: Entity): string[] {
     return entity.__helper.__meta.relations
       .filter(({ name, kind, owner }) => {

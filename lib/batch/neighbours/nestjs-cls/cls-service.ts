@@ -11,7 +11,7 @@ export interface ClsService {
   resolveProxyProviders?(tokens: PropertyKey[]): Promise<void>;
 }
 
-/** The keys that `read` looks up in the store. We cannot import them: nestjs-cls is no dependency. */
+/** Returns the store keys that `read` looks up. We cannot import the keys from nestjs-cls. */
 export function keysReadBy(cls: ClsService, read: () => unknown): PropertyKey[] {
   const keys: PropertyKey[] = [];
   cls.runWith(new Proxy({}, { get: (_store, key) => void keys.push(key) }), read);

@@ -22,15 +22,15 @@ import {
   type StoreSnapshot,
 } from './transaction-paths.js';
 
-/** Where a call's store names the batch's, to which its method's changes go. */
+/** The key under which a call's store holds the batch's store, which gets the method's changes. */
 const SOURCE = Symbol('batch store');
 
 /**
- * Gives each call its own nestjs-cls store. A call that shares the batch's middleware gets a copy of
- * the batch's. A call with a real request gets only the batch's id and transaction.
+ * Gives each call its own nestjs-cls store. A call that shares the batch's middleware gets a copy
+ * of the batch's store. A call with a sub-request gets only the batch's id and transaction.
  */
 export class ClsStore implements CallStore {
-  /** Set only where there are proxy providers, since it costs each route a guard. */
+  /** Set only if the app has proxy providers, because the hook adds a guard to every route. */
   readonly beforeGuards?: (context: ExecutionContext) => void;
   private readonly idKeys: readonly PropertyKey[];
   private readonly proxies: ProxyProviders;
@@ -62,7 +62,7 @@ export class ClsStore implements CallStore {
   beginCalls(batch: StoreOrigin): void {
     const snapshot = this.beforeHook.get(batch);
     if (!snapshot) return;
-    // By a second attempt, methods may have written to the store too.
+    // Compare only on the first attempt. By a retry, methods may have written to the store too.
     this.beforeHook.delete(batch);
     this.addedByHook.set(batch, pathsChangedSince(snapshot, this.cls.get() ?? {}));
   }
@@ -71,7 +71,7 @@ export class ClsStore implements CallStore {
     const ofBatch = this.cls.get();
     if (!ofBatch) return work();
     const kept = this.keptStore?.(call.context);
-    // A job's context is one object for all its calls, and so is the store that is kept for it.
+    // A job's calls share one context, and so one kept store. Each needs a new store instead.
     const own = kept && call.origin.httpRequest ? kept : {};
     Object.assign(own, ofBatch, { [SOURCE]: ofBatch });
     pointAtCall(own, call);
@@ -83,12 +83,15 @@ export class ClsStore implements CallStore {
 
   carry(call: StoreCall): Carrier {
     const store = this.cls.get();
-    // A snapshot, since a value that is lent to the sender shows only in the sender's context.
+    // Copy the store now, because a lent value is visible only in the sender's async context.
     const ofBatch = store && { ...store };
     return { store, admit: () => this.admit(call, ofBatch) };
   }
 
-  /** ClsInterceptor returns to the request's store, from any that `aroundCall` or a guard began. */
+  /**
+   * `ClsInterceptor` switches back to the request's store, which would lose a store that
+   * `aroundCall` or a guard began. The adapted interceptor carries the current values over.
+   */
   adapt<Enhancer>(enhancer: Enhancer, callOf: (context: ExecutionContext) => StoreCall): Enhancer {
     if (!isClsInterceptor(enhancer)) return enhancer;
     const keptStore = keptStoreOf(enhancer, this.cls);
@@ -112,7 +115,7 @@ export class ClsStore implements CallStore {
   private admit(call: StoreCall, ofBatch: Holder | undefined): Enter {
     const ofMiddleware = this.cls.get();
     if (!ofMiddleware && !ofBatch) return (work) => asBorrower(call, work);
-    // ClsGuard and ClsInterceptor return to the store that nestjs-cls keeps for the request.
+    // ClsGuard and ClsInterceptor switch to the store that nestjs-cls keeps for the request.
     const own = this.keptStore?.(call.context) ?? ofMiddleware ?? {};
     if (ofMiddleware) replaceContents(own, ofMiddleware);
     const enter = (lent: Holder, work: () => void): void => {
@@ -121,14 +124,15 @@ export class ClsStore implements CallStore {
     };
     if (!ofBatch) return (work) => enter({}, work);
     if (call.origin.httpRequest) {
-      // A route must not see what was set for the batch's URL.
+      // Pass on only the id and the transaction. Other values were set for the batch's URL.
       for (const key of this.idKeys) if (key in ofBatch) own[key] = ofBatch[key];
       const paths = this.transactionIn(ofBatch, call.origin);
       const lent: Holder = Object.fromEntries(paths.map(([key]) => [key, own[key]]));
       copyPaths(paths, ofBatch, lent);
       return (work) => enter(lent, work);
     }
-    // A job's values fill in what the middleware has not set. Its proxy providers were built from them.
+    // A job's values fill in what the middleware has not set. The job's id and proxy providers win,
+    // because those providers were built from the job's values.
     const lent: Holder = { ...ofBatch, [SOURCE]: undefined };
     for (const key of Reflect.ownKeys(own)) {
       const isOfJob = this.idKeys.includes(key) || this.proxies.keys.includes(key);
@@ -137,7 +141,7 @@ export class ClsStore implements CallStore {
     return (work) => this.enterCopy(lent, ofBatch, call, () => enter(lent, work));
   }
 
-  /** Runs `work` with `own`, once that shares no plain object and no proxy provider with `ofBatch`. */
+  /** Runs `work` in `own`, after copying the plain objects and proxy providers of `ofBatch`. */
   private enterCopy(own: Holder, ofBatch: Holder, call: StoreCall, work: () => void): void {
     const transaction = this.transactionIn(ofBatch, call.origin);
     copyPaths(transaction, ofBatch, own);
@@ -162,7 +166,7 @@ export class ClsStore implements CallStore {
     return [...enclosingPaths(store), ...(this.addedByHook.get(batch) ?? [])];
   }
 
-  /** What a method sets in its store reaches later calls, as what it sets on its request does. */
+  /** Passes on to later calls what a method sets in its store, as is done for its request. */
   private watch(own: Holder, call: StoreCall): void {
     const root = own[SOURCE] as Holder | undefined;
     const { journal } = call.http;
@@ -176,7 +180,7 @@ export class ClsStore implements CallStore {
   }
 }
 
-/** `CLS_REQ` and `CLS_RES` become the call's. */
+/** Points `CLS_REQ` and `CLS_RES` at the call's own request and response. */
 function pointAtCall(store: Holder, call: StoreCall): void {
   const { request, response }: { request: unknown; response: unknown } = call.origin;
   const rawOf = (message: unknown): unknown => (isObject(message) ? message.raw : undefined);

@@ -6,7 +6,7 @@ import { isObject } from '../../../core/support/values.js';
 import type { Holder } from '../../request/objects.js';
 import type { ClsService } from './cls-service.js';
 
-/** Gives the store that nestjs-cls keeps for a context's request, and begins one if it has none. */
+/** Returns the store that nestjs-cls keeps for a context's request, and creates it if needed. */
 export type KeptStore = (context: ExecutionContext) => Holder | undefined;
 
 interface ClsModuleClass {
@@ -18,7 +18,10 @@ export function isClsInterceptor(enhancer: unknown): enhancer is NestInterceptor
   return isObject(enhancer.options) && 'resolveProxyProviders' in enhancer.options;
 }
 
-/** The table of those stores is not in the container. An interceptor with no options shows it. */
+/**
+ * nestjs-cls does not expose the stores that it keeps. So run its interceptor with no options, and
+ * see which store the interceptor enters.
+ */
 export function keptStoreOf(interceptor: NestInterceptor, cls: ClsService): KeptStore {
   const idle = Object.create(interceptor, { options: { value: {} } }) as NestInterceptor;
   return (context) => {
@@ -30,7 +33,7 @@ export function keptStoreOf(interceptor: NestInterceptor, cls: ClsService): Kept
     try {
       (idle.intercept(context, { handle }) as Observable<unknown>).subscribe();
     } catch {
-      // A job's context may be no object. Then nestjs-cls keeps no store for it either.
+      // A job's context may not be an object. nestjs-cls then keeps no store for the context.
     }
     return kept;
   };
@@ -57,12 +60,12 @@ export function isInjectableProxy(value: unknown): value is Holder {
   return typeof type === 'function' && Reflect.hasMetadata('__cls_proxy__', type);
 }
 
-/** Whether the key has a map or a set of the proxy providers that have been resolved in a store. */
+/** Whether the key holds nestjs-cls's map or set of the proxy providers resolved in a store. */
 export function isResolverKey(key: PropertyKey): boolean {
   return typeof key === 'symbol' && key.description?.startsWith('CLS_PROVIDER_') === true;
 }
 
-/** Makes the proxy providers with these keys unresolved in a copy of a store, and in no other. */
+/** Marks these proxy providers as unresolved in a copied store, without changing the original. */
 export function unresolve(store: Holder, keys: readonly PropertyKey[]): void {
   for (const key of keys) delete store[key];
   for (const key of Reflect.ownKeys(store).filter(isResolverKey)) {

@@ -3,14 +3,14 @@ import type { Holder } from '../../request/objects.js';
 
 const borrowers = new AsyncLocalStorage<object>();
 
-/** Runs the code that may see what is lent to `call`. */
+/** Runs `work` so that it sees the values that `lend` has stored for `call`. */
 export function asBorrower(call: object, work: () => void): void {
   borrowers.run(call, work);
 }
 
 /**
- * Puts values in a store for the guards and the method of `call` alone. The store is that of the call's
- * middleware, and a pooled connection which the middleware has opened leads other requests into it.
+ * Puts values in a store so that only the guards and the method of `call` see them. Other requests
+ * can enter the same store through a pooled connection that the call's middleware opened.
  */
 export function lend(store: Holder, values: Holder, call: object): void {
   for (const key of Reflect.ownKeys(values)) {

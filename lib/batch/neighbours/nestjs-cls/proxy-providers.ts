@@ -8,7 +8,7 @@ import { isBuiltInKey, isInjectableProxy, unresolve } from './internals.js';
 /** Gives a call its own instances of the app's proxy providers, which live in the store. */
 export class ProxyProviders {
   readonly keys: readonly PropertyKey[];
-  /** Those that a request's middleware resolved, before any guard ran. */
+  /** By request, the keys of the proxy providers that were resolved before any guard ran. */
   private readonly early = new WeakMap<object, readonly PropertyKey[]>();
 
   constructor(
@@ -21,16 +21,16 @@ export class ProxyProviders {
     this.keys = [...new Set(keys)].filter((key) => !isBuiltInKey(key));
   }
 
-  /** Is called between a request's middleware and its guards. */
+  /** Runs between a request's middleware and its guards. */
   noteEarly(context: ExecutionContext): void {
     if (context.getType() !== 'http') return;
     this.early.set(context.getArgByIndex<object>(0), this.resolvedIn(this.cls.get() ?? {}));
   }
 
   /**
-   * Sorts the instances in a copy of the batch's store. What guards and interceptors resolved, they
-   * resolve again for the call. What was there before them is copied, as the store's other values are.
-   * Gives the class instances, which `rebuild` must copy.
+   * Separates a call's proxy providers from the batch's: those that guards or interceptors resolved
+   * are resolved again, and earlier ones are copied. Returns the class instances, which `rebuild`
+   * must copy.
    */
   separate(store: Holder, { origin, except, isPastEnhancers }: Separation): Holder {
     const resolved = this.resolvedIn(store).filter((key) => !except.includes(key));
@@ -69,23 +69,26 @@ export class ProxyProviders {
 }
 
 interface Separation {
-  /** The batch's HTTP request. Without one, all that is resolved was there before the guards. */
+  /** The batch's HTTP request. For a job, every resolved provider counts as early. */
   readonly origin: object | undefined;
   /** The keys to leave alone. */
   readonly except: readonly PropertyKey[];
   readonly isPastEnhancers: () => boolean;
 }
 
-/** A proxy provider then looks for its instance. A proxy of another kind may throw. */
+/** Touches a proxy, so that a proxy provider looks up its instance in the store. */
 function lookInto(proxy: object): void {
   try {
     Reflect.has(proxy, 'constructor');
   } catch {
-    // It is none of nestjs-cls's.
+    // This proxy does not belong to nestjs-cls.
   }
 }
 
-/** What resolved the batch's instance may not run for calls, as with a guard of the batch route. */
+/**
+ * Falls back to the batch's instance until the call resolves its own. The code that resolved the
+ * instance, such as a guard of the batch route, may not run for calls.
+ */
 function fallBack(store: Holder, key: PropertyKey, get: () => unknown): void {
   Object.defineProperty(store, key, {
     configurable: true,

@@ -1,15 +1,16 @@
-// A transaction is whatever the app's hook adds to the store, so it is found by comparing.
+// A transaction is whatever the app's transaction hook adds to the store. It is found by comparing
+// the store before and after the hook.
 import { isObject } from '../../../core/support/values.js';
 import { type Holder, isPlainObject } from '../../request/objects.js';
 import { isResolverKey, isTransactionalKey } from './internals.js';
 
-/** A key of the store, and one of the object there if the hook used `set('db.manager', …)`. */
+/** A key of the store, and a field of its value if the hook used `set('db.manager', …)`. */
 export type Path = readonly [key: PropertyKey, field?: string];
 
-/** A store's values, with the fields of those that a hook might write to. */
+/** A store's values, with a copy of the fields of each object that the hook might write to. */
 export type StoreSnapshot = ReadonlyMap<PropertyKey, { value: unknown; fields?: Holder }>;
 
-/** Where a call's store names its transaction's paths, for the batches that the call dispatches. */
+/** The key under which a call's store lists its transaction's paths, for nested batches. */
 const PATHS = Symbol.for('nestjs-jsend:cls-transaction');
 
 export function snapshotOf(store: Holder, proxyKeys: readonly PropertyKey[]): StoreSnapshot {
@@ -30,7 +31,8 @@ export function pathsChangedSince(snapshot: StoreSnapshot, store: Holder): Path[
     if (!fields) return [];
     const holder = value as Holder;
     const changed = Object.keys(holder).filter((name) => !Object.is(holder[name], fields[name]));
-    // A call's own instance of a class may not exist yet, so it gets the hook's.
+    // The call's own instance of a proxy provider may not exist yet, so pass on the hook's
+    // instance.
     if (typeof key === 'symbol' && changed.length > 0) return [[key]];
     return changed.map((name) => [key, name]);
   });

@@ -4,27 +4,27 @@ import type { Holder } from '../objects.js';
 /** A call's own copy of an object on the request, such as `headers`. */
 export interface TrackedCopy {
   readonly root?: Change['root'];
-  /** Where it is on the request. Unset, what the method does to it is not passed on. */
+  /** The copy's path on the request. Without a path, changes to the copy are not passed on. */
   readonly path: Change['path'] | undefined;
   readonly value: Holder;
-  /** Lets the call use the shared object again, if the copy is still the same as that. */
+  /** Switches the call back to the shared object, if the copy is unchanged. */
   release?(): void;
-  /** What it held when the method began. */
+  /** The copy's contents when the method began. */
   before?: Holder;
 }
 
 /**
- * Tells what an action's method sets on its request from what guards and interceptors do. Only the
- * first may reach other calls.
+ * Records what an action's method sets on its request. Only those changes reach later calls, while
+ * changes by guards and interceptors stay with their call.
  */
 export class Journal {
   /** `parameters` is the time between the last interceptor and the method. */
   stage: 'enhancers' | 'parameters' | 'method' = 'enhancers';
-  /** What the method changed, once it has returned. */
+  /** The method's changes. The list is complete once the method has returned. */
   changes: Change[] = [];
-  /** Getters keep what they compute on the request, which is no change by the method. */
+  /** A getter may cache its result on the request. Such a write is not the method's change. */
   runningGetters = 0;
-  /** Whether what is being set comes from earlier calls, and is no change by this one. */
+  /** True while earlier calls' changes are applied, so that they are not recorded again. */
   isReplaying = false;
   private readonly copies: TrackedCopy[] = [];
 

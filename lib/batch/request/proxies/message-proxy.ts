@@ -6,7 +6,8 @@ import { type Change, DELETED } from '../changes.js';
 import { type Holder, isCopyable, shallowCopy } from '../objects.js';
 import type { Journal } from './journal.js';
 
-// They keep their state on `this`, and there is only one connection.
+// Stream methods must run on the original message, because they keep state on `this` and all calls
+// share one connection.
 const STREAM_METHODS = new Set<PropertyKey>();
 for (const name in Readable.prototype) STREAM_METHODS.add(name);
 
@@ -21,16 +22,16 @@ const LISTENING_METHODS = new Set<PropertyKey>([
 // Some adapters keep these behind a getter.
 const LAZY_OBJECTS = new Set<PropertyKey>(['query', 'locals']);
 
-/** Says that a view has nothing of its own under a key. */
+/** Means that the proxy has no value of its own for a key, and reads from its source. */
 export const INHERITED = Symbol('inherited');
 
-/** Reads as `source` does, and keeps to itself whatever is set on it. */
+/** A proxy of a request or response. Reads fall through to `source`, and writes stay local. */
 export abstract class MessageProxy implements ProxyHandler<Holder> {
   readonly proxy: Holder;
   protected readonly own = Object.create(null) as Holder;
   private deleted?: Set<PropertyKey>;
 
-  /** Changes by the method are noted in `journal` under `path`, if there is one. */
+  /** If `path` is set, `journal` records the method's changes under that path. */
   constructor(
     protected readonly source: object,
     protected readonly journal: Journal,
@@ -39,7 +40,7 @@ export abstract class MessageProxy implements ProxyHandler<Holder> {
     this.proxy = new Proxy(this.own, this);
   }
 
-  /** The view's own value for a key, or `INHERITED`. It is asked on first use. */
+  /** Returns the proxy's own value for a key that is not set yet, or `INHERITED`. */
   protected abstract initial(key: PropertyKey): unknown;
 
   get(own: Holder, key: PropertyKey, receiver: unknown): unknown {
@@ -57,7 +58,7 @@ export abstract class MessageProxy implements ProxyHandler<Holder> {
   set(own: Holder, key: PropertyKey, value: unknown): boolean {
     if (isSessionKey(this.source, key)) return Reflect.set(this.source, key, value);
     this.noteChange(key, value);
-    // Every later call is handed the same object.
+    // A replayed object is copied, because every later call receives the same object.
     const mustCopy = this.journal.isReplaying && this.mustCopy(key, value);
     return Reflect.set(own, key, mustCopy ? this.copy(key, value, true) : value);
   }
@@ -95,7 +96,7 @@ export abstract class MessageProxy implements ProxyHandler<Holder> {
     return Reflect.getPrototypeOf(this.source);
   }
 
-  /** Getters run on the view, so that `path` follows its `url`, and `ip` its headers. */
+  /** Getters run on the proxy, so that `path` and `ip` follow the call's URL and headers. */
   protected inherited(key: PropertyKey, receiver: unknown = this.proxy): unknown {
     this.journal.runningGetters++;
     try {
@@ -110,20 +111,21 @@ export abstract class MessageProxy implements ProxyHandler<Holder> {
     if (!STREAM_METHODS.has(key) || !(source instanceof EventEmitter)) return method;
     if (!LISTENING_METHODS.has(key)) return method.bind(source);
     return (...args: unknown[]): unknown => {
-      // Each call may add the listeners that a route would, so they do not count as a leak.
+      // Each call may add as many listeners as a route would. Raise the limit to avoid Node's leak
+      // warning.
       const limit = source.getMaxListeners();
       if (limit > 0) source.setMaxListeners(limit + 1);
       return Reflect.apply(method, source, args);
     };
   }
 
-  /** A session is meant to be shared. */
+  /** Guards and interceptors get copies of plain objects and arrays, but share the session. */
   private mustCopy(key: PropertyKey, value: unknown): value is Holder {
     if (this.journal.stage !== 'enhancers' || typeof key !== 'string') return false;
     return key !== 'session' && !isStreamKey(key) && isCopyable(value);
   }
 
-  /** `request.state.tenant = …` in a guard must stay with the call, as `request.tenant = …` does. */
+  /** Copies an object, so that a guard's `request.state.tenant = …` stays with the call. */
   private copy(key: PropertyKey, original: Holder, isReplayed = false): Holder {
     const value = shallowCopy(original);
     const release = (): void => {
@@ -135,7 +137,8 @@ export abstract class MessageProxy implements ProxyHandler<Holder> {
       if (isReplayed) this.own[key] = original;
       else delete this.own[key];
     };
-    // In a list, the method's changes cannot be told from a guard's by their keys.
+    // An array is not tracked, because its indexes cannot separate a method's changes from a
+    // guard's.
     const isTracked = !Array.isArray(value) && !(isReplayed && hasGetter(value));
     const path = this.path && isTracked ? [...this.path, key] : undefined;
     this.journal.add({ path, value, release });
@@ -151,7 +154,7 @@ function hasGetter(object: object): boolean {
   return Object.values(Object.getOwnPropertyDescriptors(object)).some((it) => 'get' in it);
 }
 
-/** A property's value or its getter. Running the getter would run another call's code. */
+/** Returns a property's value or its getter. Running the getter could run another call's code. */
 function storedAt(object: object, key: PropertyKey): unknown {
   const descriptor: { get?: unknown; value?: unknown } =
     Reflect.getOwnPropertyDescriptor(object, key) ?? {};

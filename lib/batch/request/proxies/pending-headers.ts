@@ -6,7 +6,10 @@ import type { CallHeaders, HeaderValue } from '../call-http.js';
 
 const SET_COOKIE = 'set-cookie';
 
-/** The headers that a call sets on its view. They reach the response only if the call is kept. */
+/**
+ * The headers that a call sets on its response proxy. They are held back until the call ends, and
+ * may then be dropped.
+ */
 export class PendingHeaders implements CallHeaders {
   readonly own = new Map<string, HeaderValue | undefined>();
   readonly jars = new Map<symbol, CookieJar>();
@@ -17,7 +20,7 @@ export class PendingHeaders implements CallHeaders {
     return [...this.jars.values()].flatMap((jar) => linesIn(this.shared, jar));
   }
 
-  /** A call sees no cookies but its own, so that adding to them repeats none. */
+  /** A call sees only its own `Set-Cookie` lines, so that appending does not repeat the batch's. */
   get(name: string): HeaderValue | undefined {
     const key = name.toLowerCase();
     return this.own.has(key) || key === SET_COOKIE ? this.own.get(key) : this.shared.getHeader(key);
@@ -31,7 +34,7 @@ export class PendingHeaders implements CallHeaders {
     ) as OutgoingHttpHeaders;
   }
 
-  /** Checked now, so that a bad header fails its call and not the batch. */
+  /** Checks the header at once, so that a bad header fails its call and not the batch. */
   set(name: string, value: HeaderValue): void {
     checkHeader(name, value);
     this.own.set(name.toLowerCase(), value);
@@ -42,7 +45,7 @@ export class PendingHeaders implements CallHeaders {
     this.set(name, earlier === undefined ? value : [earlier, value].flat().map(String));
   }
 
-  /** As Fastify's `header` does it: only cookies add up. */
+  /** Works like Fastify's `reply.header()`: appends a cookie, and replaces any other header. */
   put(name: string, value: HeaderValue): void {
     if (name.toLowerCase() === SET_COOKIE) this.append(name, value);
     else this.set(name, value);

@@ -8,25 +8,25 @@ import { PendingHeaders } from './pending-headers.js';
 import { type RequestOwner, RequestProxy } from './request-proxy.js';
 import { type ResponseOwner, ResponseProxy } from './response-proxy.js';
 
-/** What the views stand for, and how they differ from it. */
+/** The request and response behind a call's proxies, and how the proxies differ from them. */
 export interface ProxySource {
   readonly request: unknown;
-  /** False for a context that the app's code must get as it is. */
+  /** False for a non-HTTP context, which the app's code must receive unchanged. */
   readonly isProxied: boolean;
   readonly response: HttpResponse | undefined;
   /** What earlier methods set on their requests. */
   readonly changes: readonly Change[];
   readonly method: string;
   readonly idempotencyKeys: IdempotencyKeys | undefined;
-  /** The status before the call sets any. */
+  /** The status code until the call sets its own. */
   readonly presetStatus: number;
   /** The call's own value for a property of the request, or `INHERITED`. */
   requestProperty(key: PropertyKey): unknown;
-  /** The call tried to write a response of its own, with this status. */
+  /** Runs when the call tries to write a response itself. */
   onWrite(statusCode: number, isInMethod: boolean): void;
 }
 
-/** Views of a request and a response that calls share. Each is made when something first looks. */
+/** A call's proxies of the shared request and response. Each proxy is created on first use. */
 export class ProxiedHttp implements CallHttp, RequestOwner, ResponseOwner {
   readonly journal = new Journal();
   headers: PendingHeaders | undefined = undefined;

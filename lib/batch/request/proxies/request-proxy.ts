@@ -20,7 +20,7 @@ export interface RequestOwner {
 
 const HEADERS = ['headers'];
 
-/** One call's view of the batch's request. On Fastify, its `raw` is a second one. */
+/** One call's proxy of the batch's request. On Fastify, `raw` is a second proxy. */
 export class RequestProxy extends MessageProxy {
   constructor(
     source: object,

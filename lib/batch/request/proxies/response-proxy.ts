@@ -26,7 +26,7 @@ const chained =
   };
 const write = chained((response) => response.write());
 
-// Everything else that sets a header or a cookie, on any adapter, is built on these.
+// On every adapter, the other methods that set a header or a cookie are built on these.
 const METHODS = new Map<PropertyKey, ResponseMethod>(
   Object.entries({
     getHeader: ({ headers }, name) => headers.get(name),
@@ -47,7 +47,7 @@ const METHODS = new Map<PropertyKey, ResponseMethod>(
 
 const fastifyHeader = chained(({ headers }, name, value = '') => headers.put(name, value));
 
-/** One call's view of the batch's response. On Fastify, its `raw` is a second one. */
+/** One call's proxy of the batch's response. On Fastify, `raw` is a second proxy. */
 export class ResponseProxy extends MessageProxy {
   private readonly rawSource: unknown;
 
@@ -85,7 +85,8 @@ export class ResponseProxy extends MessageProxy {
         return this.rawSource ? INHERITED : this.owner.source.presetStatus;
       case 'headersSent':
       case SENT_HEAD:
-        // A streamed batch has sent them. A header that comes too late must be seen to be logged.
+        // Report the headers as unsent, even in a streamed batch. A late header must still reach
+        // the proxy, so that it can be logged.
         return key in this.source ? false : INHERITED;
       case 'req':
       case 'request':

@@ -1,6 +1,6 @@
-// A connection keeps the async context that opened it, and a pool lends it to other requests. So a
-// call's middleware must not run with the batch's user or transaction. The stores that the app's code
-// opened around the call are carried past the middleware, and entered at the route.
+// A pooled connection keeps the async context that opened it, and later serves other requests. So a
+// sub-request's middleware must not run with the batch's user or transaction. The async stores that
+// the app opened around the call skip the middleware, and are entered at the route.
 import { types } from 'node:util';
 import { currentStores, runWithStores, type Stores } from '../../internals/async-stores.js';
 import type { Carrier, Enter } from '../../neighbours/call-store.js';
@@ -8,20 +8,20 @@ import { isPlainObject } from '../objects.js';
 
 type Entries = Map<PropertyKey, unknown>;
 
-/** The one entry of a placeholder. Middleware that inherits a store copies this entry too. */
+/** A placeholder store's only entry. Middleware that inherits the store copies this entry too. */
 const INHERITS = Symbol('inherits the transaction');
 
 const placeholders = new WeakSet<object>();
 let hasPlaceholders = false;
 
-/** Carries every store that no neighbour's own carrier does. Create it where the call is sent from. */
+/** Carries the stores that no other carrier handles. Create it in the sender's async context. */
 export class CarriedStores implements Carrier {
   private readonly opened = currentStores();
   private atStart: Stores = new Map();
 
   /**
-   * `beforeGuards` has what the sender's own middleware opened, which the call does not get.
-   * `mayInherit` is set where a transaction may be an entry in one of those stores.
+   * `beforeGuards` holds the stores of the sender's middleware, which the call does not get.
+   * `mayInherit` is true if a transaction may be an entry in one of those stores.
    */
   constructor(
     private readonly beforeGuards: Stores,
@@ -34,7 +34,7 @@ export class CarriedStores implements Carrier {
     }
   }
 
-  /** Where the transaction shares a store with middleware, that is shown an empty placeholder. */
+  /** If the transaction is in a store that middleware also uses, middleware gets a placeholder. */
   send(send: () => void): void {
     if (this.opened.size === 0) return send();
     this.atStart = currentStores();
@@ -49,7 +49,7 @@ export class CarriedStores implements Carrier {
     runWithStores(shown, send);
   }
 
-  /** A store or an entry that the call's own middleware has set always stands. */
+  /** A store or an entry that the sub-request's middleware has set wins over the carried value. */
   admit(): Enter {
     if (this.opened.size === 0) return (work) => work();
     const ofMiddleware = currentStores();
@@ -66,7 +66,7 @@ export class CarriedStores implements Carrier {
   }
 }
 
-/** Throws in a plain request that a pooled connection has led into a call's placeholder. */
+/** Throws if a pooled connection has moved an ordinary request into a call's placeholder store. */
 export function assertOutsideCalls(): void {
   if (!hasPlaceholders) return;
   if (![...currentStores().values()].some((store) => placeholders.has(store as object))) return;

@@ -11,13 +11,16 @@ import { CarriedStores } from './carried-stores.js';
 import type { HttpEntry } from './http-entry.js';
 
 /**
- * The async contexts of a call's real request. Its middleware starts where the batch's request entered
- * the app, and the transaction is entered at its route. Create it where the call is sent from.
+ * Switches a sub-request's async context: middleware starts in the context in which the batch
+ * entered the app, and the route joins the transaction. Create it in the sender's async context.
  */
 export class CleanStart {
   private readonly sentFrom = new AsyncResource('nestjs-jsend');
   private readonly carriers: readonly Carrier[];
-  /** Without `inTransaction`, nothing would tell that a transaction was lost on the way. */
+  /**
+   * Whether the route runs in the sender's async context. An atomic batch does so without
+   * `inTransaction`, because nothing could then detect a lost transaction.
+   */
   private readonly returnsToSender: boolean;
 
   constructor(
@@ -40,7 +43,9 @@ export class CleanStart {
     this.carriers = [new CarriedStores(beforeGuards, known, isAtomic), ...known];
   }
 
-  /** A scope of its own, so that a store which middleware enters is gone with the call. */
+  /**
+   * Runs `work` in a new async scope, so that a store which middleware enters ends with the call.
+   */
   run<Result>(work: () => Result): Result {
     const atEntry = this.entry.contextAtEntry(this.call.origin.httpRequest);
     return atEntry.runInAsyncScope(() => new AsyncResource('nestjs-jsend')).runInAsyncScope(work);

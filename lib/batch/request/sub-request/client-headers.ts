@@ -1,7 +1,7 @@
 import type { IncomingHttpHeaders, IncomingMessage } from 'node:http';
 import { isObject } from '../../../core/support/values.js';
 
-// They speak of one request's own body, of its transfer, or of a copy that the client has.
+// Headers about one request's body, transfer or cached copy. A sub-request does not inherit them.
 const OF_ONE_REQUEST =
   /^(:|content-|if-|(repr-)?digest$|(accept|transfer)-encoding$|(connection|keep-alive|upgrade|expect|range|te|trailer)$)/;
 
@@ -10,20 +10,20 @@ const AT_ENTRY = Symbol.for('nestjs-jsend:headers-at-entry');
 type Request = IncomingMessage & { [AT_ENTRY]?: IncomingHttpHeaders };
 
 /**
- * Call before any middleware, for a request that the app's own server did not read. A Lambda adapter
- * has no `rawHeaders`, and another server's code may have replaced headers that a client must not choose.
+ * Call before any middleware, for a request that the app's own server did not parse. Its
+ * `rawHeaders` may be missing, as on Lambda, or hold values that an outer server has overridden.
  */
 export function noteHeadersAtEntry(request: Request): void {
   request[AT_ENTRY] = { ...request.headers };
 }
 
-/** The headers that a request entered the app with, without those about its own body or transfer. */
+/** The headers that a request entered the app with, except those about its body or transfer. */
 export function clientHeadersOf(request: Request): IncomingHttpHeaders {
   const headers = request[AT_ENTRY] ?? fromRawHeaders(request);
   return contextHeadersOf({ headers: { host: headers[':authority'], ...headers } });
 }
 
-/** The same for a context that is no HTTP request, whose `headers` may have any form. */
+/** Like `clientHeadersOf`, for a non-HTTP context, whose `headers` may have any shape. */
 export function contextHeadersOf(context: unknown): IncomingHttpHeaders {
   const given = isObject(context) && isObject(context.headers) ? context.headers : {};
   const headers: IncomingHttpHeaders = {};
@@ -31,13 +31,13 @@ export function contextHeadersOf(context: unknown): IncomingHttpHeaders {
   return headers;
 }
 
-/** `undefined` for a value of a kind that no header has. */
+/** Returns `undefined` for a value whose type no header can have. */
 export function headerValueOf(value: unknown): string | string[] | undefined {
   if (Array.isArray(value)) return value.map(String);
   return ['string', 'number', 'boolean'].includes(typeof value) ? String(value) : undefined;
 }
 
-/** A value that no header has removes the header. */
+/** Removes the header if `value` is not a valid header value. Ignores `OF_ONE_REQUEST` headers. */
 export function setHeader(headers: IncomingHttpHeaders, key: string, value: unknown): void {
   const name = key.toLowerCase();
   if (OF_ONE_REQUEST.test(name)) return;
@@ -51,7 +51,7 @@ function fromRawHeaders({ rawHeaders, headers: merged }: Request): IncomingHttpH
   const headers: IncomingHttpHeaders = {};
   for (let at = 0; at < rawHeaders.length; at += 2) {
     const name = (rawHeaders[at] as string).toLowerCase();
-    // Node has a rule for each header that is repeated.
+    // For a repeated header, use the value that Node has merged by its own rules.
     headers[name] = Object.hasOwn(headers, name) ? merged[name] : rawHeaders[at + 1];
   }
   return headers;

@@ -7,20 +7,20 @@ import type { Holder } from '../objects.js';
 import { clientHeadersOf, contextHeadersOf } from './client-headers.js';
 import type { Connection } from './memory-socket.js';
 
-/** Who real requests are sent for, and where they enter. */
+/** The client on whose behalf sub-requests are sent, and where they enter the app. */
 export interface Client {
   readonly headers: IncomingHttpHeaders;
   readonly connection: Connection;
-  /** What the app's code gave in place of an HTTP request. The requests show its properties. */
+  /** The context given in place of an HTTP request. Sub-requests expose its properties. */
   readonly context: unknown;
   /** The names of the headers that the client's own response has already. */
   readonly responseHeaders: ReadonlySet<string>;
-  /** Where the app is mounted inside another, the path that it has there. */
+  /** The mount path, if the app is mounted inside another app. */
   readonly baseUrl: string;
-  /** That other app's server, whose middleware a request passes too. */
+  /** The outer app's server. Sub-requests pass through the outer app's middleware too. */
   readonly outerServer?: EventEmitter;
   readonly platformProperties?: object;
-  /** The client's own request, whose session the requests share. */
+  /** The client's own request, whose session the sub-requests share. */
   readonly sessionHolder?: Holder;
 }
 
@@ -31,7 +31,7 @@ export function describeClient(
 ): Client {
   const shared = { context, responseHeaders: new Set(Object.keys(response?.getHeaders() ?? {})) };
   if (!request) {
-    // A context has no address unless it names one: middleware may trust the loopback address.
+    // Do not default to the loopback address, because middleware may trust that address.
     const ip = isObject(context) ? context.ip : undefined;
     const connection = { remoteAddress: typeof ip === 'string' ? ip : undefined };
     return { ...shared, headers: contextHeadersOf(context), connection, baseUrl: '' };

@@ -1,21 +1,24 @@
 import { IncomingMessage } from 'node:http';
 import type { Holder } from '../objects.js';
 
-// What the request says of itself is not for a context to replace.
+// A context must not replace these properties, which describe the request itself.
 const OF_THE_REQUEST = new Set<PropertyKey>([
   ...Object.keys(new IncomingMessage(undefined as never)),
   ...['originalUrl', 'baseUrl', 'params', 'query', 'body', 'rawBody', 'route', 'routeOptions'],
   ...['raw', 'res', 'next', 'app', 'server', 'log', '_writableState'],
 ]);
 
-/** Lets a request show the rest of a context that is no HTTP request. What middleware has set stands. */
+/**
+ * Exposes a non-HTTP context's methods and other non-data properties on the request. Properties
+ * that middleware has set are kept.
+ */
 export function showContext(request: Holder, context: Holder): void {
   const isUnset = (key: PropertyKey): boolean => !Object.hasOwn(request, key);
   const keys = keysOf(context).filter((key) => !isData(context, key) && isUnset(key));
   show(request, context, keys);
 }
 
-/** Middleware needs the adapter's own methods, so before it only the context's data is shown. */
+/** Exposes only the context's data, because middleware still needs the adapter's own methods. */
 export function showContextData(request: Holder, context: Holder): void {
   const keys = Object.keys(context).filter((key) => isData(context, key));
   show(request, context, keys);

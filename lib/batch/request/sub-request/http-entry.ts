@@ -14,7 +14,7 @@ import type { Holder } from '../objects.js';
 import { assertOutsideCalls } from './carried-stores.js';
 import { noteHeadersAtEntry } from './client-headers.js';
 
-/** Leads from Node's request to whoever sent it in process. */
+/** The key under which Node's request holds its `EnteringRequest`. Only a sub-request has one. */
 export const ENTERING = Symbol.for('nestjs-jsend:sender');
 
 const AT_ENTRY = Symbol.for('nestjs-jsend:context-at-entry');
@@ -22,17 +22,20 @@ const BEFORE_GUARDS = Symbol.for('nestjs-jsend:context-before-guards');
 
 type Noted = Holder & { [AT_ENTRY]?: AsyncResource; [BEFORE_GUARDS]?: AsyncResource };
 
-/** Follows a request on its way into the app. */
+/** Hooks that follow a sub-request on its way into the app. */
 export interface EnteringRequest {
-  /** Fastify has wrapped the request in one of its own, and no hook of the app's has run. */
+  /** Fastify has wrapped Node's request, and none of the app's hooks has run yet. */
   onFastifyRequest(request: Holder): void;
   /** The `onRequest` hooks of Fastify's plugins have run. */
   afterFastifyPlugins(): void;
-  /** The request has reached a route. Nest goes no further, but takes a rejection to its filters. */
+  /**
+   * The sub-request has reached a route. The promise never resolves, so Nest goes no further, but a
+   * rejection reaches the exception filters.
+   */
   onArrival(context: ExecutionContext): Promise<never>;
 }
 
-/** Where a call's request enters the app, and where it is met again: at the first global guard. */
+/** Lets sub-requests into the app, and takes them over again at the first global guard. */
 @Injectable()
 export class HttpEntry {
   private isOpen = false;
@@ -48,13 +51,15 @@ export class HttpEntry {
     return this.runtime.adapterHost.httpAdapter ?? undefined;
   }
 
-  /** Call while providers are built, in an app whose calls may be real requests. */
+  /** Call while providers are built, in an app whose calls may be sub-requests. */
   open(): void {
     this.isOpen = true;
     if (this.adapter && takesEarlyMiddleware(this.adapter)) this.watchEntry(this.adapter);
   }
 
-  /** Call just before Nest builds its routes. Gives what must see each request before its guards. */
+  /**
+   * Call just before Nest builds its routes. Returns the hooks to run before a request's guards.
+   */
   configure(): BeforeGuards[] {
     this.stage = 'routed';
     if (!this.isOpen || !this.adapter) return [];
@@ -71,7 +76,7 @@ export class HttpEntry {
     if (this.stage === 'routed') this.stage = 'started';
   }
 
-  /** The adapter's server, once that takes requests. Throws if it is too early to wait for that. */
+  /** Returns the adapter's server once it is ready. Throws if the app has not started yet. */
   server(): MaybePromise<EventEmitter> {
     const { stage } = this;
     const fastify = fastifyOf(this.adapter);
@@ -88,7 +93,7 @@ export class HttpEntry {
     });
   }
 
-  /** The async context that a request had as it entered the app, with no user and no transaction. */
+  /** The async context in which a request entered the app, with no user and no transaction. */
   contextAtEntry(request: object | undefined): AsyncResource {
     return notesOn(request)?.[AT_ENTRY] ?? this.atStartUp;
   }

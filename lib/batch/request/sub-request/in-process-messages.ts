@@ -9,9 +9,9 @@ export interface RequestHead {
   readonly headers: IncomingHttpHeaders;
 }
 
-/** Exactly one of the two is called, unless `destroy` comes first. */
+/** Exactly one of the two methods is called, unless `destroy` comes first. */
 export interface ResponseListener {
-  /** Is given the bytes that the app wrote. */
+  /** Receives the bytes that the app wrote. */
   onResponse(written: readonly (string | Buffer)[]): void;
   /** The app closed the connection before the response was whole. */
   onCutOff(cause: unknown): void;
@@ -42,7 +42,8 @@ export class InProcessMessages {
 
   /** Opens the connection and hands over the request, as the server itself would. */
   emitOn(server: EventEmitter): void {
-    // Packages that drain a server keep each request's socket, and let go of those they saw open.
+    // Graceful-shutdown packages track each request's socket, and release only the sockets whose
+    // connection event they saw.
     const event = server.listenerCount('secureConnection') ? 'secureConnection' : 'connection';
     for (const listener of server.rawListeners(event)) {
       // Node's own listener would attach a parser, and there are no bytes to parse.
@@ -54,13 +55,13 @@ export class InProcessMessages {
     );
   }
 
-  /** Closes the connection as a client would. A response that the app still sends is read. */
+  /** Closes the connection as a client would. A response that the app sends later is still read. */
   hangUp(): void {
     const { request, response, socket } = this;
     if (this.isSettled || this.hasHungUp || response.writableEnded) return;
     this.hasHungUp = true;
     response.detachSocket(request.socket);
-    // A response never finishes on a closed connection, so the app's listeners must not hear of it.
+    // A response never finishes on a closed connection, so the app's listeners must not fire.
     response.removeAllListeners('finish');
     this.readFrom(socket.continued());
     request.destroy(Object.assign(new Error('aborted'), { code: 'ECONNRESET' }));
@@ -85,7 +86,10 @@ export class InProcessMessages {
     socket.on('error', ignore).on('close', () => socket === this.socket && this.onClose());
   }
 
-  /** After the app's own listeners, and outside the socket's write, where destroying it is slow. */
+  /**
+   * Runs after the app's `finish` listeners, and outside the socket's write callback, where
+   * destroying the socket is slow.
+   */
   private onFinish(): void {
     if (this.isSettled || this.socket.errored) return;
     this.destroy();

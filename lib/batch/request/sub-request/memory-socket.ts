@@ -4,12 +4,12 @@ import type { TLSSocket } from 'node:tls';
 /** What is known of a client's connection. A platform without sockets gives only some of it. */
 export type Connection = Partial<TLSSocket>;
 
-/** Takes the bytes of a response, and describes the connection that the batch came on. */
+/** Collects a response's bytes, and reports the address and TLS details of the batch's client. */
 export class MemorySocket extends Duplex {
   readonly written: (string | Buffer)[] = [];
   private writtenLength = 0;
 
-  /** A response that is past `maxBytes` and goes on destroys the socket with a `RangeError`. */
+  /** A write after `maxBytes` has been exceeded destroys the socket with a `RangeError`. */
   constructor(
     private readonly client: Connection,
     readonly server: unknown,
@@ -18,7 +18,7 @@ export class MemorySocket extends Duplex {
     super({ decodeStrings: false });
   }
 
-  /** Another socket, which takes the rest of the response. */
+  /** Returns a new socket that holds the bytes so far, to collect the rest of the response. */
   continued(): MemorySocket {
     const next = new MemorySocket(this.client, this.server, this.maxBytes);
     for (const piece of this.written) next.written.push(piece);
@@ -74,7 +74,7 @@ export class MemorySocket extends Duplex {
     return this.client.address?.() ?? {};
   }
 
-  // These three tune a network connection, and must not reach the one that other calls share.
+  // These three methods do nothing, because other calls share the client's connection.
   setTimeout(): this {
     return this;
   }
@@ -95,7 +95,7 @@ export class MemorySocket extends Duplex {
     done: (error?: Error) => void,
   ): void {
     if (chunk.length === 0) return done();
-    // The head is always taken, and so is the first piece after it.
+    // The head and the first chunk after it are accepted at any size.
     if (this.written.length > 1 && this.writtenLength > this.maxBytes) {
       return done(new RangeError('The response is too large.'));
     }

@@ -25,8 +25,8 @@ const DECODERS = new Map<string, Decoder | undefined>([
 ]);
 
 /**
- * Reads what Node wrote to a socket. Each head begins a piece, and is whole in it. Throws a
- * `RangeError` for a compressed body that holds more than `maxBytes`.
+ * Parses what Node wrote to a socket. Node writes each head whole, at the start of a piece. Throws
+ * a `RangeError` if a compressed body expands to more than `maxBytes`.
  */
 export function parseResponse(
   pieces: readonly (string | Buffer)[],
@@ -35,7 +35,7 @@ export function parseResponse(
   const [first = '', ...rest] = pieces;
   const text = first.toString();
   const statusCode = parseInt(text.slice(STATUS_AT, STATUS_AT + 3));
-  // An interim response, such as Early Hints, comes before the real one.
+  // Skip an interim response, such as Early Hints.
   if (statusCode < 200) return parseResponse(rest, maxBytes);
   const headEnd = text.indexOf(HEAD_END);
   const headers = parseHeaders(text.slice(0, headEnd));
@@ -48,7 +48,7 @@ export function parseResponse(
   return { statusCode, headers, body };
 }
 
-/** Middleware may compress a response that did not ask for it, and a cache may replay one. */
+/** Middleware may compress a response unasked, and a cache may replay a compressed response. */
 function decode(content: Buffer, header: string | string[] | undefined, maxBytes: number): Buffer {
   if (!header || content.length === 0) return content;
   const codings = String(header).toLowerCase().split(',');

@@ -18,7 +18,7 @@ import {
 import { MemorySocket } from './memory-socket.js';
 import type { ParsedResponse } from './parse-response.js';
 
-/** All that a real request is made of. */
+/** Everything that is needed to send a sub-request. */
 export interface RequestPlan extends RequestHead {
   readonly json: string | undefined;
   readonly client: Client;
@@ -27,19 +27,20 @@ export interface RequestPlan extends RequestHead {
 }
 
 export interface SubRequestListener extends ResponseListener {
-  /** Is shown Node's request, and then the adapter's, before the app's code sees either. */
+  /** Receives Node's request, and then the adapter's, before the app's code sees either. */
   tag(request: Holder): void;
   onArrival: EnteringRequest['onArrival'];
 }
 
-// They speak of the call's own connection. The batch's response has CORS headers of its own.
+// These headers describe the sub-request's own connection, or are CORS headers, which the batch's
+// response sets for itself.
 const NOT_PASSED_ON = /^(connection$|keep-alive$|date$|trailer$|access-control-)/;
 
-/** A real request on its way through the app, and its response. */
+/** A call's in-process HTTP request on its way through the app, and its response. */
 export class SubRequest implements CallHttp, EnteringRequest {
-  /** Node's own at first, and the adapter's from the middleware's end on. */
+  /** Node's request at first, and the adapter's request after the middleware. */
   request: Holder;
-  /** The adapter's, once the request has passed the middleware. */
+  /** The adapter's response. Set once the request has passed the middleware. */
   response: HttpResponse | undefined = undefined;
   hasMethodBegun = false;
   givenUser: unknown = undefined;
@@ -86,7 +87,7 @@ export class SubRequest implements CallHttp, EnteringRequest {
     return this.messages.response.headersSent;
   }
 
-  /** On Fastify, middleware sets it on Node's request, and guards read Fastify's. */
+  /** On Fastify, middleware sets `user` on Node's request, while guards read Fastify's request. */
   private get userOfMiddleware(): unknown {
     return Reflect.get(this.messages.request, 'user');
   }
@@ -158,7 +159,10 @@ export class SubRequest implements CallHttp, EnteringRequest {
     return this.readChanges();
   }
 
-  /** What middleware sets on every response, such as a request id, keeps the client's own value. */
+  /**
+   * Picks the headers to pass on to the batch's response. A header that middleware sets on both
+   * responses, such as a request id, keeps the batch's value.
+   */
   takeHeaders({ headers }: ParsedResponse): void {
     const before = this.headersOfMiddleware;
     const own = new Map<string, HeaderValue>();
