@@ -13,7 +13,7 @@ export function abortable<Value>(
       onAbort?.();
     };
     if (signal?.aborted) return abort();
-    // Before the work starts, since the app's own code in it may abort.
+    // The listener is added first, since the work runs the app's code, which may abort.
     signal?.addEventListener('abort', abort);
     void start()
       .then(resolve, reject)

@@ -9,7 +9,7 @@ import { type SharedCall, type SharedRequest, shareRequest } from './shared-requ
 import { splitCalls } from './split-calls.js';
 import { unwrap } from './transport.js';
 
-/** Where a call travels: its request, its index in it, and that request's `Idempotency-Key`. */
+/** A call's request, its index in that request, and the request's `Idempotency-Key`. */
 interface Place {
   readonly request: SharedRequest;
   readonly index: number;
@@ -27,7 +27,8 @@ export function createActions(client: JsendClientOptions, maxCalls: number): nev
     const request = shareRequest(client, calls);
     calls.forEach(({ headers, resolve }, index) => {
       const key = headers.get(IDEMPOTENCY_KEY);
-      // A key stands for one body, so each further part of a split request has a key of its own.
+      // An idempotency key identifies one body, so each further part of a split request gets its
+      // own.
       resolve({ request, index, key: key && part ? `${key}+${part}` : key });
     });
   };
@@ -50,15 +51,17 @@ export function createActions(client: JsendClientOptions, maxCalls: number): nev
     const signal = own?.signal;
     let place: Place | undefined;
     return withRetries(client, own, async (pending) => {
-      // Under a key, a call that got no answer stays in its request, whose body must not change.
+      // With an idempotency key, a call that got no item stays in its request: the body must not
+      // change.
       if (!place?.key) place = await findPlace({ json, signal }, pending);
       const { request, index, key } = place;
       const headers = await pending;
       if (key) headers.set(IDEMPOTENCY_KEY, key);
       const response = await request(index, headers);
       if (key) {
-        // A call that got an answer is retried alone. The server adds a call's `id`, or else its
-        // index, to the key. So the index becomes the `id`, or the call would get another's record.
+        // A call that got an item is retried alone. The server adds a call's `id`, or else its
+        // index, to the key. So the old index becomes the `id`, or the call would get another
+        // call's record.
         if (index) json = `{"id":${index},${json.slice(1)}`;
         place = { request: shareRequest(client, [{ json, signal }]), index: 0, key };
       }
@@ -75,7 +78,9 @@ export function createActions(client: JsendClientOptions, maxCalls: number): nev
   );
 }
 
-/** An object with every name. `await` and `JSON.stringify` probe for two that must not be calls. */
+/**
+ * A proxy that has every name but `then` and `toJSON`, which `await` and `JSON.stringify` probe.
+ */
 function byName(make: (name: string) => unknown): never {
   const get = (_target: object, name: string | symbol): unknown =>
     typeof name === 'string' && name !== 'then' && name !== 'toJSON' ? make(name) : undefined;

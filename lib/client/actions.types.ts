@@ -2,7 +2,7 @@ import type { JsendCallOptions } from './client.types.js';
 import type { JsendFailError } from './errors.js';
 import type { Jsonified, Sendable } from './json.types.js';
 
-/** Marks what a document says of an action, to tell it from a field of a class. */
+/** Tags an action's type from an OpenAPI document, to tell it from a field of a class. */
 interface Documented<Action> {
   readonly '~documented': Action;
 }
@@ -64,16 +64,18 @@ type CallWith<Args> = undefined extends Args
 
 /** An action that is typed by `ActionsOf`, as a function that calls the server. */
 export interface JsendAction<Args, Data, Fails> {
-  /** Gives the `data` of a success, or rejects. */
+  /** Returns the `data` of a success, or rejects. */
   (...call: CallWith<Args>): Promise<Data>;
-  /** Whether `error` is a fail with this declared `code`. If so, its `data` has the declared type. */
+  /**
+   * Whether `error` is a fail with this declared `code`. If so, its `data` has the declared type.
+   */
   readonly isFail: <Code extends DeclaredCode<Fails>>(
     error: unknown,
     code: Code,
   ) => error is JsendFailError<Fails[Spellings<Code> & keyof Fails]> & { code: Spellings<Code> };
 }
 
-/** An action that declares no fails has `Record<string, never>`, whose keys are no codes. */
+/** An action that declares no fails has `Record<string, never>`, whose keys are not codes. */
 type DeclaredCode<Fails> = string extends keyof Fails ? never : Spellings<keyof Fails>;
 
 /** A document's keys do not tell 404 from '404'. */
@@ -83,10 +85,11 @@ type Spellings<Code> = Code extends number
     ? Code | Numeric
     : Code;
 
-// A project's declarations can spell out a private type, but cannot name an exported one.
+// `Spellings` stays unexported, so that a user's declaration files can inline it. They could not
+// name an exported type that the entry point lacks.
 export type SpellingsOf<Code> = Spellings<Code>;
 
-/** The fails that an action declares, as a union. Classes show none. */
+/** The fails that an action declares, as a union. An action that is typed by a class has none. */
 export type FailsOfAction<Member> =
   Member extends Documented<{ fails: infer Fails }>
     ? string extends keyof Fails
@@ -101,7 +104,7 @@ type Emitted<Result> = Result extends {
   ? Value
   : Result;
 
-/** An explicit success gives its data. A fail or an error rejects, and so gives nothing. */
+/** An explicit success resolves to its data. A fail or an error rejects, and so adds no type. */
 type Unwrapped<Result> = Result extends {
   status: infer Status;
   data: infer Data;

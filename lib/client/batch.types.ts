@@ -7,32 +7,41 @@ import type { IfUnchecked, NamesService } from './unchecked-calls.types.js';
 
 /** A client's `batch`. It checks literal calls against `Services`. */
 export interface JsendBatch<Services> {
-  /** Sends calls that are known only at run time as one request, and gives their unthrown items. */
+  /**
+   * Sends calls that are known only at run time as one request, and returns their items without
+   * throwing for any of them.
+   */
   <const Call extends NamesService>(
     calls: readonly (Call & BatchCall)[] | IfUnchecked<Services, Call, readonly BatchCall[]>,
     ...options:
       IfUnchecked<Services, Call, [options?: BatchMode & JsendCallOptions]> | OtherOverload<Call>
   ): Promise<BatchItem[]>;
-  /** Sends these calls as one request, and gives their unthrown items, each typed by its call. */
+  /**
+   * Sends these calls as one request, and returns their items without throwing for any of them.
+   * Each item is typed by its call.
+   */
   <const Calls extends readonly BatchCall[]>(
     calls: CheckedCalls<Services, Calls>,
     options?: BatchMode & JsendCallOptions,
   ): Promise<ItemsOf<Services, Calls>>;
 }
 
-/** The compiler says nothing of an overload with too many parameters, so it names the real mistake. */
+/**
+ * Adds two parameters that rule out the first overload for literal calls. The compiler then leaves
+ * that overload out of its error, and names the real mistake.
+ */
 type OtherOverload<Call extends NamesService> = string extends Call['service']
   ? never
   : [never, never];
 
-/** What each call must be. Each is looked up by its names, so other actions cost the compiler nothing. */
+/** The type that each call must fit. Lookup is by name, so other actions cost no compile time. */
 type CheckedCalls<
   Services,
   Calls extends readonly BatchCall[],
   All extends readonly BatchCall[] = Calls,
 > = {
-  // For a spread list, `Calls` is only that list in here. So refs look for their sources in `All`.
-  // The first branch is never taken; the compiler infers `Calls` from it.
+  // Within a spread list, `Calls` is only that list, so refs look for their sources in `All`. The
+  // first branch is never taken; the compiler infers `Calls` from it.
   [Index in keyof Calls]: Index extends never
     ? Calls[Index]
     : IsDocumented<Services> extends true
@@ -65,7 +74,9 @@ type DocumentedCall<
       : CallOf<keyof Actions, string> & Pick<BatchCall, 'args'>
   : BatchCall;
 
-/** Classes do not show a name given to `@Action`, and may be only some of the server's. */
+/**
+ * Any name is allowed, since classes hide a name given to `@Action`, and may not cover the server.
+ */
 type ClassCall<Actions, Call> = Call extends BatchCall
   ? CallerOf<Actions, Call> extends (...call: infer Parameters) => unknown
     ? MayBeRight<Call, Parameters[0]> extends true
@@ -74,7 +85,10 @@ type ClassCall<Actions, Call> = Call extends BatchCall
     : BatchCall
   : BatchCall;
 
-/** Whether a call can work although it does not fit the first parameter, which may be a user. */
+/**
+ * Whether a call may work although it does not fit the first parameter, which a decorator may fill,
+ * as with the current user.
+ */
 type MayBeRight<Call, First> = Call extends { args: infer Args }
   ? unknown extends Args
     ? true
@@ -108,7 +122,9 @@ type RefsFor<Actions, Call, Calls extends readonly BatchCall[], Index> = 'refs' 
     >
   : BatchCall['refs'];
 
-/** The calls before this index. After a spread list, where positions are unknown, that is any call. */
+/**
+ * The calls before this index. After a spread list, where positions are unknown, that is any call.
+ */
 type Before<
   Calls extends readonly BatchCall[],
   Index,
@@ -126,7 +142,7 @@ type SourceOf<Actions, Call> = Call extends unknown
     : never
   : never;
 
-// Not by `keyof`, which would go through all the service's actions again for each call.
+// Avoids `keyof`, which would go through all the service's actions again for each call.
 type CallerOf<Actions, Call> = Call extends { service: infer Service; action: infer Action }
   ? string extends Action
     ? unknown
@@ -149,7 +165,7 @@ type ArgsFor<Caller, Paths> = Caller extends (...call: infer Call) => unknown
     : ArgsProperty<Unfilled<Call[0], Paths>, Record<never, never>>
   : never;
 
-/** `args` may be left out if the `Least` that the action then gets is enough. */
+/** `args` is optional if `Least`, which the action gets without them, fits `Args`. */
 type ArgsProperty<Args, Least> = Least extends Args ? { args?: Args } : { args: Args };
 
 /** The arguments that are left to give, when `refs` fill these paths. */

@@ -1,10 +1,12 @@
 /** How long a call that is ready waits for the other calls of its tick. */
 const MAX_WAIT_MS = 100;
 
-/** Takes a call that is getting ready. Rejects if that fails. */
+/** Queues a call that is still being prepared. Rejects if the preparation fails. */
 type Enqueue<Call> = (preparing: Promise<Call>) => Promise<void>;
 
-/** Gathers the calls of one tick, and hands them to `dispatch` in the order in which they were made. */
+/**
+ * Gathers the calls of one tick, and hands them to `dispatch` in the order in which they were made.
+ */
 export function createBatcher<Call>(dispatch: (calls: Call[]) => void): Enqueue<Call> {
   let ofThisTick: Enqueue<Call> | undefined;
   return (preparing) => {

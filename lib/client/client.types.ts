@@ -20,7 +20,7 @@ export interface JsendClientOptions {
   batchPath?: string;
   /** The most action calls in one request. Default: 100, like the server's. */
   maxCalls?: number;
-  /** Resolve each action call as soon as the server has answered it. Default: `false`. */
+  /** Resolve each action call as soon as the server has sent its item. Default: `false`. */
   stream?: boolean;
   /**
    * Asked after each failure, with `attempt` from 1. `true` sends that one call or request again,
@@ -33,7 +33,10 @@ export interface JsendClientOptions {
 export interface JsendCallOptions {
   /** Aborting rejects this call with the signal's reason, and leaves other calls alone. */
   signal?: AbortSignal;
-  /** Headers over the client's. Action calls with different headers go in different requests. */
+  /**
+   * Headers that override the client's. Action calls with different headers go in different
+   * requests.
+   */
   headers?: HeaderValues;
 }
 
@@ -51,11 +54,11 @@ export interface JsendRawRequestOptions extends JsendRequestOptions {
   body?: unknown;
 }
 
-/** An answer of any kind, as `request` gives it. */
+/** A success, a fail or an error, as `request` returns it. */
 export interface JsendResponse<Data = unknown> {
   /** The body. Narrow it by `status`. */
   envelope: JsendEnvelope<Data>;
-  /** The HTTP status. */
+  /** The HTTP status code. */
   statusCode: number;
   /** The response's headers. */
   headers: Headers;

@@ -23,7 +23,9 @@ import type {
 import { toTarget } from './target.js';
 import { send, sendBatch, unwrap } from './transport.js';
 
-/** A client of a JSend server. Plain requests and actions give the `data` of a success, or reject. */
+/**
+ * A client of a JSend server. Plain requests and actions return the `data` of a success, or reject.
+ */
 export interface JsendClient<Services = unknown, Paths = unknown> {
   /** Sends a GET request. */
   get: unknown extends Paths ? UncheckedRoutes['get'] : JsendRoute<Paths, 'get'>;
@@ -35,20 +37,22 @@ export interface JsendClient<Services = unknown, Paths = unknown> {
   patch: unknown extends Paths ? UncheckedRoutes['post'] : JsendRouteWithBody<Paths, 'patch'>;
   /** Sends a DELETE request. */
   delete: unknown extends Paths ? UncheckedRoutes['get'] : JsendRoute<Paths, 'delete'>;
-  /** Sends any request, and gives the whole answer without throwing for a fail or an error. */
+  /** Sends any request, and returns the whole response without throwing for a fail or an error. */
   request: unknown extends Paths ? UncheckedRoutes['request'] : JsendRouteRequest<Paths>;
   /** `actions.Service.action(args)`. Calls made in one tick share one `parallel` request. */
   readonly actions: JsendActions<Services>;
-  /** Sends these calls as one request, and gives their items without throwing for any of them. */
+  /** Sends these calls as one request, and returns their items without throwing for any of them. */
   batch: JsendBatch<Services>;
-  /** Whether `error` is a fail with this `code`. If so, its `data` has the type that is declared. */
+  /**
+   * Whether `error` is a fail with this `code`. If so, its `data` has the type that is declared.
+   */
   isFail: JsendIsFail<Services, Paths>;
 }
 
 /**
- * Creates a client. `Services` types its actions: give `ActionsOf` the types that are generated from
- * the server's OpenAPI document, or map each `@ActionService` name to the type of its class. `Paths`
- * types its plain requests: give it the `paths` of openapi-typescript.
+ * Creates a client. `Services` types its actions: give `ActionsOf` the types that are generated
+ * from the server's OpenAPI document, or map each `@ActionService` name to the type of its class.
+ * `Paths` types its plain requests: give it the `paths` of openapi-typescript.
  */
 export function createJsendClient<Services = unknown, Paths = unknown>(
   options: JsendClientOptions,
@@ -90,7 +94,7 @@ export function createJsendClient<Services = unknown, Paths = unknown>(
         last = { envelope, statusCode, headers };
       },
     ).catch((error: unknown) => {
-      // A fail that `retry` or `headers` threw is about another request, and is no answer to this one.
+      // A fail that `retry` or `headers` threw belongs to another request, so it is rethrown.
       if (!(error instanceof JsendResponseError && error.body === last?.envelope)) throw error;
     });
     return last as never;

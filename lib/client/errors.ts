@@ -2,7 +2,7 @@ import type { JsendCode, JsendError, JsendFail } from '../core/wire.js';
 
 /** A `fail` or an `error` from the server. */
 export abstract class JsendResponseError<Data> extends Error {
-  /** The HTTP status, or for a batch call the one it would have had on a route. */
+  /** The HTTP status code. For a batch call, the status code that it would have had on a route. */
   readonly statusCode: number;
   /** The envelope's `code`, if it has one. */
   readonly code: JsendCode | undefined;
@@ -24,24 +24,24 @@ export abstract class JsendResponseError<Data> extends Error {
   }
 }
 
-/** The server refused the request: it answered with a `fail`. */
+/** The server refused the request: it responded with a `fail`. */
 export class JsendFailError<Data = unknown> extends JsendResponseError<Data> {
   override readonly name = 'JsendFailError';
 }
 
-/** The server could not process the request: it answered with an `error`. */
+/** The server could not process the request: it responded with an `error`. */
 export class JsendServerError<Data = unknown> extends JsendResponseError<Data> {
   override readonly name = 'JsendServerError';
 }
 
-/** No reply came, or one that is not JSend. `cause` holds the error of `fetch` or the parser. */
+/** No response came, or it was not JSend. `cause` holds the error of `fetch` or the parser. */
 export class JsendTransportError extends Error {
   override readonly name = 'JsendTransportError';
-  /** The HTTP status, if a reply came. */
+  /** The HTTP status code, if a response came. */
   readonly statusCode: number | undefined;
-  /** The text of the reply, if it could be read. */
+  /** The text of the response, if it could be read. */
   readonly body: string | undefined;
-  /** The response's headers, if a reply came. */
+  /** The response's headers, if a response came. */
   readonly headers: Headers | undefined;
 
   constructor(

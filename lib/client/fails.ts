@@ -6,7 +6,7 @@ export function isFail(error: unknown, code: JsendCode): boolean {
 }
 
 /**
- * The messages of a validation failure, by the dotted path of their field. Gives `undefined` for
+ * The messages of a validation failure, by the dotted path of their field. Returns `undefined` for
  * any other error.
  */
 export function fieldErrors(error: unknown): Record<string, string[]> | undefined {

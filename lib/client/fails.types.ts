@@ -58,7 +58,10 @@ type CodesWithData<One> = One extends Fail
     : SpellingsOf<One['code']>
   : never;
 
-/** No type says "any code but these". So this is each broad kind of code that holds none of them. */
+/**
+ * TypeScript cannot say "any code but these", so this lists each broad kind of code that includes
+ * no declared code.
+ */
 type OtherCodes<Declared, Kind = BroadCodes> = Kind extends unknown
   ? [Extract<Declared, Kind>] extends [never]
     ? Kind

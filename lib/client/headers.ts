@@ -4,7 +4,7 @@ export const IDEMPOTENCY_KEY = 'idempotency-key';
 
 type HeaderValues = JsendCallOptions['headers'];
 
-/** Gives a function that makes one call's headers, anew for each attempt. */
+/** Returns a function that makes one call's headers, anew for each attempt. */
 export function headersOfCall(
   client: JsendClientOptions,
   given: HeaderValues,
@@ -16,7 +16,7 @@ export function headersOfCall(
     const isPromise = typeof shared?.then === 'function';
     const headers = new Headers(isPromise ? await shared : (shared as HeaderValues));
     own.forEach((value, name) => headers.set(name, value));
-    // Under a new key, a retry would run the write again.
+    // Retries keep the first idempotency key. With a new key, the server would run the write again.
     const key = headers.get(IDEMPOTENCY_KEY);
     if (key) own.set(IDEMPOTENCY_KEY, key);
     return headers;

@@ -3,10 +3,12 @@ import { isJsend } from '../core/wire.js';
 
 export const JSON_LINES = 'application/jsonl';
 
-/** Told of an item of a streamed batch, with the position of its call. */
+/** Called for each item of a streamed batch, with the index of its call. */
 export type OnItem = (index: number, item: BatchItem, headers: Headers) => void;
 
-/** Reads a streamed batch to its end. A line that is no item costs no other call its answer. */
+/**
+ * Reads a streamed batch to its end. A malformed line is skipped, so other calls get their items.
+ */
 export async function readItems(response: Response, onItem: OnItem): Promise<void> {
   let unfinished = '';
   const take = (text: string): void => {
@@ -25,7 +27,8 @@ export async function readItems(response: Response, onItem: OnItem): Promise<voi
   };
 
   try {
-    // React Native's fetch has no streams, and node-fetch has Node's. There all lines come at once.
+    // React Native's fetch has no streams, and node-fetch has only Node's, so the body is read
+    // whole.
     if (!response.body?.getReader || typeof TextDecoder === 'undefined') {
       return take(await response.text());
     }
@@ -37,7 +40,7 @@ export async function readItems(response: Response, onItem: OnItem): Promise<voi
       take(decoder.decode(chunk.value, { stream: true }));
     }
   } finally {
-    // Half an object never parses, so a last line that does is whole.
+    // The last line may lack its newline. If it parses, it is complete.
     take('\n');
   }
 }

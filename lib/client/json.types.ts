@@ -1,7 +1,9 @@
 type Method = (...args: never[]) => unknown;
 type Unsent = Method | symbol | undefined;
 
-/** A type as it is after `JSON.stringify` and `JSON.parse`: a `Date` is a string, methods are gone. */
+/**
+ * A type as it is after `JSON.stringify` and `JSON.parse`: a `Date` is a string, methods are gone.
+ */
 export type Jsonified<Value> = unknown extends Value
   ? Value
   : Value extends string | number | boolean | null

@@ -7,8 +7,8 @@ type Source<Id = string, Data = unknown> = { id: Id; data: Data };
 export type SourceWith<Id, Data> = Id extends string | number ? Source<`${Id}`, Data> : never;
 
 /**
- * What a call's `refs` must be. A right ref stays as it is. A wrong one must be a text that says
- * why, so that the compiler's message shows the ref and the reason.
+ * The type that a call's `refs` must fit. A valid ref keeps its type. An invalid ref gets a text
+ * that says why, so that the compiler's error shows the ref and the reason.
  */
 export type CheckedRefs<Refs, Args, Sources> = {
   [Target in keyof Refs]: CheckedRef<Refs[Target], `${Target & (string | number)}`, Args, Sources>;
@@ -73,7 +73,9 @@ type Member<Value, Key> = Value extends unknown
           : never
   : never;
 
-/** openapi-typescript writes `Record<string, never>` for an object whose fields are not documented. */
+/**
+ * openapi-typescript writes `Record<string, never>` for an object whose fields are not documented.
+ */
 type IsOpaque<Value> = unknown extends Value
   ? true
   : Value extends Record<string, never>

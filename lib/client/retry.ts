@@ -4,8 +4,8 @@ import { type JsendClientError, JsendResponseError, JsendTransportError } from '
 import { headersOfCall } from './headers.js';
 
 /**
- * Runs `work` again for as long as `retry` asks for it. An abort ends that, also during a wait.
- * Each attempt's headers are read here, where the async context is still the caller's.
+ * Runs `work` again for as long as `retry` asks. An abort ends the loop, even during a wait. Each
+ * attempt's headers are read here, where the async context is still the caller's.
  */
 export async function withRetries<Value>(
   client: JsendClientOptions,
@@ -18,7 +18,7 @@ export async function withRetries<Value>(
   for (let attempt = 1; ; attempt++) {
     try {
       const headers = abortable(signal, readHeaders);
-      // An aborted call may never look at its headers.
+      // An aborted call may never await its headers, and their rejection must not go unhandled.
       headers.catch(() => {});
       return await work(headers);
     } catch (error) {

@@ -25,8 +25,8 @@ export interface UncheckedRoutes {
 
 type Method = 'get' | 'post' | 'put' | 'patch' | 'delete' | 'head' | 'options';
 
-// In these signatures, `Given` only tells whether an argument was given. With a required argument
-// in its place, the compiler would count the arguments and not say what is missing.
+// In these signatures, `Given` only records whether an optional argument was passed. If the
+// argument were required, the compiler would report a wrong count, and not what is missing.
 
 /** `get` or `delete`, checked against the `paths` of openapi-typescript. */
 export interface JsendRoute<Paths, Verb> {
@@ -54,10 +54,10 @@ export interface JsendRouteRequest<Paths> {
   ): Promise<JsendResponse<ResultOf<OperationOf<Paths, Lowercase<Verb>, Path>>>>;
 }
 
-/** `Expected`. The first branch is never taken; the compiler infers `Given` from it. */
+/** Always `Expected`. The first branch is never taken; the compiler infers `Given` from it. */
 type Noting<Given, Path, Expected> = [Path] extends [never] ? Given : Expected;
 
-// Not by `keyof`, which would go through all the paths again for each call.
+// Avoids `keyof`, which would go through all the paths again for each call.
 type OperationOf<Paths, Verb, Path> = Path extends string
   ? string extends Path
     ? never
@@ -77,7 +77,10 @@ type PathsWith<Paths, Verb> = {
   [Path in keyof Paths]: Paths[Path] extends Record<Verb & string, unknown> ? Path : never;
 }[keyof Paths];
 
-/** `Type`, once `Path` is known. The compiler would try to infer each call's `Path` from all of it. */
+/**
+ * Defers `Type` until `Path` is known. Otherwise the compiler would try to infer each call's `Path`
+ * from all of `Type`.
+ */
 type Later<Type, Path> = [Type][Path extends unknown ? 0 : never];
 
 type Complete<Path extends string, Needed extends string> = [Needed] extends [never]
@@ -95,7 +98,9 @@ type Missing<Operation, Path, GivenBody, Given> =
         | (Operation extends { parameters: { query: object } } ? 'a query' : never)
       : never);
 
-/** From the path itself: a document lacks the parameters that a handler does not read by name. */
+/**
+ * Reads the names from the path, since a document omits those that a handler does not read by name.
+ */
 type NamesIn<Path> = Path extends `${string}{${infer Name}}${infer Rest}`
   ? Name | NamesIn<Rest>
   : never;

@@ -9,40 +9,45 @@ export interface SharedCall {
   readonly signal: AbortSignal | undefined;
 }
 
-/** Gives the answer to one of the calls. The request is sent, unless it is under way or answered. */
+/**
+ * Returns the response to one call. Sends the request, unless it is under way or the call has its
+ * item.
+ */
 export type SharedRequest = (index: number, headers: Headers) => Promise<JsendResponse>;
 
 /** One batch request for these calls. After a failure it can be sent again, with the same body. */
 export function shareRequest(client: JsendClientOptions, calls: SharedCall[]): SharedRequest {
   const json = `{"parallel":true,"requests":[${calls.map((call) => call.json).join()}]}`;
   const controller = new AbortController();
-  const unanswered = new Set(calls);
+  const waiting = new Set(calls);
   const resolvers: ((response: JsendResponse) => void)[] = [];
-  const answers = calls.map(() => new Promise<JsendResponse>((resolve) => resolvers.push(resolve)));
+  const responses = calls.map(
+    () => new Promise<JsendResponse>((resolve) => resolvers.push(resolve)),
+  );
   let sending: Promise<void> | undefined;
 
-  // The request is given up only when nobody is waiting for the rest of it.
+  // The request is aborted only when every call that still waits has been aborted.
   const abortIfUnwanted = (): void => {
-    for (const { signal } of unanswered) if (!signal?.aborted) return;
-    if (unanswered.size) controller.abort();
+    for (const { signal } of waiting) if (!signal?.aborted) return;
+    if (waiting.size) controller.abort();
   };
 
-  const answer: OnItem = (index, item, headers) => {
+  const resolveCall: OnItem = (index, item, headers) => {
     resolvers[index]?.({ envelope: item, statusCode: item.statusCode ?? 200, headers });
-    unanswered.delete(calls[index] as SharedCall);
+    waiting.delete(calls[index] as SharedCall);
   };
 
-  const answerEarly: OnItem = (index, item, headers) => {
-    answer(index, item, headers);
+  const resolveEarly: OnItem = (index, item, headers) => {
+    resolveCall(index, item, headers);
     abortIfUnwanted();
   };
 
   const send = async (headers: Headers): Promise<void> => {
     try {
-      const onItem = client.stream ? answerEarly : undefined;
+      const onItem = client.stream ? resolveEarly : undefined;
       const options = { signal: controller.signal, headers, onItem };
       const whole = await sendBatch(client, json, calls.length, options);
-      whole.items.forEach((item, index) => answer(index, item, whole.headers));
+      whole.items.forEach((item, index) => resolveCall(index, item, whole.headers));
     } finally {
       sending = undefined;
     }
@@ -50,10 +55,10 @@ export function shareRequest(client: JsendClientOptions, calls: SharedCall[]): S
 
   return (index, headers) => {
     const call = calls[index] as SharedCall;
-    const waitForAnswer = async (): Promise<JsendResponse> => {
-      if (unanswered.has(call)) await Promise.race([answers[index], (sending ??= send(headers))]);
-      return answers[index] as Promise<JsendResponse>;
+    const waitForResponse = async (): Promise<JsendResponse> => {
+      if (waiting.has(call)) await Promise.race([responses[index], (sending ??= send(headers))]);
+      return responses[index] as Promise<JsendResponse>;
     };
-    return abortable(call.signal, waitForAnswer, abortIfUnwanted);
+    return abortable(call.signal, waitForResponse, abortIfUnwanted);
   };
 }

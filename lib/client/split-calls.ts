@@ -1,9 +1,11 @@
 import type { SharedCall } from './shared-request.js';
 
-// Nest's default body limit on Express is 102,400 bytes. This leaves room for the frame.
+// Nest's default body limit on Express is 102,400 bytes. The rest is for the JSON around the calls.
 const MAX_BATCH_BYTES = 100_000;
 
-/** For each set of equal headers, the calls of each of its requests: as few as the limits allow. */
+/**
+ * Groups calls by equal headers, and splits each group into as few requests as the limits allow.
+ */
 export function splitCalls<Call extends SharedCall & { headers: Headers }>(
   calls: Call[],
   maxCalls: number,
@@ -27,7 +29,7 @@ export function splitCalls<Call extends SharedCall & { headers: Headers }>(
   return [...byHeaders.values()].map(({ groups }) => groups);
 }
 
-/** In UTF-8. Some platforms have no `TextEncoder`. */
+/** Counts UTF-8 bytes without `TextEncoder`, which some platforms lack. */
 function byteLength(json: string): number {
   return encodeURI(json).replace(/%../g, '.').length;
 }

@@ -20,7 +20,7 @@ export function toTarget(path: string, { params, query = {} }: JsendRequestOptio
   return search ? filled + (filled.includes('?') ? '&' : '?') + search : filled;
 }
 
-/** No encoding keeps an empty segment, `.` or `..` from leading to another route. */
+/** Refuses an empty segment, `.` and `..`, which lead to another route however they are encoded. */
 function toSegment(name: string, value: unknown): string {
   const isPrimitive = value != null && Object(value) !== value;
   const segment = isPrimitive ? encodeURIComponent(value as string) : '';

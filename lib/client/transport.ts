@@ -5,7 +5,7 @@ import type { JsendClientOptions, JsendResponse } from './client.types.js';
 import { JsendFailError, JsendServerError, JsendTransportError } from './errors.js';
 import { JSON_LINES, type OnItem, readItems } from './item-stream.js';
 
-/** An answer with the text that it came in. */
+/** A response with the text of its body. */
 interface Received extends JsendResponse {
   readonly body: string;
 }
@@ -13,7 +13,7 @@ interface Received extends JsendResponse {
 interface SendOptions {
   readonly headers: Headers;
   readonly signal: AbortSignal | undefined;
-  /** Asks for a stream. If one comes, its end is a rejection, meant for the calls that it left out. */
+  /** Asks for a stream. Its end then rejects the request, to fail any call that got no item. */
   readonly onItem?: OnItem;
 }
 
@@ -83,7 +83,7 @@ async function read(request: () => Promise<Response>, onItem?: OnItem): Promise<
 /** The data of a success. Throws for a fail or an error. */
 export function unwrap({ envelope, statusCode, headers }: JsendResponse): unknown {
   if (envelope.status === 'success') return envelope.data;
-  // A server that always answers 200 keeps the real status in the code.
+  // A server that always responds with 200 keeps the real status code in `code`.
   const code = Number(envelope.code);
   const realStatus = statusCode < 400 && code >= 400 && code < 600 ? code : statusCode;
   throw new (envelope.status === 'fail' ? JsendFailError : JsendServerError)(

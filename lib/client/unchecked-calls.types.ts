@@ -1,6 +1,9 @@
 import type { BatchCall } from '../batch/wire.js';
 
-/** Less than a `BatchCall`: in a union of calls, each one's `refs` has the others' keys as `undefined`. */
+/**
+ * Looser than `BatchCall`, which a union of calls may not fit: there each call's `refs` has the
+ * other calls' keys as `undefined`.
+ */
 export type NamesService = Pick<BatchCall, 'service'>;
 
 /**
@@ -16,8 +19,9 @@ export type IfUnchecked<Services, Call extends NamesService, Then> =
 
 type PartsOf<Call> = Call extends unknown ? Call[keyof Call] : never;
 
-// Nothing fits a conditional type that waits for a type parameter. An index that waits is replaced
-// by its constraint, though, and that of a `keyof` is any key.
+// `Then` if `Type` is still a type parameter. A conditional type cannot tell, since nothing fits it
+// while it is deferred. A deferred index falls back to its constraint, which for `keyof` is any
+// key.
 type IfGeneric<Type, Then> = { known: never; generic: Then }[KindOfKey<
   keyof ([Type] extends [never] ? { known: 0 } : { known: 1 })
 >];

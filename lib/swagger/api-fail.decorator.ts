@@ -14,9 +14,10 @@ const aFailure = rule(
 );
 
 /**
- * Documents the particular failures of a route or an action, or of all those of a class. An exception
- * class is constructed with no arguments to learn its status and code; give an instance if it needs
- * some. `@ApiProperty` on the exception's `data` gives the type of the fail's.
+ * Documents the particular failures of a route or an action, or of all those of a class. An
+ * exception class is constructed with no arguments to learn its status code and `code`; pass an
+ * instance if it needs arguments. `@ApiProperty` on the exception's `data` sets the type of the
+ * fail's `data`.
  */
 export function ApiFail(...failures: Failure[]): ClassDecorator & MethodDecorator {
   for (const failure of failures) checkValue('@ApiFail', 'failure', failure, aFailure);

@@ -13,7 +13,9 @@ export class Components {
     this.schemas = document.components.schemas;
   }
 
-  /** A reference to `schema`. If the name stands for another schema, it gets a number. */
+  /**
+   * Adds `schema` and returns a reference. If another schema has the name, a number is appended.
+   */
   add(wantedName: string, schema: Schema): Schema {
     const json = JSON.stringify(schema);
     const name = this.freeName(wantedName, (taken) => JSON.stringify(taken) === json);
@@ -33,7 +35,7 @@ export class Components {
     return this.add(otherName, schema);
   }
 
-  /** Takes a name now, for a schema that refers to itself. */
+  /** Reserves a name before its schema is known, so that the schema can refer to itself. */
   reserve(wantedName: string): { reference: Schema; define: (schema: Schema) => void } {
     const name = this.freeName(wantedName, () => false);
     this.schemas[name] = {};
@@ -45,7 +47,7 @@ export class Components {
     };
   }
 
-  /** Adds those of Swagger's `models` that `schema` needs. Any that it has made before stay as they are. */
+  /** Adds the `models` that `schema` refers to. A model that the document already has is kept. */
   adopt(schema: Schema, models: Record<string, Schema>): Schema {
     for (const name of namesIn(schema)) {
       const model = models[name];
@@ -65,7 +67,9 @@ export class Components {
     return schema.$ref ? this.named(nameOf(schema.$ref)) : schema;
   }
 
-  /** A part that can be changed: a shared one is copied, as opted-out routes may use it too. */
+  /**
+   * Returns a part that is safe to change. A shared part is copied, as opted-out routes may use it.
+   */
   inline<Part extends { $ref?: string }>(
     kind: 'responses' | 'parameters' | 'requestBodies',
     part: Part,
@@ -106,8 +110,8 @@ export function constant(value: string | number): Schema {
 }
 
 /**
- * One of the schemas. `anyOf`, because a general envelope also fits what a particular one does, and
- * because openapi-generator makes broken TypeScript of a `oneOf` with a list or a primitive in it.
+ * A union of the schemas. It uses `anyOf`, because a body may fit both a general and a particular
+ * envelope, and openapi-generator makes broken TypeScript of a `oneOf` with a list or a primitive.
  */
 export function eitherOf(schemas: readonly Schema[]): Schema {
   const distinct = [...new Map(schemas.map((schema) => [JSON.stringify(schema), schema])).values()];

@@ -20,12 +20,14 @@ export interface DeclaredFailure {
   readonly status: JsendStatus;
   readonly statusCode: number;
   readonly code: JsendCode;
-  /** `undefined` unless the exception's class declares it. */
+  /** The schema of `data`, if the exception's class declares one. */
   readonly data: Schema | undefined;
   readonly example: unknown;
 }
 
-/** What the `@ApiFail` failures of a route or an action become, by the filter's own rules. */
+/**
+ * Describes the `@ApiFail` failures of a route or an action, by the exception filter's own rules.
+ */
 export function declaredFailures(
   { controller, handler }: Endpoint,
   context: RewriteContext,
@@ -39,7 +41,7 @@ export function declaredFailures(
     const statusCode = statusOf(reply, settings.failStatus);
     const example = render(reply, statusCode, settings);
     const code = example.code ?? reply.code ?? statusCode;
-    // Two instances of a class have one name, and after bundling so may two classes.
+    // Two instances of a class share a name, and after bundling two classes may too.
     const label = names.has(name) ? `${name} (${code})` : name;
     names.add(name);
     return { name: label, status: reply.status, statusCode, code, data, example };
@@ -59,7 +61,7 @@ function describeException(
 
   const reply = exceptionReply(exception, settings);
   const data = scanner.property(type, 'data');
-  // An instance made without its arguments has no data to show, and would show its message instead.
+  // An instance made without arguments has no data, so the example would show its message instead.
   const lacksData = type.length > 0 && 'data' in exception && exception.data === undefined;
   if (!isClass || reply.status !== 'fail' || !(data || lacksData)) return { name, reply, data };
   return { name, data, reply: changeFields(reply, { data: sampleValue(data ?? {}, components) }) };
@@ -70,7 +72,7 @@ function mappedReply(exception: object, settings: AppSettings): ReplyFields | un
     const reply = settings.mapException?.(exception);
     return isReply(reply) ? reply : undefined;
   } catch {
-    // The hook may read what an instance made without its arguments lacks.
+    // `mapException` may read a field that an instance made without arguments lacks.
     return undefined;
   }
 }

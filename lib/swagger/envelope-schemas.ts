@@ -31,7 +31,7 @@ export class EnvelopeSchemas {
     if (envelope.properties?.code) envelope.properties.code = constant(code);
     const suffix = pascalCase(this.sentAs(status));
     const name = nameOfCode(code).replace(/(Fail|Error)$/, '');
-    // 'LOCKED' and 423 have one name, and so have two failures that differ only in their data.
+    // 'LOCKED' and 423 get the same name, as do two failures that differ only in their data.
     const dataName = data && nameOfData(data);
     const detail = `${typeof code === 'number' ? code : 'Code'}${dataName ? `With${dataName}` : ''}`;
     return this.components.addOrRename(name + suffix, name + detail + suffix, envelope);

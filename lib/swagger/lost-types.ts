@@ -5,12 +5,12 @@ import { declaresUntypedSuccess } from './nestjs-swagger.js';
 /** A route's or an action's method. */
 export interface HandlerSource extends Endpoint {
   readonly methodName: string;
-  /** What has its Swagger decorators, if that is not the handler itself. */
+  /** The function that has the Swagger decorators, if that is not the handler itself. */
   readonly declaredOn?: object;
 }
 
-// A return type leaves nothing behind at run time, so the handler's compiled text is all there is.
-// Bundlers keep the names of methods.
+// A return type is erased at run time, so the handler's compiled source is searched. Bundlers keep
+// the names of methods.
 const RETURNED_EXPRESSION = /(?:\breturn\b|=>)(?:(?!\bthrow\b)[^;])*/g;
 const REPLY_WITH_DATA = /\.(?:success|fail|fromStatus|withData)\((?!\)|null\b|undefined\b|void 0)/;
 

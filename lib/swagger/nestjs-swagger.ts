@@ -1,5 +1,6 @@
-// @nestjs/swagger 7, 8, 11 and 12: where its decorators and CLI plugin store what they find, and what
-// its scanner reads of an app. Guarded by test/e2e/openapi-models.spec.ts and openapi-actions.spec.ts.
+// @nestjs/swagger 7, 8, 11 and 12: where its decorators and CLI plugin store what they find, and
+// what its scanner reads of an app. Guarded by test/e2e/openapi-models.spec.ts and
+// openapi-actions.spec.ts.
 import type { INestApplication, Type } from '@nestjs/common';
 import { ApplicationConfig } from '@nestjs/core';
 import { type Dictionary, isRecord } from '../core/support/values.js';
@@ -30,8 +31,8 @@ export function classesNamedBy(target: object): Type[] {
 }
 
 /**
- * Whether a method declares a success, and says nothing of its body. The CLI plugin declares one
- * for a return type that it cannot name: with `Object` for a union, and else with no type.
+ * Whether a method declares a success with no type for its body. The CLI plugin does so for a
+ * return type that it cannot name: it writes `Object` for a union, and otherwise no type.
  */
 export function declaresUntypedSuccess(handler: object): boolean {
   const successes = Object.entries(read<Record<string, Dictionary>>('apiResponse', handler) ?? {})
@@ -42,7 +43,10 @@ export function declaresUntypedSuccess(handler: object): boolean {
   return successes.length > 0 && successes.every(isUntyped);
 }
 
-/** Takes the types that `isWanted` accepts out of a method's responses, and gives them by status. */
+/**
+ * Removes the types that `isWanted` accepts from a method's responses, and returns each with its
+ * status code.
+ */
 export function takeResponseTypes(
   handler: object,
   isWanted: (type: unknown) => unknown,
@@ -69,7 +73,10 @@ export function propertiesOf(model: Type): ModelProperty[] {
   });
 }
 
-/** A type is a class, a list of one, an object of declarations, or a function that gives one. */
+/**
+ * A type is a class, a class in a list, an object of declarations, or a function that returns a
+ * type.
+ */
 function classesIn(type: unknown): Type[] {
   if (Array.isArray(type)) return type.flatMap(classesIn);
   if (isRecord(type))
@@ -98,7 +105,7 @@ export function copyPluginMetadata(
   if (found) Reflect.set(to, PLUGIN_METADATA, () => ({ [toMethod]: found }));
 }
 
-/** Swagger describes only the controllers of an app. This is as much of an app as it reads. */
+/** Swagger describes only an app's controllers, so this fakes the parts of an app that it reads. */
 export function appWithControllers(
   types: readonly Type[],
   app: INestApplication,

@@ -40,7 +40,7 @@ export class OperationRewriter {
 
   rewrite(): void {
     const declared = { ...this.operation.responses };
-    // Swagger leaves out the usual status as soon as any response is declared, even a 404.
+    // Swagger leaves out the default status code as soon as any response is declared, even a 404.
     if (!Object.keys(declared).some((status) => /^[123]|default/.test(status))) {
       declared[this.plan.presetStatus] ??= { description: '' };
     }
@@ -109,7 +109,8 @@ export class OperationRewriter {
       const examples = { [name]: { value: example } };
       const add = this.responses.add.bind(this.responses, String(statusCode));
       add(envelopes.withCode(status, code, data), {}, { examples });
-      // Nest's own exceptions may share the status. A fail that names no status may have any code.
+      // Nest's own exceptions may share the status code. Under the default status code of a fail or
+      // an error, the body may have any `code`.
       const kind = kindOfStatus(Math.max(statusCode, 400));
       if (statusCode === settings.failStatus || statusCode === 500) add(envelopes.reference(kind));
       else add(envelopes.withCode(kind, statusCode));
@@ -125,7 +126,7 @@ export class OperationRewriter {
     this.responses.add('default', error);
   }
 
-  /** What the interceptor passes through, as far as that is known before a request. */
+  /** Whether the interceptor leaves this response unwrapped, as far as the declarations show. */
   private isLeftAlone(statusCode: number, { content }: ResponseObject): boolean {
     const { controller, methodName, handler } = this.route;
     if (this.plan.body === 'own' || isBodiless(statusCode)) return true;

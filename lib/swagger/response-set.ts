@@ -7,7 +7,7 @@ import {
   type Schema,
 } from './openapi.types.js';
 
-/** Collects an operation's responses. Several envelopes may share a status. */
+/** Collects an operation's responses. Several envelopes may share a status code. */
 export class ResponseSet {
   private readonly responses: Record<string, ResponseObject> = {};
   private readonly schemas = new Map<string, Schema[]>();

@@ -30,8 +30,9 @@ export class RouteMatcher {
     // Swagger 8 leaves a wildcard as it is.
     const shape = segmentsOf(path.replace(/\{[^}]*\}|\*\w*/g, '{}')).join('/');
     for (const table of [this.withPrefix, this.withoutPrefix]) {
-      const matches = (table.get(shape) ?? []).filter(({ route }) => answers(route, method));
-      // Header versions and hosts share a path. Swagger keeps the last, unless it was told not to.
+      const matches = (table.get(shape) ?? []).filter(({ route }) => handlesMethod(route, method));
+      // Routes that differ only by header version or host share a path. By default Swagger keeps
+      // the last, so the last wins unless the operation id names another.
       const best = matches
         .toSorted((a, b) => likeness(a.route, operationId) - likeness(b.route, operationId))
         .at(-1);
@@ -45,7 +46,7 @@ function append(table: Map<string, RouteMatch[]>, shape: string, match: RouteMat
   table.set(shape, [...(table.get(shape) ?? []), match]);
 }
 
-function answers({ handler }: Route, method: string): boolean {
+function handlesMethod({ handler }: Route, method: string): boolean {
   const own = requestMethodOf(handler) as RequestMethod;
   return own === RequestMethod.ALL || RequestMethod[own] === method.toUpperCase();
 }

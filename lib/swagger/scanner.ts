@@ -17,11 +17,11 @@ import { type Document, JSON_MEDIA_TYPE, type Operation, type Schema } from './o
 /** What Swagger makes of an action's decorators. */
 export interface ScannedAction {
   readonly operation: Operation;
-  /** Holds those decorators, and the ones that the CLI plugin added during the scan. */
-  readonly standIn: Endpoint;
+  /** The placeholder route, which has those decorators and any that the CLI plugin added. */
+  readonly placeholder: Endpoint;
 }
 
-/** Has Swagger describe what is no route. The models that this needs are added to `components`. */
+/** Has Swagger describe actions and properties, and adds the models they need to `components`. */
 export class Scanner {
   constructor(
     private readonly app: INestApplication,
@@ -29,12 +29,12 @@ export class Scanner {
     private readonly components: Components,
   ) {}
 
-  /** Describes an action as a route whose body is `dto`. `undefined` if its decorators exclude it. */
+  /** Describes an action as a route whose body is `dto`, unless its decorators exclude it. */
   action(action: ActionDefinition, dto: Type | undefined): ScannedAction | undefined {
-    const standIn = standInFor(action, dto);
-    // What nestjs-zod tells Swagger of its classes needs cleaning afterwards, and it throws on a date.
-    const ownSchemas = takeResponseTypes(standIn.handler, staticSchemaOf);
-    const { paths, components } = this.scan([standIn.controller], []);
+    const placeholder = placeholderFor(action, dto);
+    // nestjs-zod's classes are described below: its own schemas need cleaning, and throw on a date.
+    const ownSchemas = takeResponseTypes(placeholder.handler, staticSchemaOf);
+    const { paths, components } = this.scan([placeholder.controller], []);
     const operation = Object.values(paths)[0]?.post;
     if (!operation) return undefined;
     for (const part of [operation.requestBody, ...Object.values(operation.responses)]) {
@@ -50,12 +50,12 @@ export class Scanner {
       const schema = isArray ? { type: 'array', items: one } : one;
       operation.responses[status] = { content: { [JSON_MEDIA_TYPE]: { schema } } };
     }
-    return { operation, standIn };
+    return { operation, placeholder };
   }
 
   /** What `@ApiProperty` or the CLI plugin says of one property of a class. */
   property(type: Type, key: string): Schema | undefined {
-    // A name that no model has, whatever a bundler calls `type`.
+    // The subclass gets a name that no model has, however a bundler renames `type`.
     const holder = Object.defineProperty(class extends (type as Type<object>) {}, 'name', {
       value: 'nestjs-jsend.holder',
     });
@@ -73,7 +73,7 @@ export class Scanner {
 }
 
 /** A controller with one route, which has the Swagger decorators of the action and of its class. */
-function standInFor({ host, handler, methodName }: ActionDefinition, dto?: Type): Endpoint {
+function placeholderFor({ host, handler, methodName }: ActionDefinition, dto?: Type): Endpoint {
   @Controller()
   class StandIn {
     @Post() call(): void {}

@@ -30,7 +30,9 @@ export function mapValues<From, To>(
   );
 }
 
-/** A copy in which `change` has had each schema, innermost first. References are not followed. */
+/**
+ * Returns a copy with `change` applied to each schema, innermost first. It follows no references.
+ */
 export function mapSchema(schema: Schema, change: (schema: Schema) => Schema): Schema {
   const visit = (value: unknown): unknown => {
     if (Array.isArray(value)) return value.map(visit);
@@ -54,7 +56,9 @@ export function namesIn(schema: Schema): string[] {
   return names;
 }
 
-/** A copy with other references. `replace` gives `undefined` for one that stays. */
+/**
+ * Returns a copy with its references replaced. `replace` returns `undefined` to keep a reference.
+ */
 export function relink(schema: Schema, replace: (name: string) => Schema | undefined): Schema {
   const follow = (reference: string): string => replace(nameOf(reference))?.$ref ?? reference;
   return mapSchema(mapSchema(schema, withExplicitMapping), (part) => {

@@ -15,7 +15,7 @@ import { JSON_MEDIA_TYPE, type MediaType, type Operation, type Schema } from './
 const MESSAGE: Schema = { type: 'string' };
 const MESSAGES = { all: { type: 'array', items: MESSAGE }, first: MESSAGE };
 
-/** How `JsendValidationPipe` refuses a route's input. `undefined` if it checks none. */
+/** Describes how `JsendValidationPipe` refuses a route's input, if that pipe checks any input. */
 export function validationFailure(
   route: Route,
   operation: Operation,
@@ -51,7 +51,7 @@ export function validationFailure(
   };
 }
 
-/** A field of the operation's own, for the example. */
+/** The name of one of the operation's fields, for the example. */
 function firstField({ requestBody, parameters = [] }: Operation, components: Components): string {
   const { content } = components.inline('requestBodies', requestBody ?? {});
   const { properties = {} } = components.resolve(content?.[JSON_MEDIA_TYPE]?.schema ?? {});

@@ -28,8 +28,9 @@ const REWRITTEN = 'x-jsend';
 /** The options of `withJsend`. */
 export interface WithJsendOptions {
   /**
-   * Whether each operation gets a `default` response for the statuses that it does not list. `true`
-   * by default. Give `false` for openapi-typescript-codegen, which takes that response for a success.
+   * Whether each operation gets a `default` response for the status codes that it does not list.
+   * Default: `true`. Set `false` for openapi-typescript-codegen, which takes that response for a
+   * success.
    */
   defaultResponse?: boolean;
 }
@@ -41,7 +42,7 @@ interface PlannedOperation extends RouteOperation {
 }
 
 /**
- * Gives a new OpenAPI document that describes the envelopes which `app` really sends, and its
+ * Returns a new OpenAPI document that describes the envelopes which `app` really sends, and its
  * actions. Routes that opt out are untouched, and applying it again changes nothing.
  */
 export function withJsend(
@@ -55,7 +56,8 @@ export function withJsend(
   const context = createContext(copy, app, settings, options);
 
   const { actions } = discoverActions(app.get(ModulesContainer), routes.list());
-  // This runs before start-up has checked the definitions, and their mistakes need the same errors.
+  // Start-up has not checked the type definitions yet, so compiling them throws the same errors
+  // here.
   const types = new TypeCompiler(settings.batch.typeDefs, 'throw');
   for (const { place, args } of actions) if (args) types.compileArguments(place, args);
 
@@ -64,7 +66,7 @@ export function withJsend(
     ({ route, plan }) => !plan.optOut && hasJsendInterceptor(route, context.config),
   );
   const isBatch = ({ plan }: PlannedOperation): boolean => plan.body === 'custom';
-  // Before the rewrite, while the operations of routes still describe their bare results.
+  // This must precede the rewrite, while the routes' operations still describe unwrapped results.
   const published = wrapped.some(isBatch) ? publishedActions(actions, operations, context) : [];
   warnOfLostTypes([...wrapped.map(({ route }) => route), ...published.map(({ source }) => source)]);
 

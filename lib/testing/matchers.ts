@@ -56,7 +56,7 @@ export const jsendMatchers = {
   },
 };
 
-/** Anything else would compare nothing, and pass for every envelope of its kind. */
+/** Requires an object of members. Any other value would compare nothing, and always pass. */
 function isMembers(expected: unknown): boolean {
   const isRecord = Object.prototype.toString.call(expected) === '[object Object]';
   return isRecord && !('asymmetricMatch' in (expected as object));
@@ -101,11 +101,11 @@ function match(
   return explain(false, () => `${utils.diff(expected, actual)}\n\n${whole()}${hint}`);
 }
 
-/** A supertest response has a numeric `status`, where an envelope has a word. */
+/** Unwraps a supertest response, which is recognised by its numeric `status`. */
 function bodyOf(received: unknown): unknown {
   const { status, body, text, type } = (received ?? {}) as Record<string, unknown>;
   if (typeof status !== 'number' || body === undefined) return received;
-  // Its `body` is an empty object when the reply was not JSON, and the text says more.
+  // For a response that is not JSON, supertest's `body` is empty, so the text is more useful.
   return typeof text === 'string' && typeof type === 'string' && !type.includes('json')
     ? text
     : body;

@@ -19,12 +19,12 @@ import { isStandardSchema, schemaIssues, type StandardSchema } from './standard-
 import { parameterSchemaOf, staticSchemaOf } from './static-schema.js';
 import { ValidationException } from './validation.exception.js';
 
-/** Gives the checked value, or a promise of it where it has to wait. It throws to refuse. */
+/** Returns the checked value, or a promise of it if the check is asynchronous. Throws to refuse. */
 export type InputCheck = (value: unknown) => unknown;
 
 const unchanged: InputCheck = (value) => value;
 
-/** The work of one `JsendValidationPipe`: it chooses a schema, a plan or Nest's pipe. */
+/** Does the work of one `JsendValidationPipe`, with a schema, a plan or Nest's pipe. */
 export class Checker {
   private planned?: PlannedCheck | false;
   private nest?: NestCheck;

@@ -12,7 +12,7 @@ export function dtoIssues(errors: ValidationError[], hideDetails: boolean): Iter
   return hideDetails ? rootIssue('is invalid') : walk(errors, []);
 }
 
-/** `path` is one list for the whole walk, so that an error with no message costs no copy. */
+/** The whole walk shares one `path` array, so that an error with no message costs no copy. */
 function* walk(errors: ValidationError[], path: string[]): Generator<FieldIssue> {
   for (const { property, constraints = {}, children = [] } of errors) {
     // class-validator leaves `property` out when it refuses a value as a whole.

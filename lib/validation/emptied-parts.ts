@@ -7,13 +7,13 @@ import type { Peers } from './peers.js';
 
 const GIVE_RULES = 'Give each field a class-validator rule or @Allow()';
 
-/** Says which objects in a value of this class would lose all their fields to `whitelist`, and why. */
+/** Yields a warning for each object in this DTO that would lose all its fields to `whitelist`. */
 export function* emptiedParts(
   root: Type,
   peers: Peers,
   convertsImplicitly: boolean,
 ): Generator<string> {
-  // A Set visits what is added on the way, once each, so a recursive DTO ends.
+  // A Set's loop also visits the types added during it, once each, so a recursive DTO ends.
   const types = new Set([root]);
   for (const type of types) {
     if (!peers.hasRules(type)) {

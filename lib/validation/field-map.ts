@@ -18,7 +18,7 @@ export interface FieldIssue {
 }
 
 const ROOT = '_root';
-// Clients choose keys and their number, so everything that is repeated back has a bound.
+// A client chooses the keys and their number, so everything that is echoed back has a limit.
 const MAX_FIELDS = 100;
 const MAX_MESSAGES_PER_FIELD = 20;
 const MAX_PATH_LENGTH = 1000;
@@ -32,7 +32,7 @@ export function toFieldMap(
   let listed = 0;
   for (const { path, message: text } of issues) {
     const field = fieldName(path);
-    // Any number of long paths may be cut to one name, so each of those counts.
+    // Many long paths may be truncated to one name, so each truncated path counts as a new field.
     const isNew = field.length > MAX_PATH_LENGTH || (field !== ROOT && !fields.has(field));
     if (isNew && ++listed > MAX_FIELDS) {
       const cut = `has more invalid fields than the ${MAX_FIELDS} listed`;

@@ -17,14 +17,14 @@ import { Checker, type InputCheck } from './checker.js';
 
 /** The options of Nest's `ValidationPipe`. Here `whitelist` and `transform` are on by default. */
 export interface JsendValidationOptions extends ValidationPipeOptions {
-  /** `'all'` (the default) lists every message of a field; `'first'` gives one string. */
+  /** `'all'` (the default) lists every message of a field; `'first'` sends one string. */
   messages?: 'all' | 'first';
   /**
-   * Gives the text to send for each message of a field map. `args` has the field's `property` and
+   * Returns the text to send for each message of a field map. `args` has the field's `property` and
    * `path`, and what `i18nValidationMessage` adds, such as `constraints`. It never has the value.
    */
   translate?: (message: string, args: Record<string, unknown>) => string | undefined;
-  /** `false` gives every check to Nest's pipe, which is slower. Default: true. */
+  /** `false` leaves every check to Nest's pipe, which is slower. Default: true. */
   plans?: boolean;
 }
 
@@ -44,24 +44,27 @@ export class JsendValidationPipe implements PipeTransform {
       checkValue('JsendValidationPipe', 'translate', translate, aFunction);
     }
     checkValue('JsendValidationPipe', 'plans', plans, aBoolean);
-    // An option that is `undefined` stays so: to Nest, that turns `forbidUnknownValues` on.
+    // An explicit `undefined` is kept, because in Nest's pipe it turns `forbidUnknownValues` on.
     const settled = { ...options, ...withDefaults({ whitelist: true, transform: true }, options) };
     const checker = new Checker(settled, { messages, translate }, plans);
     Object.defineProperty(this, CHECKER, { value: checker });
   }
 
-  /** Gives the checked value, or rejects with a fail. */
+  /** Returns the checked value, or rejects with a fail. */
   async transform(value: unknown, metadata: ArgumentMetadata): Promise<unknown> {
     return await (checkerOf(this) as Checker).checkFor(metadata)(value);
   }
 }
 
-/** What does the work of a `JsendValidationPipe` of either build; `undefined` for anything else. */
+/** Returns the checker of a `JsendValidationPipe`, from the ESM or the CommonJS build. */
 export function checkerOf(pipe: unknown): Checker | undefined {
   return isObject(pipe) ? (pipe[CHECKER] as Checker | undefined) : undefined;
 }
 
-/** What `pipe.transform` does, without the promise, unless a subclass has its own `transform`. */
+/**
+ * Returns `pipe.transform` as a check that needs no promise, or `undefined` if the pipe has a
+ * `transform` of its own.
+ */
 export function synchronousCheckOf(
   pipe: PipeTransform,
   metadata: ArgumentMetadata,

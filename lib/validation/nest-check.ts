@@ -14,9 +14,12 @@ import type { Peers } from './peers.js';
 
 type Refuse = (errors: ValidationError[]) => unknown;
 
-/** Nest's pipe, within our limits. A plan takes from it what differs between versions of Nest. */
+/**
+ * Runs Nest's pipe within our input limits. Plans also use this class for the steps that differ
+ * between versions of Nest.
+ */
 export class NestCheck {
-  /** As Nest's pipe hands them to class-validator. */
+  /** The options as Nest's pipe passes them to class-validator. */
   readonly validatorOptions: ValidatorOptions;
   private built?: ValidationPipeAccess;
 
@@ -44,7 +47,7 @@ export class NestCheck {
     return this.pipe.screen(instance, this.peers.pipeHabits);
   }
 
-  /** Rejects with what `exceptionFactory` gives. */
+  /** Rejects with the exception that `exceptionFactory` returns. */
   async refuse(errors: ValidationError[]): Promise<never> {
     throw await this.pipe.exceptionFor(errors);
   }
@@ -54,12 +57,12 @@ export class NestCheck {
     const { transform, transformOptions, transformerPackage } = this.options;
     const transformer = (transformerPackage ?? this.peers.transformer) as Peers['transformer'];
     this.pipe.prepare(value);
-    // Older packages have only the second name.
+    // Older versions of class-transformer have only `plainToClass`.
     const toInstance =
       'plainToInstance' in Object(transformer) ? 'plainToInstance' : 'plainToClass';
     const instance = transformer[toInstance](type, value ?? {}, transformOptions) as object;
 
-    // class-validator finds the rules by `constructor`, and a proxied class is not its instances'.
+    // class-validator finds rules by `constructor`, which differs from `type` if `type` is a proxy.
     const isProxied = instance.constructor !== type;
     if (isProxied) instance.constructor = type;
     let errors = this.screen(instance);

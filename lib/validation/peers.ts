@@ -19,16 +19,19 @@ import {
 import { cachedByClass } from './neighbours/metadata-watch.js';
 import { type PipeHabits, ValidationPipeAccess } from './neighbours/nest-validation-pipe.js';
 
-/** The two optional packages. Without a store, that package does its work itself. */
+/**
+ * class-validator and class-transformer, which are optional. If a package's store cannot be read,
+ * no plan replaces that package.
+ */
 export interface Peers {
   readonly validator: typeof ClassValidator;
   readonly transformer: typeof ClassTransformer;
   readonly ruleStore: RuleStore | undefined;
   readonly transformStore: TransformStore | undefined;
-  /** Why there can be no plan on these versions, if so. */
+  /** Why plans are off for the installed versions, if they are. */
   readonly untested: string | undefined;
   readonly pipeHabits: PipeHabits;
-  /** Whether Nest's pipes use `transformer` just now. Any pipe that is built may give them another. */
+  /** Whether Nest's pipes use `transformer` right now. Each new pipe may replace it for all. */
   readonly isNestsTransformer: () => Promise<boolean>;
   /** The rules of a class by property. */
   readonly rulesOf: (type: Type, selection: RuleSelection) => Record<string, RuleMetadata[]>;
@@ -39,7 +42,7 @@ export interface Peers {
 let loading: Promise<Peers | undefined> | undefined;
 let loaded: { peers: Peers | undefined } | undefined;
 
-/** Gives `undefined` when they are not installed, and a promise only while they load. */
+/** Returns `undefined` if the packages are not installed, and a promise only while they load. */
 export function loadPeers(): MaybePromise<Peers | undefined> {
   if (loaded) return loaded.peers;
   loading ??= importPeers().then((peers) => {
@@ -87,9 +90,9 @@ async function importPeers(): Promise<Peers | undefined> {
   };
 }
 
-/** class-validator searches all classes each time, so the usual selection is remembered. */
+/** class-validator searches all classes for each lookup, so the default selection is cached. */
 function ruleLookup(validator: Peers['validator'], store: RuleStore | undefined): Peers['rulesOf'] {
-  const allOf = store && cachedByClass((type: Type, snapshot) => store.rulesOf(type, {}, snapshot));
+  const allOf = store && cachedByClass((type: Type, watch) => store.rulesOf(type, {}, watch));
   return (type, { always, strictGroups, groups }) => {
     if (allOf && !strictGroups && !groups?.length) return allOf(type);
     const storage = validator.getMetadataStorage();
@@ -99,14 +102,14 @@ function ruleLookup(validator: Peers['validator'], store: RuleStore | undefined)
   };
 }
 
-/** Only the package whose decorator is on a class knows of it. */
+/** Tests whether Nest uses this copy of class-transformer: no other copy runs its `@Transform`. */
 function transformerProbe(transformer: Peers['transformer']): () => Promise<boolean> {
   class Probe {
     isKnown!: boolean;
   }
   transformer.Transform(() => true)(Probe.prototype, 'isKnown');
   const pipe = ValidationPipeAccess.create({ transform: true }, () => []);
-  // Kept from now, so that an app that traces Nest's pipe sees only its own values there.
+  // Bound now, so that an app that later instruments Nest's pipe does not see the probe.
   const transform = pipe.transform.bind(pipe);
   return async () =>
     ((await transform({ isKnown: false }, { type: 'body', metatype: Probe })) as Probe).isKnown;

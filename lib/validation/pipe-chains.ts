@@ -16,7 +16,10 @@ import type { SettingsWithValidation } from './settings.js';
 import { asChecked, parameterSchemaOf } from './static-schema.js';
 import { keepRefusingUnknownKeys } from './unknown-keys.js';
 
-/** Installs the global `JsendValidationPipe`, and keeps it from changing what the app's other pipes do with an input. */
+/**
+ * Installs the global `JsendValidationPipe`, and keeps it from changing how the app's other pipes
+ * treat an input.
+ */
 @Injectable()
 export class PipeChains implements OnModuleInit {
   constructor(
@@ -51,7 +54,7 @@ export class PipeChains implements OnModuleInit {
 
   onModuleInit(): void {
     const globalPipes = this.config.getGlobalPipes().filter(isPipe);
-    // By themselves too, for resolvers and message handlers.
+    // Resolvers and message handlers are not routes, but also run the global pipes.
     keepRefusingUnknownKeys(globalPipes);
     for (const { ownPipes } of this.inputs())
       keepRefusingUnknownKeys([...globalPipes, ...ownPipes]);

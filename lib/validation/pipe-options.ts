@@ -9,5 +9,5 @@ export const PLANNED_OPTIONS = [
   ...['exceptionFactory', 'validationError', 'enableDebugMessages'],
 ];
 
-/** All that Nest 10 to 12 and class-validator have. */
+/** Every option of Nest 10 to 12 and of class-validator. */
 export const NEST_PIPE_OPTIONS = [...PLANNED_OPTIONS, 'validatorPackage', 'transformerPackage'];

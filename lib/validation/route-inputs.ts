@@ -7,7 +7,7 @@ import type { Route } from '../core/routes/route-table.js';
 export interface RouteInput {
   readonly place: string;
   readonly metadata: ArgumentMetadata;
-  /** Those of the controller, the method and the parameter, but for request-scoped ones. */
+  /** The pipes of the controller, the method and the parameter, except request-scoped pipes. */
   readonly ownPipes: readonly PipeTransform[];
 }
 
@@ -31,7 +31,7 @@ export function inputsOf({ controller, methodName, handler, module }: Route): Ro
     }));
 }
 
-/** Nest passes over anything else, such as the `undefined` of a pipe that is switched off. */
+/** Nest skips anything else, such as the `undefined` of a pipe that is switched off. */
 export function isPipe(value: unknown): value is PipeTransform {
   return typeof (value as Partial<PipeTransform> | undefined)?.transform === 'function';
 }

@@ -1,6 +1,6 @@
-// Nest runs a route's own pipes after the global ones, and tells no pipe which route it serves. So
-// the value itself says that it has been checked. The apps of one process may share a pipe, and in
-// one that has not checked the value, the pipe does all its work.
+// Keeps a route's own pipes from running a schema that our pipe has already run. Nest tells no pipe
+// which route it serves, so each checked value is remembered by identity. A pipe that several apps
+// share therefore still does all its work in an app that has not checked the value.
 import { type PipeTransform, ValidationPipe } from '@nestjs/common';
 import { isObject } from '../core/support/values.js';
 import { zodPipeArgumentOf } from './neighbours/nestjs-zod.js';
@@ -15,7 +15,7 @@ export function noteOutput(output: unknown, schema: StandardSchema): unknown {
   return output;
 }
 
-/** Whether a pipe was built to run just this schema, whatever it is told of the value. */
+/** Whether the pipe was constructed with this schema, and so runs it whatever the metadata says. */
 export function wasGiven(schema: StandardSchema, pipe: PipeTransform): boolean {
   const given = zodPipeArgumentOf(pipe);
   return (staticSchemaOf(given) ?? given) === schema;

@@ -7,7 +7,7 @@ export interface SettingsWithValidation extends Settings {
   readonly validation: JsendValidationOptions | undefined;
 }
 
-/** Throws for a wrong option of our own. The other options are Nest's, and start-up warns of those. */
+/** Throws for a wrong `messages` or `plans`. An unknown option only gets a start-up warning. */
 export function toValidationSettings(
   option: boolean | JsendValidationOptions = false,
 ): JsendValidationOptions | undefined {

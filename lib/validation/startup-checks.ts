@@ -37,7 +37,7 @@ export function* unknownValidationOptions({
 
 export function* secondValidationPipes({ settings, config }: ValidatingApp): Generator<string> {
   if (!settings.validation) return;
-  // The first is the one that the option installs.
+  // The first pipe is the one that the `validation` option installs.
   const [, ...others] = globalSources('pipes', config)
     .map((source) => ('instance' in source ? source.instance : source.type))
     .filter(isValidationPipe);
@@ -46,7 +46,7 @@ export function* secondValidationPipes({ settings, config }: ValidatingApp): Gen
   }
 }
 
-/** The inputs of routes that `JsendValidationPipe` would empty, or change twice. */
+/** Warns of route inputs that `JsendValidationPipe` would empty, or transform twice. */
 export async function* changedInputs({ routes, config }: ValidatingApp): AsyncGenerator<string> {
   const globalPipes = config.getGlobalPipes();
   for (const input of routes.flatMap(inputsOf)) {
@@ -63,13 +63,16 @@ async function droppedFields(
   globalPipes: readonly unknown[],
 ): Promise<Iterable<string>> {
   const checker = [...globalPipes, ...ownPipes].map(checkerOf).find((it) => it?.dropsUnknownFields);
-  // One value of a path or a query is text, which has no fields to lose.
+  // A single path or query parameter is a string, which has no fields to lose.
   if (!checker || !isDtoCandidate(metatype) || (type !== 'body' && data !== undefined)) return [];
   const peers = await loadPeers();
   return peers ? emptiedParts(metatype, peers, checker.convertsImplicitly) : [];
 }
 
-/** A route's own pipe knows a checked value by its identity, which text lacks and a copy loses. */
+/**
+ * Warns if a schema may run twice. schema-once.ts recognises a checked value by identity, which a
+ * string lacks and a copy loses.
+ */
 function repeatedSchema(
   { metadata, ownPipes }: RouteInput,
   globalPipes: readonly unknown[],

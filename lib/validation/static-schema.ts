@@ -21,8 +21,8 @@ export function parameterSchemaOf({
 }
 
 /**
- * The metadata to show other pipes once a value has been checked: its schemas accept anything. A
- * pipe that runs them again then changes nothing, whoever wrote it, and still finds a DTO.
+ * Returns the metadata that later pipes see for a checked value. Its schemas accept anything, so
+ * any pipe that runs them changes nothing, and still finds a DTO.
  */
 export function asChecked(metadata: SchemaMetadata): ArgumentMetadata {
   const { schema, metatype } = metadata;

@@ -1,6 +1,6 @@
 // `whitelist` drops unknown keys, so a later pipe with `forbidNonWhitelisted` would find none to
-// refuse. Nest tells no pipe which others follow it. So a value that has lost keys leads back to what
-// the client sent, and the later pipe is shown that first.
+// refuse. Nest tells no pipe which pipes follow it. So the client's original is remembered for each
+// value that lost keys, and the later pipe checks that original first.
 import { type PipeTransform, ValidationPipe } from '@nestjs/common';
 import { isObject } from '../core/support/values.js';
 import { checkerOf } from './jsend-validation.pipe.js';
@@ -9,7 +9,7 @@ import { ValidationPipeAccess } from './neighbours/nest-validation-pipe.js';
 const sentAs = new WeakMap<object, unknown>();
 const tracing = new WeakSet<PipeTransform>();
 
-/** Sees to it that none of these pipes, which run in this order, passes a key that it would refuse. */
+/** Ensures that no pipe hides an unknown key from a later pipe that would refuse the key. */
 export function keepRefusingUnknownKeys(pipes: readonly PipeTransform[]): void {
   const first = pipes.findIndex(dropsUnknownKeys);
   const last = pipes.findLastIndex(refusesUnknownKeys);
@@ -32,7 +32,10 @@ function trace(pipe: PipeTransform): void {
   Reflect.set(pipe, 'transform', transform);
 }
 
-/** Forgets it too, since a pipe may give one object, such as a cached one, to several requests. */
+/**
+ * Returns the client's original and forgets it, since a pipe may return one cached object to
+ * several requests.
+ */
 function takeSent(value: unknown): unknown {
   if (!isObject(value)) return undefined;
   const sent = sentAs.get(value);

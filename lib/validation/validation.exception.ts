@@ -4,9 +4,10 @@ import { DEFAULT_FAIL_STATUS } from '../core/http/status-codes.js';
 import type { ReplyFields } from '../core/replies/reply-fields.js';
 import type { JsendFailOptions } from '../core/replies/reply-options.js';
 import type { FieldMap } from './field-map.js';
+
 const MESSAGE = 'Validation failed';
 
-/** An `HttpException`, so that it is still a refusal where this package's filter does not run. */
+/** Extends `HttpException`, so that it keeps its status code where our filter does not run. */
 export class ValidationException extends HttpException {
   constructor(fields: FieldMap, options: JsendFailOptions = {}) {
     const statusCode = options.statusCode ?? DEFAULT_FAIL_STATUS;

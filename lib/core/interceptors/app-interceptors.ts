@@ -7,21 +7,27 @@ import { isOneOf, NEST_SERIALIZERS } from '../nest/serializers.js';
 import type { MaybePromise } from '../support/maybe-promise.js';
 import { isObject } from '../support/values.js';
 
-/** An interceptor as it was registered. A request-scoped one has an instance for each request. */
+/** A registered interceptor. If it is request-scoped, each request has its own instance. */
 export interface InterceptorRef {
   readonly classOrInstance: unknown;
   instanceFor(context: ExecutionContext): MaybePromise<NestInterceptor>;
 }
 
-/** The app's interceptors around one route or action, and what they may be shown of a reply. */
+/** The app's interceptors around one handler, and how much of a reply they may see. */
 export class AppInterceptors {
-  /** A serializer with a target type or schema would shape a reply, and leave its data unfiltered. */
+  /**
+   * True where a serializer runs. A serializer with a target type or schema would apply it to the
+   * whole reply, and leave the reply's data unfiltered.
+   */
   readonly seesDataOnly: boolean;
-  /** Whether a string gets past every serializer. */
+  /** Whether every serializer leaves a string unchanged. */
   readonly passesText: boolean;
-  /** False if each is known to put nothing around a value, so that a replay need not be searched. */
+  /**
+   * Whether an interceptor may nest a reply in a value of its own. If none can, a stored result
+   * need not be searched for nested replies.
+   */
   readonly mayNest: boolean;
-  /** Whether one of them stores an exception, to throw it for a repeated request. */
+  /** Whether an interceptor stores exceptions, to throw them again for a repeated request. */
   readonly replaysExceptions: boolean;
   private readonly serializers: readonly InterceptorRef[];
   private readonly warnings = new Set<string>();
@@ -46,8 +52,8 @@ export class AppInterceptors {
   }
 
   /**
-   * A failure's data as the serializers leave it. They alone are run, since a cache would keep that
-   * data as a result. Plain details are not shown to them: the route's target type would erase them.
+   * Runs a failure's data through the serializers only, since a cache would store that data as a
+   * result. Data with no class instance is skipped, because the route's target type would erase it.
    */
   async serializeDetails(data: unknown, context: ExecutionContext): Promise<unknown> {
     if (!holdsInstance(data, new Set())) return data;

@@ -1,32 +1,35 @@
-// A result is never taken for an envelope by its shape, so one that is an envelope is wrapped again.
-// That is nearly always a mistake, and each handler gets one warning of it.
+// A plain result is always wrapped, even if it already looks like an envelope. A double envelope is
+// nearly always a mistake, so each handler gets one warning.
 import { logWarning } from '../log.js';
 import { isReply } from '../replies/reply.js';
 import { type Dictionary, isObject } from '../support/values.js';
 
 const warned = new WeakSet<object>();
-/** What `InterceptedResult` has learnt of a result, where its shape would mislead. */
+/** Whether a result is an envelope, noted by `InterceptedResult` where the shape would mislead. */
 const knownResults = new WeakMap<object, boolean>();
 
-/** Whether a plain result has an envelope already. Most results cost two looks at their keys. */
+/** Whether a plain result is already an envelope. Most results cost only two key lookups. */
 export function isWrapped(result: unknown): result is Dictionary {
   if (!isObject(result) || !('data' in result || 'message' in result)) return false;
   return knownResults.get(result) ?? (kindOf(result) !== undefined && !isReply(result));
 }
 
-/** An interceptor that gives the handler's result as `data` has made an envelope of its own. */
+/** An interceptor that returns the handler's result under `data` has made its own envelope. */
 export function noteIfWrapper(result: unknown, ofHandler: unknown): void {
   if (!isObject(result) || result === ofHandler) return;
   const data = Object.getOwnPropertyDescriptor(result, 'data');
   if (data?.enumerable && !data.get && data.value === ofHandler) knownResults.set(result, true);
 }
 
-/** A store may have kept only the data of `Jsend.success(data)`, by which the handler meant it. */
+/**
+ * Spares a stored result the warning. The handler may have returned it on purpose, as
+ * `Jsend.success(data)`, and the store kept only the data.
+ */
 export function noteReplayed(result: unknown): void {
   if (isWrapped(result)) knownResults.set(result, false);
 }
 
-/** `handler` stands for the route or action within its app. */
+/** Warns once for each `handler`, which is any object that identifies a handler within its app. */
 export function warnOfDoubleEnvelope(
   result: Dictionary,
   handler: object,
@@ -47,7 +50,7 @@ export function warnOfDoubleEnvelope(
   );
 }
 
-/** By own keys only: a class's getter is not sent, and may throw. */
+/** Reads own keys only, since a class's getter is not sent and may throw. */
 function kindOf(result: Dictionary): string | undefined {
   const status = Object.hasOwn(result, 'status') && result.status;
   if (status === 'error') return Object.hasOwn(result, 'message') ? status : undefined;

@@ -33,19 +33,23 @@ const NESTED_FAILURE =
   'a returned failure came back from a store nested in another value, so it is sent as the data of ' +
   'a success. Write "throw Jsend.fail(…)" for "return Jsend.fail(…)"';
 
-/** One value of the handler: what it was, and what the interceptors got in its place. */
+/** A value that the handler emitted, and what the interceptors were shown in its place. */
 interface Emission {
   value?: unknown;
   shown?: unknown;
 }
 
-/** One request's or call's result, on its way through the app's interceptors. */
+/**
+ * Follows the result of one handler run through the app's interceptors. They see a placeholder for
+ * a reply: a `StorableReply`, or behind a serializer only a success's data. stored-reply.ts
+ * explains the `jsendStored` marker.
+ */
 export class InterceptedResult {
-  /** Unset if the handler threw, or if an interceptor answered in its place. */
+  /** The handler's latest value. Unset if the handler threw, or an interceptor skipped it. */
   private last?: Emission;
-  private hasShownMark = false;
+  private hasShownMarker = false;
   private hasThrown = false;
-  /** Set where the interceptors got a view of the handler's exception. */
+  /** The handler's exception, if the interceptors were shown a proxy of it. */
   private proxied?: Emission;
 
   constructor(
@@ -54,13 +58,13 @@ export class InterceptedResult {
     private readonly settings: Settings,
   ) {}
 
-  /** Inside the interceptors: records each value of the handler, and gives what they are to see. */
+  /** Runs inside the app's interceptors. Records each result, and emits what they should see. */
   track(results: Observable<unknown>): Observable<unknown> {
     const tracked = results.pipe(
       concatMap((value) => {
         const emission: Emission = {};
         this.last = emission;
-        // In a list, a promise is passed on as it is, and not awaited.
+        // `concatMap` would await a bare promise. Inside an array, the promise is emitted as it is.
         if (types.isPromise(value)) return [value.then((it) => this.recordAwaited(it, emission))];
         if (this.mustHide(value)) return this.recordHidden(value, emission);
         return [this.record(value, emission)];
@@ -82,12 +86,13 @@ export class InterceptedResult {
     );
   }
 
-  /** Outside the interceptors: the reply or plain result that their last value stands for. */
+  /** Runs outside the app's interceptors. Turns their last value back into a reply or result. */
   restore(result: unknown): unknown {
     if (!this.last) return this.restoreStored(this.asThrown(result));
     const { value, shown } = this.last;
     const failure = this.failure();
-    // A success around a failure's stand-in was made without a look at it, and is no verdict.
+    // An interceptor that wraps every result in a success has also wrapped the failure's
+    // placeholder. That was no decision to succeed, so the failure is sent.
     if (isReply(result) && failure && isSuccessOf(shown, result)) return failure;
     if (isReply(result))
       return result === shown ? result : replyWithoutMarks(result, this.search());
@@ -105,12 +110,15 @@ export class InterceptedResult {
     return this.restorePlain(result, shown, false);
   }
 
-  /** A returned failure outranks an interceptor that stumbles over it, but not one that refuses. */
+  /**
+   * Returns the handler's returned failure if an interceptor then threw by accident. Otherwise it
+   * throws, so an interceptor's deliberate refusal wins.
+   */
   recover(error: unknown): ReplyFields {
     const failure = this.failure();
     if (!failure && this.hasThrown) throw this.asThrown(error);
     if (!failure || isDeliberate(error)) throw this.unmarkException(error);
-    // Where they were shown nothing, a schema is bound to object.
+    // With no placeholder, a serializer's schema is expected to throw on `undefined`.
     if (this.last?.shown !== undefined) {
       this.interceptors.warn('an interceptor threw on a returned failure, which was sent', error);
     }
@@ -122,7 +130,7 @@ export class InterceptedResult {
     return isFailure(value) ? value : undefined;
   }
 
-  /** The handler's own exception, for the view that the interceptors had of it. */
+  /** Swaps the proxy back for the handler's own exception. Any other value is unchanged. */
   private asThrown(outcome: unknown): unknown {
     return this.proxied && outcome === this.proxied.shown ? this.proxied.value : outcome;
   }
@@ -135,24 +143,27 @@ export class InterceptedResult {
     return this.mustHide(value) ? this.recordHidden(value, emission) : this.record(value, emission);
   }
 
-  /** Gives what the interceptors get in place of `value`. */
+  /** Returns what the interceptors are shown in place of `value`. */
   private record(value: unknown, emission: Emission): unknown {
     emission.value = value;
-    this.hasShownMark ||= isReply(value) && !this.interceptors.seesDataOnly;
+    this.hasShownMarker ||= isReply(value) && !this.interceptors.seesDataOnly;
     if (!isReply(value)) emission.shown = escapeMark(value);
     else if (this.interceptors.seesDataOnly) emission.shown = escapeMark(value.data);
     else emission.shown = new StorableReply(value);
     return emission.shown;
   }
 
-  /** A failure has no result to show. Text outlives a store, and a cache does not keep `undefined`. */
+  /**
+   * Hides a failure from the serializers behind a placeholder. That is a string, which survives a
+   * store, or else `undefined`, which a cache does not keep.
+   */
   private async recordHidden(reply: ReplyFields, emission: Emission): Promise<unknown> {
     const failure = withData(
       reply,
       await this.interceptors.serializeDetails(reply.data, this.context),
     );
     emission.value = failure;
-    this.hasShownMark = true;
+    this.hasShownMarker = true;
     if (this.interceptors.passesText) emission.shown = new StorableReply(failure).toText();
     return emission.shown;
   }
@@ -181,15 +192,18 @@ export class InterceptedResult {
     return data;
   }
 
-  /** `undefined` where no mark can be. A handler's plain result is never searched. */
+  /**
+   * Returns how to search for nested markers, or `undefined` if there can be none. A plain result
+   * that the handler has just returned is never searched.
+   */
   private search(): MarkSearch | undefined {
     const { interceptors, last } = this;
-    if (!interceptors.mayNest || (last && !this.hasShownMark)) return undefined;
+    if (!interceptors.mayNest || (last && !this.hasShownMarker)) return undefined;
     if (last) return { skip: isReply(last.value) ? last.value.data : undefined };
     return { onFailure: () => interceptors.warnOnce(NESTED_FAILURE) };
   }
 
-  /** An interceptor's exception gives way to its reply only if it would send a mark. */
+  /** Replaces an exception that would send a marker with its reply, minus the marker. */
   private unmarkException(error: unknown): unknown {
     const search = this.search();
     if (!search) return error;

@@ -1,12 +1,12 @@
 import { type Dictionary, isRecord } from '../support/values.js';
 
-/** An object's own keys and values. No getter runs, and a list or a buffer has none. */
+/** Returns an object's own entries without running getters. An array or a buffer has none. */
 export function membersOf(value: unknown): [string, unknown][] {
   if (!isRecord(value) || ArrayBuffer.isView(value)) return [];
   return Object.keys(value).map((key) => [key, Object.getOwnPropertyDescriptor(value, key)?.value]);
 }
 
-/** The value itself, unless `change` changes one of its members. */
+/** Returns a copy with the changed members, or `value` itself if no member changes. */
 export function mapMembers(value: unknown, change: (member: unknown) => unknown): unknown {
   const changes: [string, unknown][] = [];
   for (const [key, member] of membersOf(value)) {

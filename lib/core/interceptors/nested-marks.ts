@@ -1,5 +1,5 @@
-// An interceptor may put a marked reply anywhere in a value of its own. At that depth the mark may
-// as well be a client's, so it is not believed. It is only kept from being sent.
+// An interceptor may nest a reply, with its `jsendStored` marker, anywhere in a value of its own. A
+// client could have written a marker at that depth, so the marker is removed but never trusted.
 import { isRawBody } from '../http/raw-body.js';
 import { type Body, serialize } from '../render.js';
 import { changeFields, type ReplyFields } from '../replies/reply-fields.js';
@@ -24,11 +24,14 @@ const MAX_SEARCH_DEPTH = 32;
 export interface MarkSearch {
   /** The handler's own data, which need not be searched. */
   readonly skip?: unknown;
-  /** Is told of a marked failure in the data of a success. */
+  /** Called when the data of a success holds a stored failure. */
   readonly onFailure?: () => void;
 }
 
-/** The value itself if it holds no marked reply. Otherwise its JSON, with a plain envelope for each. */
+/**
+ * Returns a JSON copy in which each stored reply is a plain envelope, or `value` itself if it holds
+ * no stored reply.
+ */
 export function withoutMarks(
   value: unknown,
   search: MarkSearch | undefined,
@@ -48,12 +51,12 @@ export function withoutMarks(
     const { data } = JSON.parse(serialize({ status, data: value } as Body), unmark) as Body;
     return isChanged ? data : value;
   } catch {
-    // JSON cannot carry it, which is reported when it is to be sent.
+    // The value cannot be serialised. The code that sends it reports that error.
     return value;
   }
 }
 
-/** A stored reply's data, as the handler gave it. */
+/** Returns a stored reply's data as the handler returned it. */
 export function storedData(stored: StoredReply, search: MarkSearch | undefined): unknown {
   const status = isStoredFailure(stored) ? stored.status : 'success';
   return unescapeMark(withoutMarks(escapedDataOf(stored), search, status));
@@ -67,7 +70,7 @@ export function failureWithoutMarks(
   return { ...failure, optional: optionalOf(failure, search) };
 }
 
-/** The reply itself, if it holds no mark. */
+/** Returns the same reply if it holds no marker. */
 export function replyWithoutMarks(reply: ReplyFields, search: MarkSearch | undefined): ReplyFields {
   if (!search) return reply;
   const stored = asStoredReply(reply);
@@ -84,7 +87,7 @@ function optionalOf(
   return withoutMarks(optional, search, status) as object | undefined;
 }
 
-/** Sees what `JSON.stringify` would, and builds nothing. */
+/** Looks for a marker in what `JSON.stringify` would write, without building the text. */
 function mayHoldMark(value: unknown, skip: unknown, levels: number): boolean {
   if (!isObject(value)) return hasTextMark(value) && value !== skip;
   if (value === skip || value instanceof Date || ArrayBuffer.isView(value)) return false;

@@ -6,7 +6,9 @@ const POSITION = 'nestjs-jsend:interceptor-position';
 /** `JsendInterceptor` runs outside the app's interceptors, and `innerInterceptor` inside them. */
 type Position = 'outer' | 'inner';
 
-/** Marks this package's interceptors, whose classes differ between its builds. */
+/**
+ * Tags this package's interceptors. `instanceof` would fail between its ESM and CommonJS builds.
+ */
 export function OwnInterceptor(position: Position): ClassDecorator {
   return SetMetadata(POSITION, position);
 }

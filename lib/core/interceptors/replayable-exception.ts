@@ -1,5 +1,6 @@
-// An idempotency interceptor replays only what an HttpException has. So the interceptors beside one
-// get a view of the handler's exception, with the members that make the replay its first answer.
+// An idempotency interceptor stores and replays only the members of an HttpException. So it is
+// shown a proxy of the handler's exception, whose extra members make the replay match the first
+// response.
 import { declaredReply, exceptionReply, isHttpException } from '../exception-reply.js';
 import { askMapException } from '../hooks.js';
 import { membersToStore, replayedStatusOf } from '../neighbours/node-idempotency.js';
@@ -10,7 +11,7 @@ import type { Settings } from '../settings.js';
 import { type Dictionary, isObject } from '../support/values.js';
 import { copyWith } from './members.js';
 
-/** The exception itself, where its replay is right as it is. */
+/** Returns that proxy, or the exception itself if its replay needs no help. */
 export function replayable(exception: unknown, settings: Settings): unknown {
   if (!isObject(exception)) return exception;
   try {
@@ -22,26 +23,26 @@ export function replayable(exception: unknown, settings: Settings): unknown {
     const stored = JSON.parse(json) as ReplyFields & { statusCode: number };
     return proxyWith(exception, membersToStore(exception, stored));
   } catch {
-    // What cannot be read or sent is a 500 both times, and the filter logs why.
+    // An exception that cannot be read or serialised is a 500 both times. The filter logs why.
     return exception;
   }
 }
 
 function replyLostInReplay(exception: Dictionary, settings: Settings): ReplyFields | undefined {
   if (isReply(exception)) return exception;
-  // The replay would relay a bare status and its message, which are often another server's.
+  // A replay would send a plain error's status code and message, which are often another server's.
   const hasBareStatus = replayedStatusOf(exception) !== undefined && !isHttpException(exception);
   return hasBareStatus ? exceptionReply(exception, settings) : declaredReply(exception, settings);
 }
 
-/** It has the exception's class, and what an interceptor writes to it goes to the exception. */
+/** The proxy keeps the exception's class, and writes reach the exception unless it is frozen. */
 function proxyWith(exception: Dictionary, members: Dictionary): object {
-  // A proxy must give the true values of a frozen target, such as a reply.
+  // A proxy may not override the properties of a frozen target, such as a reply.
   const target = Object.isFrozen(exception) ? (copyWith(exception, {}) as object) : exception;
   return new Proxy(target, {
     get(_target, key): unknown {
       const value: unknown = Reflect.get(Object.hasOwn(members, key) ? members : exception, key);
-      // A method may use private fields.
+      // Methods are bound to the exception, since they may use its private fields.
       return typeof value === 'function' && key !== 'constructor' ? value.bind(exception) : value;
     },
   });

@@ -1,5 +1,5 @@
-// Keeps explicit replies intact through the app's interceptors, on routes and actions alike.
-// `handleWithReplies` runs outside them and `innerInterceptor` inside. The two meet on the context.
+// Keeps a handler's explicit reply intact through the app's interceptors. `handleWithReplies` runs
+// outside them and `innerInterceptor` inside, and the two share state on the execution context.
 import type { CallHandler, ExecutionContext, NestInterceptor } from '@nestjs/common';
 import type { Observable } from 'rxjs';
 import { mapLast } from '../last-value.js';
@@ -21,8 +21,8 @@ interface SharedContext extends ExecutionContext {
 }
 
 /**
- * Calls `next.handle()`, and emits what `finish` makes of the outcome, which is an explicit reply
- * or a plain result. Where an outer interceptor is already doing so, `finish` is not called.
+ * Calls `next.handle()`, and emits what `finish` returns for the explicit reply or plain result. If
+ * an outer interceptor is already doing this, `finish` is not called.
  */
 export function handleWithReplies(
   context: SharedContext,
@@ -49,5 +49,5 @@ class InnerInterceptor implements NestInterceptor {
   }
 }
 
-/** It keeps no state, because the apps of one process may share the handler that it is put on. */
+/** Holds no state, because several apps in one process may share the handler that it is put on. */
 export const innerInterceptor: NestInterceptor = new InnerInterceptor();

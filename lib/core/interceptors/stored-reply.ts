@@ -1,6 +1,9 @@
-// A store that keeps JSON, such as a cache, loses the symbol that makes a value a reply. So
-// interceptors get replies whose JSON has a mark. A client can write that mark too: a result that
-// has it is escaped before any store sees it, and a mark never brings headers or shapes a success.
+// A store that keeps JSON, such as a cache, loses the symbol that identifies a reply. So the
+// replies that interceptors see have a marker in their JSON: the `jsendStored` key, or that prefix
+// on a string.
+//
+// A client could write the marker too. So a result that has it is escaped before any store sees it,
+// and a marker never sets headers or the options of a success.
 import { asCode } from '../http/status-codes.js';
 import { type Body, serialize } from '../render.js';
 import { changeFields, type ReplyFields } from '../replies/reply-fields.js';
@@ -12,7 +15,7 @@ import { copyWith, mapMembers, membersOf } from './members.js';
 export const MARK = 'jsendStored';
 const TEXT_MARK = `${MARK}:`;
 
-/** What comes back from a store. The mark holds the fields that an envelope does not tell apart. */
+/** A reply as a store returns it. The marker's value holds the reply's fields other than data. */
 export type StoredReply = Dictionary & { readonly [MARK]: Dictionary };
 
 export type StoredFailure = StoredReply & { readonly status: 'fail' | 'error' };
@@ -27,12 +30,14 @@ export class StorableReply extends Reply {
     super({ ...changeFields(reply, {}), ...mark });
   }
 
-  /** For a reply that has become part of a larger result, where a client would see the mark. */
+  /** Drops the marker from a reply that is now nested in a result, where a client would see it. */
   unmark(): void {
     this.#isMarked = false;
   }
 
-  /** The same as a string, which Nest's serializers leave alone. */
+  /**
+   * Returns the reply as a string with the marker, since Nest's serializers leave strings alone.
+   */
   toText(): string {
     return TEXT_MARK + JSON.stringify(this);
   }
@@ -41,7 +46,7 @@ export class StorableReply extends Reply {
     const body = super.toJSON() as Body;
     if (!this.#isMarked) return body;
     body.data = escapeMark(body.data);
-    // Errors inside `data` can be told from other objects only now.
+    // `serialize` must clean a failure's errors now. After a store, they look like plain objects.
     const cleaned = this.status === 'success' ? body : (JSON.parse(serialize(body)) as Body);
     return { ...cleaned, [MARK]: this[MARK] };
   }
@@ -52,7 +57,9 @@ export function asStoredReply(value: unknown): StoredReply | undefined {
   return isRecord(stored) && isRecord(stored[MARK]) ? (stored as StoredReply) : undefined;
 }
 
-/** The stored failure that a value is, or that an interceptor has put in it, as in `{ data }`. */
+/**
+ * Finds a stored failure in the value itself or one level down, as in an interceptor's `{ data }`.
+ */
 export function storedFailureIn(value: unknown): StoredFailure | undefined {
   const whole = asStoredReply(value);
   const candidates = whole ? [whole] : membersOf(value).map(([, member]) => asStoredReply(member));
@@ -63,7 +70,10 @@ export function isStoredFailure(stored: StoredReply | undefined): stored is Stor
   return stored?.status === 'fail' || stored?.status === 'error';
 }
 
-/** A stored reply's data, with a client's marks escaped. A store that keeps objects has not done so. */
+/**
+ * Returns a stored reply's data with its markers escaped. `toJSON` does that, but a store that
+ * keeps objects never calls `toJSON`.
+ */
 export function escapedDataOf(stored: StoredReply): unknown {
   return isReply(stored) ? escapeMark(stored.data) : stored.data;
 }
@@ -79,12 +89,12 @@ export function failureOf({ status, [MARK]: mark }: StoredFailure, data: unknown
   };
 }
 
-/** Whether the reply had more to it than its data. */
+/** Whether the reply had a message, a code, a status code or optional keys. */
 export function hadOptions(stored: StoredReply): boolean {
   return Object.keys(stored[MARK]).length > 0;
 }
 
-/** Changes a value that has the mark, so that neither it nor a member can pass for a stored reply. */
+/** Escapes the marker on a value and its direct members, so that none passes for a stored reply. */
 export function escapeMark(value: unknown): unknown {
   return escapeOwn(mapMembers(value, escapeOwn));
 }

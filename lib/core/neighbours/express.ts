@@ -1,5 +1,5 @@
-// Express 4 and 5: the layers of its router, which tell a middleware's error from a route's.
-// Guarded by test/e2e/failures/middleware.spec.ts.
+// Express 4 and 5: the layers of its router, which show whether an error came from a middleware or
+// a route. Guarded by test/e2e/failures/middleware.spec.ts.
 import { type Handler, requestMethodOf } from '../nest/metadata.js';
 
 interface ExpressRoute {
@@ -13,17 +13,18 @@ interface ExpressRouter {
 interface RoutedRequest {
   /** Set by Express and the Node adapter once a route has matched. */
   readonly route?: ExpressRoute;
-  /** Express 4 has `_router`, and throws for `router`. */
+  /** Express 4 has `_router`, and throws when `router` is read. */
   readonly app?: { readonly _router?: ExpressRouter; readonly router?: ExpressRouter };
 }
 
-/** Whether the request's error came from a middleware. False where it cannot be told. */
+/** Whether the request's error came from a middleware. Returns false when that is unknown. */
 export function failedInExpressMiddleware(request: object): boolean {
   const { route, app } = request as RoutedRequest;
   if (!route) return true;
   // To Express, a middleware that is bound to one method is a route too.
   if (!route.stack || isNestRoute(route)) return false;
-  // A tracer that wraps every handler hides the mark, and then its absence says nothing.
+  // A tracer that wraps every handler hides Nest's metadata. So missing metadata counts only if
+  // some other route still has it.
   const layers = (app?._router ?? app?.router)?.stack ?? [];
   return layers.some((layer) => isNestRoute(layer.route));
 }

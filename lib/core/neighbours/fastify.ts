@@ -1,9 +1,11 @@
-// Fastify 4 and 5: its hooks, its errors, and where it treats headers in its own way. Guarded by
+// Fastify 4 and 5: its requests, its `onError` hook and its handling of headers. Guarded by
 // test/e2e/failures/middleware.spec.ts, results.spec.ts and test/unit/fastify.spec.ts.
 import type { HttpServer } from '@nestjs/common';
 import type { HttpResponse } from '../http/messages.js';
 import { checkHeader } from '../replies/reply-options.js';
+
 const HOOK_FAILED = Symbol.for('nestjs-jsend:hook-failed');
+const watched = new WeakSet<object>();
 
 interface ErrorHooks {
   addHook?(
@@ -12,9 +14,10 @@ interface ErrorHooks {
   ): unknown;
 }
 
-const watched = new WeakSet<object>();
-
-/** Nest catches what a route throws, so only other errors reach Fastify's `onError`. */
+/**
+ * Flags each request whose hook fails. Nest catches what a route throws, so only other errors reach
+ * Fastify's `onError`.
+ */
 export function watchHooks(adapter: HttpServer | null | undefined): void {
   const instance = adapter?.getInstance() as ErrorHooks | undefined;
   if (!instance?.addHook || watched.has(instance)) return;
@@ -29,12 +32,14 @@ export function isFastifyRequest(request: object): boolean {
   return Boolean(Reflect.get(request, 'raw'));
 }
 
-/** Whether the request's error came from a hook. It needs `watchHooks`. */
+/** Whether the request's error came from a hook. `watchHooks` must have run first. */
 export function failedInFastifyHook(request: object): boolean {
   return HOOK_FAILED in request;
 }
 
-/** Fastify accepts any header, and fails only when it writes them all. */
+/**
+ * Fastify accepts an invalid header when it is set, and throws only when it writes the response.
+ */
 export function dropInvalidHeaders(response: HttpResponse): void {
   for (const [name, value] of Object.entries(response.getHeaders())) {
     try {
@@ -45,7 +50,7 @@ export function dropInvalidHeaders(response: HttpResponse): void {
   }
 }
 
-/** Fastify 4 serialises an object only if it finds `json`, in lower case, in the type. */
+/** Fastify 4 serialises an object only if the content type has `json` in lower case. */
 export function hasMiscasedType(response: HttpResponse): boolean {
   const contentType = response.getHeader('content-type');
   return typeof contentType === 'string' && !contentType.includes('json');

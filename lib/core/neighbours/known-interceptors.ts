@@ -1,4 +1,5 @@
-// @nestjs/cache-manager 12. Guarded by test/e2e/nested-replies.spec.ts.
+// @nestjs/cache-manager 12 and nestjs-zod 5: how to recognise the cache interceptor and the
+// response decorators. Guarded by test/e2e/nested-replies.spec.ts and test/neighbours/zod.spec.ts.
 
 /** Whether this is `CacheInterceptor`, or a subclass that leaves `intercept` as it is. */
 export function isCacheInterceptor(prototypeOrInstance: object | null): boolean {
@@ -8,7 +9,7 @@ export function isCacheInterceptor(prototypeOrInstance: object | null): boolean 
   return isCacheInterceptor(Object.getPrototypeOf(prototypeOrInstance) as object | null);
 }
 
-/** Whether `@ZodSerializerDto` or `@ZodResponse` gives a handler's result a schema. */
+/** Whether `@ZodSerializerDto` or `@ZodResponse` sets a schema for the handler's result. */
 export function hasZodResponse(host: object, handler: object): boolean {
   return [handler, host].some((it) => Reflect.getMetadata('ZOD_SERIALIZER_DTO_OPTIONS', it));
 }

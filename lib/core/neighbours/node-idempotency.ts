@@ -1,7 +1,7 @@
 // @node-idempotency/nestjs 1. Guarded by test/neighbours/idempotency.spec.ts.
 //
-// Its interceptor stores the `status`, `response` and `options` of an exception, and replays them as
-// an HttpException. So a reply in `options` comes back, and no client can have written it.
+// Its interceptor stores an exception's `status`, `response` and `options`, and replays them as an
+// HttpException. So a reply in `options` survives the replay, and no client can forge it.
 import { statusText } from '../http/status-codes.js';
 import type { ReplyFields } from '../replies/reply-fields.js';
 import { type Dictionary, isObject, isRecord } from '../support/values.js';
@@ -12,7 +12,7 @@ export function isIdempotencyInterceptor(prototypeOrInstance: object): boolean {
   return 'handleNewRequest' in prototypeOrInstance && 'buildError' in prototypeOrInstance;
 }
 
-/** An app may rename the header, as to `X-Idempotency-Key`. */
+/** Matches loosely, since an app may rename the header, for example to `X-Idempotency-Key`. */
 export function isIdempotencyHeader(name: string): boolean {
   return name.includes('idempoten');
 }
@@ -22,13 +22,13 @@ export function hasIdempotencyKey(request: unknown): boolean {
   return isObject(headers) && Object.keys(headers).some(isIdempotencyHeader);
 }
 
-/** The status that a replay of this exception would have, where that is not the default of 500. */
+/** The status code of this exception's replay, or `undefined` where the default of 500 applies. */
 export function replayedStatusOf({ status, response }: Dictionary): number | undefined {
   const found = status ?? (isObject(response) ? response.statusCode : undefined);
   return typeof found === 'number' ? found : undefined;
 }
 
-/** What the interceptor must read from `exception`, in order to store `reply` with it. */
+/** The members that `exception` must show, so that the interceptor stores `reply` with it. */
 export function membersToStore(
   exception: Dictionary,
   reply: ReplyFields & { readonly statusCode: number },
@@ -39,7 +39,7 @@ export function membersToStore(
   return { options, status: statusCode, response: exception.response ?? message };
 }
 
-/** The reply that was stored with the exception which this one replays. */
+/** Reads the stored reply from a replayed exception. */
 export function replayedReplyOf({ options }: Dictionary): ReplyFields | undefined {
   return isObject(options) ? (options[REPLY] as ReplyFields | undefined) : undefined;
 }

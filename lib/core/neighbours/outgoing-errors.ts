@@ -1,8 +1,10 @@
-// HTTP and gRPC clients, and the SDKs built on them, in the versions of test/neighbours/packages.json.
-// Guarded by test/e2e/failures/outgoing.spec.ts and test/neighbours/outgoing-clients.spec.ts.
+// The errors of HTTP and gRPC clients and of SDKs built on them, in the versions of
+// test/neighbours/packages.json, and those of Firebase Admin 13 and 14 and better-auth 1.7. Guarded
+// by test/e2e/failures/outgoing.spec.ts, test/neighbours/outgoing-clients.spec.ts,
+// test/neighbours/firebase-admin.spec.ts (version 13 only) and test/neighbours/better-auth.spec.ts.
 //
-// Clients share no class and no flag, but each hangs parts of the exchange on its errors. The
-// parts are looked for under all their usual names, so that an unknown client is found too.
+// Clients share no error class, but each puts parts of the request or response on its errors. All
+// the usual names of those parts are tried, so that an unknown client is recognised too.
 import { IncomingMessage } from 'node:http';
 import { asCode, statusInCode } from '../http/status-codes.js';
 import { type Dictionary, isObject } from '../support/values.js';
@@ -14,10 +16,13 @@ const STATUS = ['status', 'statusCode', 'httpStatus', 'httpStatusCode', 'code'];
 const HEADERS = ['headers', 'responseHeaders'];
 const CONTENT = ['body', 'rawBody', 'responseBody', 'responseText', 'statusText'];
 
-// An error may name these for its own answer. Headers that were received always hold others.
+// The app's own error may carry these headers to be sent. A received response always has others.
 const REFUSAL_HEADER = /^(www-authenticate|retry-after|allow|(x-)?rate-?limit.*)$/i;
 
-/** Whether a client raised this about a request that the app sent. */
+// Firebase's error codes, such as auth/id-token-expired, come from a fixed table in the library.
+const FIREBASE_CODE = /^[a-z-]+\/[a-z-]+$/;
+
+/** Whether a client library threw this error about a request that the app sent. */
 export function isOutgoingError(exception: unknown): boolean {
   if (!isObject(exception) || typeof exception.getResponse === 'function') return false;
   return (
@@ -43,7 +48,7 @@ function isSentRequest(part: unknown): boolean {
   return 'headers' in part || 'getHeaders' in part || ('url' in part && 'method' in part);
 }
 
-/** SDKs often copy the parts of a response onto the error, and keep no response. */
+/** SDKs often copy the parts of a response onto the error, and keep no response object. */
 function spellsOutResponse(exception: Dictionary): boolean {
   if (partsOf(exception, HEADERS).some(wereReceived)) return true;
   const hasStatus = partsOf(exception, STATUS).some((part) => statusInCode(asCode(part)));
@@ -57,24 +62,18 @@ function wereReceived(headers: unknown): boolean {
   return names.length === 0 || !names.every((name) => REFUSAL_HEADER.test(name));
 }
 
-// Firebase Admin 13 and 14. Version 13 is guarded by test/neighbours/firebase-admin.spec.ts.
-//
-// It pastes the body of Google's response into a message, and often keeps no other part of it.
-
-// Such as auth/id-token-expired, which the library takes from a table of its own.
-const CODE = /^[a-z-]+\/[a-z-]+$/;
-
-/** Version 13 gives each error an `errorInfo`, and version 14 a `hasCode`. */
+/**
+ * Firebase Admin pastes Google's response body into the message, and often keeps no other part. Its
+ * errors have `errorInfo` in version 13, and `hasCode` in version 14.
+ */
 export function isFirebaseError({ code, errorInfo, hasCode }: Dictionary): boolean {
   const hasShape = isObject(errorInfo) || typeof hasCode === 'function';
-  return hasShape && typeof code === 'string' && CODE.test(code);
+  return hasShape && typeof code === 'string' && FIREBASE_CODE.test(code);
 }
 
-// better-auth 1.7. Guarded by test/neighbours/better-auth.spec.ts.
-
 /**
- * The `body` and `headers` of its `APIError` are those of the answer that it wants sent. SDKs have
- * errors of the same name and shape, so its `errorStack` tells it apart.
+ * The `body` and `headers` of better-auth's `APIError` are meant to be sent, and were not received.
+ * Only `errorStack` tells it from the SDK errors of the same name and shape.
  */
 function isBetterAuthError(exception: Dictionary): boolean {
   return exception.name === 'APIError' && 'errorStack' in exception;

@@ -1,10 +1,14 @@
-// A status on an error is often another server's. These are the cases in which it is ours.
+// The errors of http-errors 2 (which body parsers throw), multer 2, and Fastify 4 and 5. Guarded by
+// test/e2e/failures/middleware.spec.ts.
+//
+// An error's status code is often another server's. On these errors it is meant for our client.
 import { anInteger } from '../support/option-rules.js';
 import { type Dictionary, isError } from '../support/values.js';
 
 const aFailure = anInteger(400, 599);
+const UPLOAD_CODE = /^(LIMIT_(PART|FILE|FIELD|UNEXPECTED)_|[A-Z]+_FIELD_NAME$|STREAM_DESTROYED$)/;
 
-/** The status of an error of http-errors, a body parser, Fastify or multer, wherever it is thrown. */
+/** The status code of an error from http-errors, Fastify or multer, wherever it was thrown. */
 export function platformStatusOf(exception: Dictionary): number | undefined {
   if (!isError(exception)) return undefined;
   const hasOwnStatus = isHttpError(exception) || isFastifyError(exception);
@@ -16,22 +20,20 @@ export function middlewareStatusOf({ status, statusCode }: Dictionary): number |
   return asFailure(status) ?? asFailure(statusCode);
 }
 
-function asFailure(status: unknown): number | undefined {
-  return aFailure.accepts(status) ? (status as number) : undefined;
-}
-
-// http-errors 2, which the body parsers throw too. Guarded by test/e2e/failures/middleware.spec.ts.
-
-/** The `body` and `headers` of such an error are of our own request. */
+/** Recognises an error of http-errors. Its `body` and `headers` are not another server's. */
 export function isHttpError({ expose, status, statusCode }: Dictionary): boolean {
   return typeof expose === 'boolean' && typeof status === 'number' && status === statusCode;
 }
 
-// multer 2: the shape and the codes of its errors. Guarded by test/e2e/failures/middleware.spec.ts.
+/** Fastify sets `name` from a string literal, so a bundler does not change it. */
+export function isFastifyError({ name, code }: Dictionary): boolean {
+  return name === 'FastifyError' || code === 'FST_ERR_VALIDATION';
+}
 
-const UPLOAD_CODE = /^(LIMIT_(PART|FILE|FIELD|UNEXPECTED)_|[A-Z]+_FIELD_NAME$|STREAM_DESTROYED$)/;
-
-/** The status of a refused upload. Multer names its errors after their class, which a bundler renames. */
+/**
+ * The status code of a refused upload. The error is recognised by shape, because multer takes
+ * `name` from the class, which a bundler renames.
+ */
 function multerStatusOf({ code, storageErrors }: Dictionary): number | undefined {
   const isRefusal =
     Array.isArray(storageErrors) && typeof code === 'string' && UPLOAD_CODE.test(code);
@@ -39,7 +41,6 @@ function multerStatusOf({ code, storageErrors }: Dictionary): number | undefined
   return code === 'LIMIT_FILE_SIZE' ? 413 : 400;
 }
 
-/** The name is a literal, so a bundler leaves it alone. */
-export function isFastifyError({ name, code }: Dictionary): boolean {
-  return name === 'FastifyError' || code === 'FST_ERR_VALIDATION';
+function asFailure(status: unknown): number | undefined {
+  return aFailure.accepts(status) ? (status as number) : undefined;
 }

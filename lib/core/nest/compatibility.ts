@@ -1,5 +1,5 @@
-// A change in most private parts of Nest would make something throw. A change in these would skip a
-// guard, the validation pipe or the envelope in silence, so each is tried out at start-up.
+// Start-up probes of Nest's private parts. A change in most private parts would throw, but a change
+// in these would silently skip a guard, the validation pipe or the envelope.
 import {
   Body,
   Controller,
@@ -27,12 +27,12 @@ import {
   writesOwnResponse,
 } from './metadata.js';
 
-/** A guard, a pipe and an interceptor in one, which never runs. */
+/** Serves the probes as a guard, a pipe and an interceptor. It never runs. */
 const enhancer = { canActivate: unreachable, transform: unreachable, intercept: unreachable };
 
 /**
- * Throws, naming each part of the running Nest that is not as this package expects. Call it once Nest
- * has registered `APP_GUARD` and its kin, with the modules that it scanned for them.
+ * Throws an error that names each part of Nest that has changed. Call it after Nest has registered
+ * `APP_GUARD` and the like, with the modules that Nest scanned for them.
  */
 export function assertCompatibleNest(
   config: ApplicationConfig,
@@ -45,7 +45,7 @@ export function assertCompatibleNest(
     'the metadata of routes': findsRoute,
     'the metadata of route arguments': findsArguments,
     'the metadata of @Res({ passthrough })': findsPassthrough,
-    // Our own enhancers are put into these lists, so a copy would lose them.
+    // Our enhancers are added to these lists, and would be lost if Nest returned a copy.
     'ApplicationConfig.getGlobalGuards()': () => isShared(() => config.getGlobalGuards()),
     'ApplicationConfig.getGlobalPipes()': () => isShared(() => config.getGlobalPipes()),
     'ApplicationConfig.getGlobalInterceptors()': () =>

@@ -1,5 +1,6 @@
 // The parts of Nest's module records that this package reads. `ModulesContainer` is public, but the
-// types of what it holds are not, so they are named here alone. The batch scope tests cover each.
+// types of its contents are not, so only this file names them. The tests of provider scopes guard
+// each part.
 import type { Type } from '@nestjs/common';
 import {
   type ApplicationConfig,
@@ -20,7 +21,9 @@ export type Source<Instance = unknown> =
   | {
       readonly type: unknown;
       readonly isDurable: boolean;
-      /** Set where one instance for each user will do, since nothing in it depends on the request. */
+      /**
+       * True if nothing in it depends on the request, so that one instance per consumer is enough.
+       */
       readonly isTransient?: boolean;
       readonly resolve: (contextId: ContextId) => Promise<Instance>;
     };
@@ -45,7 +48,7 @@ export function methodsOf(host: Type): [name: string, handler: Handler][] {
 
 export interface ControllerRecord {
   readonly controller: Type;
-  /** Only a placeholder while providers are being built, or if it is request-scoped. */
+  /** A placeholder while providers are being built, and for a request-scoped controller. */
   readonly instance: Readonly<Record<string, unknown>> | null;
   readonly module: NestModuleRecord;
   readonly source: () => Source;
@@ -114,7 +117,7 @@ function sourceOf(wrapper: Wrapper, module: NestModuleRecord): Source {
   };
 }
 
-/** The source of a class or instance given to `@UseGuards` or its kin, if `module` has it. */
+/** The source of a class or instance given to `@UseGuards` and the like, if `module` has it. */
 export function enhancerSource(enhancer: unknown, module: NestModuleRecord): Source | undefined {
   if (typeof enhancer !== 'function') return { instance: enhancer };
   const wrapper = module.injectables.get(enhancer);
@@ -148,7 +151,7 @@ export function classOf(enhancer: unknown): Type {
   return (typeof enhancer === 'function' ? enhancer : (enhancer as object).constructor) as Type;
 }
 
-/** Call before Nest builds its routes. Swagger does not see the controller after this either. */
+/** Must run before Nest builds its routes. It also hides the controller from Swagger. */
 export function removeController(module: NestModuleRecord, controller: Type): void {
   module.controllers.delete(controller);
 }

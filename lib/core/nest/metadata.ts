@@ -1,5 +1,5 @@
-// Where Nest's decorators store what they are given. Nest has no public reader for it, so the keys
-// live in this file alone, and test/unit/nest-metadata.spec.ts fails when one of them changes.
+// Readers for the metadata of Nest's decorators. Nest has no public readers, so its keys are kept
+// in this file, and test/unit/nest-metadata.spec.ts fails when a key changes.
 import type { ExecutionContext, RequestMethod, Scope, Type } from '@nestjs/common';
 
 export type Handler = (...args: never[]) => unknown;
@@ -8,7 +8,7 @@ export type Version = string | symbol;
 
 export interface ParameterMetadata<Pipe = unknown> {
   readonly index: number;
-  /** Nest's own decorator, such as `Req`; `custom` for one made by `createParamDecorator`. */
+  /** The decorator's name, such as `Req`, or `custom` if `createParamDecorator` made it. */
   readonly decorator: string;
   readonly data: unknown;
   readonly pipes: readonly Pipe[];
@@ -54,7 +54,7 @@ export function httpCodeOf(handler: Handler): number | undefined {
   return read('__httpCode__', handler);
 }
 
-/** What `@Header` was given. A value may be a function that computes it. */
+/** The headers given to `@Header`. A value may be a function that computes the header. */
 export function declaredHeadersOf(handler: Handler): { name: string; value: unknown }[] {
   return read('__headers__', handler) ?? [];
 }
@@ -92,17 +92,17 @@ export function parametersOf(host: Type, methodName: string): ParameterMetadata[
   }));
 }
 
-/** The classes and instances given to `@UseGuards` and its kin: the class's, then the method's. */
+/** The arguments of `@UseGuards` and the like: first the class's, then the method's. */
 export function enhancersOf(kind: EnhancerKind, host: Type, handler: Handler): unknown[] {
   return [host, handler].flatMap((target) => read<unknown[]>(`__${kind}__`, target) ?? []);
 }
 
-/** The same for `@UseFilters`. */
+/** The arguments of `@UseFilters`: first the class's, then the method's. */
 export function filtersOf(host: Type, handler: Handler): unknown[] {
   return [host, handler].flatMap((target) => read<unknown[]>('__exceptionFilters__', target) ?? []);
 }
 
-/** What a filter's `@Catch` was given. With nothing, it catches every exception. */
+/** The types given to a filter's `@Catch`. An empty list means every exception. */
 export function caughtTypesOf(filter: Type): unknown[] {
   return read('__filterCatchExceptions__', filter) ?? [];
 }
@@ -133,7 +133,7 @@ export function scopeOf(type: Type): Scope | undefined {
   return read<{ scope?: Scope }>('scope:options', type)?.scope;
 }
 
-/** The tokens that a class has injected, into its constructor or its properties. */
+/** The tokens that are injected into a class's constructor or properties. */
 export function dependenciesOf(type: Type): unknown[] {
   const named = read<{ param: unknown }[]>('self:paramtypes', type) ?? [];
   const properties = read<{ type: unknown }[]>('self:properties_metadata', type) ?? [];

@@ -3,7 +3,7 @@
 import * as common from '@nestjs/common';
 import type { ClassSerializerInterceptorOptions as Options, Type } from '@nestjs/common';
 
-/** The second came with Nest 12, so it cannot be imported by name. */
+/** `StandardSchemaSerializerInterceptor` is new in Nest 12, so it cannot be imported by name. */
 export const NEST_SERIALIZERS = Object.entries(common)
   .filter(([name]) => /^(Class|StandardSchema)SerializerInterceptor$/.test(name))
   .map(([, serializer]) => serializer as Type);
@@ -14,13 +14,13 @@ export function isOneOf(classes: readonly Type[], enhancer: unknown): boolean {
   return classes.some((type) => example === type.prototype || example instanceof type);
 }
 
-/** The options with which the class serializer runs for a handler, if it is among `interceptors`. */
+/** The class serializer's options for a handler, if that serializer is among `interceptors`. */
 export function serializerOptionsOf(
   controller: object,
   handler: object,
   interceptors: readonly unknown[],
 ): Options | undefined {
-  // The innermost one is the last that sees instances.
+  // Only the innermost serializer sees class instances.
   const serializer = interceptors.findLast((it) =>
     isOneOf([common.ClassSerializerInterceptor], it),
   );

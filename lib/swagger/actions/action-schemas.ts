@@ -58,7 +58,9 @@ function withArguments(
   };
 }
 
-/** Its `args` lack what `refs` fill in, so they cannot be held to the action's schema. */
+/**
+ * A call with `refs` omits the arguments that they fill in, so the action's schema cannot apply.
+ */
 function callWithRefs(actions: readonly PublishedAction[]): Schema {
   const among = (names: string[]): Schema => ({ type: 'string', enum: [...new Set(names)] });
   return objectSchema(

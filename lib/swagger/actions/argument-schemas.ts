@@ -23,7 +23,10 @@ export class ArgumentSchemas {
     this.definitions = new DefinitionSchemas(context.components, context.settings.batch.typeDefs);
   }
 
-  /** `undefined` for an action that takes none. `operation` has its DTO or `@ApiBody` as its body. */
+  /**
+   * Returns `undefined` for an action with no arguments. The request body of `operation` is the
+   * action's DTO or `@ApiBody`.
+   */
   of(action: ActionDefinition, operation: Operation): Arguments | undefined {
     const schema = this.schemaOf(action, operation);
     if (!schema) return undefined;
@@ -44,7 +47,7 @@ export class ArgumentSchemas {
       const name = pascalCase(`${action.service} ${action.name} args`);
       return describeSchema(standard, 'input', name, components) ?? {};
     }
-    // Generators read a class that Swagger knows nothing about as an object that must stay empty.
+    // Generators would read a model with no known properties as an object that must stay empty.
     const { properties } = components.resolve(declared);
     if (properties && Object.keys(properties).length === 0)
       return { type: 'object', additionalProperties: true };

@@ -7,7 +7,7 @@ import type { PublishedAction } from './published-actions.js';
 
 const READING_NAME = /^(list|get|find|search|count|read|me|ping|status|health)(?![a-z])/;
 
-/** A batch for "Try it out", of the one call that is likeliest to work as it stands. */
+/** A batch for "Try it out", with the one call that is likeliest to work unedited. */
 export function batchExample(
   actions: readonly PublishedAction[],
   components: Components,
@@ -22,7 +22,10 @@ export function batchExample(
     }));
 }
 
-/** Made-up arguments weigh most, since they may be refused. Then comes a call that may write. */
+/**
+ * Scores an action as an example; lower is better. Required arguments weigh most, since made-up
+ * values may be refused. Next comes a call that may write.
+ */
 function drawbacks({ name, handler, args, operation }: PublishedAction): number {
   const reads = requestMethodOf(handler) === RequestMethod.GET || READING_NAME.test(name);
   return [

@@ -54,7 +54,7 @@ function requestSchema(
     stopOnFailure: FLAG,
     ...(settings.batch.transaction && { atomic: FLAG }),
   };
-  // Programs that orval generated know this form by this name.
+  // Clients that orval has generated depend on this name.
   const withModes = components.add('BatchRequestOneOf', objectSchema({ requests: list }, modes));
   return components.add('BatchRequest', eitherOf([list, withModes]));
 }

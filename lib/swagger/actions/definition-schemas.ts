@@ -80,7 +80,7 @@ export class DefinitionSchemas {
   }
 }
 
-/** `nullable` counts only beside a `type`, so of several alternatives the first one takes it. */
+/** `nullable` counts only beside a `type`, so in a union the first alternative gets it. */
 function withNullable(schema: Schema): Schema {
   const keyword = schema.oneOf ? 'oneOf' : 'anyOf';
   const [first, ...others] = schema[keyword] ?? [];

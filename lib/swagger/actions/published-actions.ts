@@ -61,12 +61,12 @@ export function publishedActions(
     return publish(
       scanned.operation,
       argumentSchemas.of(action, scanned.operation),
-      scanned.standIn,
+      scanned.placeholder,
     );
   });
 }
 
-/** The declared responses whose status matches, each with the schema of its JSON. */
+/** The declared responses whose status code matches, each with the schema of its JSON. */
 function responsesOf(
   { responses }: Operation,
   statuses: RegExp,
@@ -84,7 +84,8 @@ function dataOf(operation: Operation, context: RewriteContext): Schema {
   const declared = (statuses: RegExp): Schema[] =>
     responsesOf(operation, statuses, context)
       .map(([, schema]) => schema)
-      // The CLI plugin writes a bare object for any type that it cannot name, even a union with null.
+      // The CLI plugin writes a bare object for any type that it cannot name, even a union with
+      // null.
       .filter(({ type = 'object', ...rest }) => type !== 'object' || Object.keys(rest).length > 0);
   const schemas = [declared(/^2/), declared(/^default$/)].find(({ length }) => length > 0);
   return schemas ? eitherOf(schemas) : {};
@@ -101,7 +102,7 @@ function failsOf(
   for (const { code, statusCode, data = responses.get(String(statusCode)) ?? {} } of failures) {
     byCode.set(String(code), [...(byCode.get(String(code)) ?? []), data]);
   }
-  // A status that is declared with no failure of its own is one of Nest's, whose code is the status.
+  // A status code with no `@ApiFail` is taken for a Nest exception, whose `code` is that number.
   for (const [status, schema] of responses) {
     if (!failures.some(({ statusCode }) => String(statusCode) === status))
       byCode.set(status, [schema]);

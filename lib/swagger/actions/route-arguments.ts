@@ -10,14 +10,14 @@ import type { Arguments } from './argument-schemas.js';
 /** A route's operation in the document, before the rewrite. */
 export interface RouteOperation {
   readonly route: Route;
-  /** Those of the route's own path. A call takes the global prefix's from its batch. */
+  /** The parameters of the route's own path. Those of the global prefix come from the batch. */
   readonly pathParameters: readonly string[];
   readonly operation: Operation;
 }
 
 /**
- * The `{ params, query, body }` of a route that is an action, which has an operation for each of
- * its paths. `undefined` if it takes none of them.
+ * Describes the `{ params, query, body }` of a route action, which has an operation for each of its
+ * paths. Returns `undefined` if the route takes none of the three.
  */
 export function routeArguments(
   operations: readonly RouteOperation[],
@@ -46,7 +46,8 @@ function argumentsAt(
   const body = operation.requestBody && components.inline('requestBodies', operation.requestBody);
   const media = body?.content?.[JSON_MEDIA_TYPE] ?? Object.values(body?.content ?? {})[0];
 
-  // Swagger says nothing of `@Body('name')`, or of `@Query()` with no class, but the route reads them.
+  // Swagger says nothing of `@Body('name')`, or of `@Query()` with no class, but the route reads
+  // them.
   const read = parametersOf(route.controller, route.methodName);
   const undescribed = (decorator: string, schema: Schema): Arguments | undefined =>
     read.some((it) => it.decorator === decorator) ? { schema, isRequired: false } : undefined;

@@ -3,7 +3,7 @@ import { mapSchema, mapValues } from '../schema-walk.js';
 
 /**
  * Moves the default of each optional property into its description. Outside a request body,
- * openapi-typescript takes a property that has a default to be always there, so callers would have to send it.
+ * openapi-typescript makes a property with a default required, so callers would have to send it.
  */
 export function withDefaultsAsText(schema: Schema): Schema {
   return mapSchema(schema, (part) => {

@@ -4,8 +4,8 @@ import type { Schema } from '../openapi.types.js';
 import { namesIn, relink } from '../schema-walk.js';
 
 /**
- * Another view of a document's named schemas. One that `change` alters, or that leads to such a one,
- * gets a copy under a new name. The original stays, since other operations may need it as it is.
+ * A variant of a document's named schemas. Each schema that `change` alters, or that refers to an
+ * altered schema, is copied under a new name. The original stays for other operations.
  */
 export class SchemaVariant {
   private readonly changed = new Map<string, Schema | undefined>();
@@ -17,7 +17,7 @@ export class SchemaVariant {
     private readonly change: (model: Schema, name: string) => Schema,
   ) {}
 
-  /** `schema`, with references to the copies. */
+  /** Returns `schema` with its references pointed at the copies. */
   of(schema: Schema): Schema {
     return relink(schema, (name) => this.copyOf(name));
   }

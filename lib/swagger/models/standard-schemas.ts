@@ -6,7 +6,7 @@ import type { Schema } from '../openapi.types.js';
 import { mapValues, relink } from '../schema-walk.js';
 import { withDefaultsAsText } from './defaults.js';
 
-/** What a schema takes, or what it gives after its defaults and transforms. */
+/** What a schema accepts, or what it returns after its defaults and transforms. */
 type Side = 'input' | 'output';
 
 interface Convertible {
@@ -33,21 +33,21 @@ export function describeSchema(
   );
   for (const [key, part] of Object.entries(parts)) {
     const linked = relink(part, (target) => slots[target]?.reference);
-    // These belong to a JSON Schema of its own, and OpenAPI 3.0 forbids them.
+    // These keywords belong to a standalone JSON Schema, and OpenAPI 3.0 forbids them.
     for (const keyword of ['$schema', '$id', 'id']) delete linked[keyword];
     slots[key]?.define(withDefaultsAsText(linked));
   }
   return slots['#']?.reference;
 }
 
-/** Whether a call without arguments is refused. `undefined` if the schema cannot say so at once. */
+/** Whether a call without arguments is refused, or `undefined` if the schema is asynchronous. */
 export function needsArguments(schema: StandardSchema): boolean | undefined {
   try {
-    // A call without arguments is tried as both.
+    // The server tries missing arguments both as `undefined` and as `{}`.
     for (const nothing of [undefined, {}]) {
       const result = schema['~standard'].validate(nothing);
       if (result instanceof Promise) {
-        // Nothing waits for it, and a rejection would end the process.
+        // Nothing awaits the promise, and a rejection would end the process.
         result.catch(() => undefined);
         return undefined;
       }

@@ -10,7 +10,8 @@ import {
 let storage: TransformStorage | undefined;
 let isImporting = true;
 
-// The peer is optional and `withJsend` is synchronous. In a bundle, only this import can find it.
+// class-transformer is optional and `withJsend` is synchronous, so the import starts at load time.
+// In a bundle, only this import can find the package.
 importStorage().then(
   (imported) => {
     storage = imported ?? storage;
@@ -19,7 +20,7 @@ importStorage().then(
   () => (isImporting = false),
 );
 
-/** Under ESM the import may still be on its way, and then the app's own copy is required. */
+/** Under ESM the import may still be pending. Then `require` loads the app's own copy. */
 export function transformStorage(): TransformStorage | undefined {
   if (isImporting) storage ??= requireFrom(process.argv[1] ?? '.') ?? requireFrom('package.json');
   return storage;

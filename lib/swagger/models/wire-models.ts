@@ -20,7 +20,7 @@ import { withDefaultsAsText } from './defaults.js';
 import { SchemaVariant } from './schema-variant.js';
 import { transformStorage } from './transform-storage.js';
 
-/** Swagger describes a class as it is written. This gives it as it travels. */
+/** Adapts Swagger's model of a class to the JSON that class-transformer writes or reads for it. */
 export class WireModels {
   private readonly classes = new Map<string, Type>();
   private readonly outputs = new Map<string, SchemaVariant>();

@@ -10,7 +10,7 @@ import {
   MAX_GAPS,
 } from './limits.js';
 
-/** Refuses a value that cannot be walked in the time of its size. A cycle is too deep. */
+/** Refuses a value that nests too deep, or has a list with too many gaps. A cycle is too deep. */
 export function checkShape(value: unknown, exceed: Exceed, levels = MAX_DEPTH): void {
   if (!hasMembers(value)) return;
   if (levels === 0) throw exceed(LIMIT_MESSAGES.depth);
@@ -22,7 +22,7 @@ export function checkShape(value: unknown, exceed: Exceed, levels = MAX_DEPTH): 
   }
 }
 
-/** Refuses a value of a sound shape that would cost class-transformer more than its size. */
+/** Refuses a value that passed `checkShape`, but would cost class-transformer too much work. */
 export function checkInput(
   value: unknown,
   type: unknown,
@@ -33,7 +33,7 @@ export function checkInput(
   const leads = new Set<unknown>();
   if (!findSparse(value, leads, exceed)) return;
 
-  // An object with a far index may as well be a table by id. Only its type can tell.
+  // An object with a huge numeric key may be a harmless table by id. Only its type can tell.
   const visit = (part: unknown, types: readonly unknown[]): void => {
     if (!leads.has(part)) return;
     if (Array.isArray(part)) return part.forEach((item) => visit(item, types));
@@ -48,7 +48,7 @@ export function checkInput(
   visit(value, [type]);
 }
 
-/** Refuses an object with more keys than class-transformer can read in the time of their size. */
+/** Refuses an object with too many keys, since class-transformer takes quadratic time on them. */
 export function checkKeys(value: unknown, exceed: Exceed): void {
   findSparse(value, new Set(), exceed);
 }
@@ -63,7 +63,7 @@ function hasMembers(value: unknown): value is Dictionary {
   return isObject(value) && !ArrayBuffer.isView(value);
 }
 
-/** Adds to `leads` each object that would make a sparse list, and all that hold one. */
+/** Adds to `leads` each object that would become a sparse list, and each of its ancestors. */
 function findSparse(value: unknown, leads: Set<unknown>, exceed: Exceed): boolean {
   if (!hasMembers(value)) return false;
   const isList = Array.isArray(value);
@@ -110,7 +110,7 @@ function typesOfField(
     ? typeFunction({
         object,
         property: name,
-        // It stands for the instance that is being filled.
+        // A placeholder for the instance that class-transformer would be filling.
         get newObject(): object {
           return Object.setPrototypeOf({ ...object }, new (owner as Type<object>)()) as object;
         },

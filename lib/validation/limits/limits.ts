@@ -1,18 +1,20 @@
-// Each limit marks a place where the work of a check would outgrow the size of its input.
+// Each limit stops an input whose check would cost far more than its size suggests.
 import { isObject } from '../../core/support/values.js';
 
 /** Validators recurse, and a body of a few kilobytes can nest deeper than the stack. */
 export const MAX_DEPTH = 256;
-/** A far index, or a `length`, makes a huge list out of a few bytes. */
+/** A huge index, or a `length` key, makes a huge list out of a few bytes. */
 export const MAX_GAPS = 100;
-/** class-transformer compares each key of an object with each other, as `@ArrayUnique` does items. */
+/**
+ * class-transformer compares all pairs of an object's keys, and `@ArrayUnique` all pairs of items.
+ */
 export const MAX_COMPARED = 10_000;
 /** With two `@ValidateNested` on a property, class-validator's work doubles at each level. */
 export const MAX_CHECKS_PER_VALUE = 10;
 export const FREE_CHECKS = 5000;
-/** A plan's checks cost far less. After this many, it runs one `@ValidateNested` of each property. */
+/** A plan's checks are far cheaper. After this many, it runs one `@ValidateNested` per property. */
 export const MAX_REPEATING_CHECKS = 20_000;
-/** Where a message quotes a value, class-validator puts that value in for each `$value` within it. */
+/** If a message quotes a value, class-validator expands each `$value` inside that value too. */
 const MAX_EXPANSIONS = 100;
 
 export const LIMIT_MESSAGES = {
@@ -24,7 +26,7 @@ export const LIMIT_MESSAGES = {
   expansions: `must not have a text in which "$value" expands more than ${MAX_EXPANSIONS} times`,
 };
 
-/** Gives the exception that refuses a value with this message. */
+/** Returns the exception that refuses a value with this message. */
 export type Exceed = (limit: string) => Error;
 
 /** Stops at the limit, so a list of any length costs no more than its items. */
@@ -48,7 +50,7 @@ export function checkUniqueItems(value: unknown, rule: { each: boolean }, exceed
 export function expandsTooOften(value: unknown): boolean {
   if (typeof value !== 'string' || !value.includes('$value')) return false;
   const count = (pattern: RegExp): number => value.match(pattern)?.length ?? 0;
-  // In a replacement, these two stand for the text before and after the match.
+  // In `String.replace`, these two patterns insert the text before and after the match.
   return count(/\$value/g) * (1 + count(/\$[`']/g)) > MAX_EXPANSIONS;
 }
 

@@ -18,11 +18,11 @@ import {
 } from './limits.js';
 
 /**
- * Refuses an instance that would cost class-validator more than its size, before any rule runs.
- * One serves one check, and adds up all that class-validator is given in it.
+ * Refuses an instance that would cost class-validator too much work, before any rule runs. Create a
+ * `RuleLimits` for each check, since it adds up the work of all the instances that it is given.
  */
 export class RuleLimits {
-  /** How often class-validator will look at a value, over all values. */
+  /** How many visits class-validator will make, summed over all values. */
   checks = 0;
   private values = 0;
   private readonly ancestors = new Set<object>();
@@ -41,7 +41,7 @@ export class RuleLimits {
     }
   }
 
-  /** class-validator comes to `value` so many `times`, and each time enters it for each nested rule. */
+  /** class-validator reaches `value` this many `times`, and enters it once per nested rule. */
   private visit(value: unknown, times: number, nestedRules: number): void {
     const entries = times * nestedRules;
     this.values++;

@@ -22,7 +22,7 @@ interface Exposure {
   readonly until?: number;
 }
 
-/** test/validators/run.mjs runs on each of these. */
+/** test/validators/run.mjs tests each of these versions. */
 export const TESTED_TRANSFORMERS = ['0.5.1'];
 
 /** Where the package keeps its storage. */
@@ -50,20 +50,20 @@ export interface TransformStorage {
 export interface DecoratedProperty {
   readonly name: string;
   readonly type: TypeMetadata | undefined;
-  /** Those that apply from plain to class, in the order in which they run. */
+  /** The transforms from plain to class, in the order in which they run. */
   readonly transforms: readonly TransformMetadata[];
 }
 
 export interface TransformStore {
-  /** What has `@Type` or `@Transform`; `undefined` if the class has `@Expose` or `@Exclude`. */
+  /** The properties with `@Type` or `@Transform`, or `undefined` under `@Expose` or `@Exclude`. */
   propertiesOf(type: Type, watch: MetadataWatch): DecoratedProperty[] | undefined;
   /** The property that a key of the input fills, and its `@Type`. */
   fieldFor(type: Type, key: string): { name: string; declared: TypeMetadata | undefined };
-  /** What a `@Transform` is told when `plainToInstance` is given no options. */
+  /** The `type` and `options` that a `@Transform` gets when `plainToInstance` has no options. */
   readonly defaults: TransformSetting;
 }
 
-/** Gives `undefined` if the package is not installed, or has no such file. */
+/** Returns `undefined` if the package is not installed, or has no such file. */
 export async function importStorage(): Promise<TransformStorage | undefined> {
   try {
     // A bundler follows only a literal name.
@@ -75,7 +75,9 @@ export async function importStorage(): Promise<TransformStorage | undefined> {
   }
 }
 
-/** Gives `undefined` if it cannot be read. A bundler inlines the file that is beside the code. */
+/**
+ * Returns `undefined` if the version cannot be read. A bundler inlines the imported package.json.
+ */
 export async function transformerVersion(): Promise<string | undefined> {
   try {
     return (await import('class-transformer/package.json', { with: { type: 'json' } })).default
@@ -96,7 +98,7 @@ async function importBundledStorage(): Promise<TransformStorage | undefined> {
   }
 }
 
-/** Gives `undefined` if this class-transformer is not laid out as expected. */
+/** Returns `undefined` if this class-transformer is not laid out as expected. */
 export async function openTransformStore(
   transformer: typeof ClassTransformer,
 ): Promise<TransformStore | undefined> {
@@ -155,7 +157,10 @@ function readProperties(
   }));
 }
 
-/** The key that a property of `type` has in JSON, or `undefined` if the transformation leaves it out. */
+/**
+ * The key that a property of `type` has in JSON, or `undefined` if the transformation leaves it
+ * out.
+ */
 export function plainKeyOf(
   storage: TransformStorage | undefined,
   type: Type,

@@ -15,7 +15,7 @@ export type RuleSelection = Pick<
 
 export interface Constraint {
   readonly name: string;
-  /** Read it for each use: it may come from the app's container. */
+  /** Must be read for each use, since the instance may come from the app's container. */
   readonly instance: ClassValidator.ValidatorConstraintInterface;
 }
 
@@ -27,9 +27,12 @@ export interface RuleStore {
     watch: MetadataWatch,
   ): Record<string, RuleMetadata[]>;
   constraintsOf(rule: RuleMetadata, watch: MetadataWatch): Constraint[];
-  /** 0.14 ignores it, yet shares its store with any copy of 0.15 that the app's packages bring. */
+  /**
+   * Whether a rule's `validateIf` applies. 0.14 ignores that option, but may find it in the store,
+   * which it shares with any copy of 0.15 in the app.
+   */
   readonly heedsValidateIf: boolean;
-  /** Calls a message that is a function, and fills in `$property` and its kin. */
+  /** Calls a message that is a function, and fills in tokens such as `$property`. */
   fillMessage(message: RuleMetadata['message'], args: RuleArguments): string;
 }
 
@@ -37,7 +40,7 @@ interface Utils {
   ValidationUtils: { replaceMessageSpecialTokens: RuleStore['fillMessage'] };
 }
 
-/** test/validators/run.mjs runs on each of these. */
+/** test/validators/run.mjs tests each of these versions. */
 export const TESTED_VALIDATORS = ['0.14.0', '0.14.1', '0.14.2', '0.14.3', '0.14.4', '0.15.1'];
 
 const KNOWN_TYPES = [
@@ -71,7 +74,9 @@ export function isKnownRule(rule: RuleMetadata): boolean {
   );
 }
 
-/** Gives `undefined` if it cannot be read. A bundler inlines the file that is beside the code. */
+/**
+ * Returns `undefined` if the version cannot be read. A bundler inlines the imported package.json.
+ */
 export async function validatorVersion(): Promise<string | undefined> {
   try {
     return (await import('class-validator/package.json', { with: { type: 'json' } })).default
@@ -81,7 +86,7 @@ export async function validatorVersion(): Promise<string | undefined> {
   }
 }
 
-/** `@ArrayUnique` compares each item with each other. */
+/** `@ArrayUnique` compares all pairs of items. */
 export function comparesAllPairs({ name }: RuleMetadata): boolean {
   return name === 'arrayUnique';
 }
@@ -90,7 +95,7 @@ export function isNested({ type }: RuleMetadata): boolean {
   return type === 'nestedValidation';
 }
 
-/** Gives `undefined` if this class-validator is not laid out as expected. */
+/** Returns `undefined` if this class-validator is not laid out as expected. */
 export async function openRuleStore(
   validator: typeof ClassValidator,
   version?: string,
@@ -126,7 +131,7 @@ export async function openRuleStore(
           watch.watchLength(registered);
           return registered;
         }
-        // The container would search every instance that it has, and a wrapper has no state.
+        // A wrapper has no state, so a new instance spares the container's search of all instances.
         const Wrapper = constraintCls as Type<Constraint['instance']>;
         return registered.map(({ name }) => ({ name, instance: new Wrapper() }));
       },
@@ -138,7 +143,10 @@ export async function openRuleStore(
   }
 }
 
-/** class-validator wraps each rule that is given as an object, its own too, in a class of one text. */
+/**
+ * class-validator wraps each rule that is given as an object, including its own, in a class. All
+ * those classes have the same source text, which identifies them.
+ */
 function sourceOfWrappers(validator: typeof ClassValidator): string {
   class Probe {}
   validator.IsDefined()(Probe.prototype, 'field');

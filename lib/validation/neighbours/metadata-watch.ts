@@ -1,6 +1,6 @@
 /**
- * Notices that decorator metadata has changed since it was read. A decorator may be applied at any
- * time, and asking this is cheap enough to do for each object.
+ * Detects that decorator metadata has changed since it was read, as a decorator may be applied at
+ * any time. `isCurrent` is cheap enough to call for each object.
  */
 export class MetadataWatch {
   private readonly maps: { map: ReadonlyMap<unknown, unknown>; size: number }[] = [];
@@ -40,7 +40,7 @@ function haveSameItems(list: readonly unknown[], other: readonly unknown[]): boo
   return true;
 }
 
-/** Remembers what `read` makes of each class, until what it watched has changed. */
+/** Caches the result of `read` for each class, until the metadata that it watched changes. */
 export function cachedByClass<Class extends object, Result>(
   read: (type: Class, watch: MetadataWatch) => Result,
 ): (type: Class) => Result {

@@ -15,11 +15,11 @@ export type Validate = (
   options?: ValidatorOptions,
 ) => ValidationError[] | Promise<ValidationError[]>;
 
-/** What differs between versions of the pipe, and shows only when it runs. */
+/** Differences between versions of Nest's pipe that show only when the pipe runs. */
 export interface PipeHabits {
   /** Nest 11 closes the gaps of lists in its input only, and Nest 12 in the instance too. */
   readonly closesGaps: boolean;
-  /** Whether an error has its `target` where the options do not say. */
+  /** Whether an error includes its `target` by default. */
   readonly showsTarget: boolean;
 }
 
@@ -44,8 +44,9 @@ const runningHooks = new AsyncLocalStorage<Hooks & { pipe: object }>();
 const redirected = new WeakSet<object>();
 
 /**
- * Nest's pipe, built without a side effect. Nest keeps one class-validator and one class-transformer
- * for all its pipes, and the last step of its constructor replaces them. This one stops before that.
+ * Nest's pipe, built without a side effect. Nest's constructor ends by replacing the
+ * class-validator and class-transformer that all its pipes share, so `loadValidator` throws to stop
+ * it early.
  */
 export class ValidationPipeAccess extends ValidationPipe {
   static create(options: ValidationPipeOptions, validate: Validate): ValidationPipeAccess {
@@ -65,7 +66,7 @@ export class ValidationPipeAccess extends ValidationPipe {
     return this.prototype.transformPrimitive(value, metadata);
   }
 
-  /** Gives Nest these packages, unless a pipe has given it some, and watches its pipe at work. */
+  /** Runs a probe through Nest's pipe. If no pipe has loaded packages yet, Nest gets `packages`. */
   static async habits(packages: ValidationPipeOptions): Promise<PipeHabits> {
     let showsTarget = true;
     const pipe = this.create({ transform: true }, (_instance, options) => {
@@ -92,8 +93,8 @@ export class ValidationPipeAccess extends ValidationPipe {
   }
 
   /**
-   * Runs an app's `pipe`, which refuses through `exceptionFactory` and calls `beforeRules` with each
-   * instance. For its other callers `pipe` behaves as before.
+   * Wraps an app's `pipe`, so that it refuses through `exceptionFactory` and calls `beforeRules`
+   * with each instance. For its other callers, `pipe` behaves as before.
    */
   static runningWith(
     pipe: ValidationPipe,
@@ -139,7 +140,9 @@ export class ValidationPipeAccess extends ValidationPipe {
     this.stripProtoKeys(value);
   }
 
-  /** What the pipe does to an instance before the rules run. It may refuse bytes as a nested DTO. */
+  /**
+   * What the pipe does to an instance before the rules run. It may refuse bytes as a nested DTO.
+   */
   screen(instance: object, { closesGaps }: PipeHabits): ValidationError[] {
     const newer = this as unknown as NewerMembers;
     if (closesGaps) newer.closeArrayGaps?.(instance);
@@ -160,7 +163,10 @@ export class ValidationPipeAccess extends ValidationPipe {
   }
 }
 
-/** Nest's `transform` sees the overrides. What else it calls runs on the pipe, private fields and all. */
+/**
+ * Nest's `transform` sees the overrides. Other methods are bound to the real pipe, since they may
+ * use private fields.
+ */
 function proxyOf(pipe: ValidationPipe, overrides: Overrides): PipeTransform {
   return new Proxy(pipe, {
     get: (_pipe, key): unknown => {

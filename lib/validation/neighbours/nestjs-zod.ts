@@ -1,8 +1,8 @@
-// nestjs-zod 5: how its pipe and its response decorators are recognised.
-// Guarded by test/neighbours/zod.spec.ts.
+// nestjs-zod 5: how to recognise its pipe and read the pipe's schema. Guarded by
+// test/neighbours/zod.spec.ts.
 import { isObject } from '../../core/support/values.js';
 
-/** The pipe is known by a field, since a bundler renames its class. */
+/** The pipe is recognised by a field, since a bundler renames its class. */
 export function isZodPipe(pipe: unknown): pipe is { schemaOrDto: unknown } {
   return isObject(pipe) && 'schemaOrDto' in pipe;
 }

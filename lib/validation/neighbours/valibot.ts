@@ -1,6 +1,6 @@
 // valibot 1: the wording of its default messages. Guarded by test/e2e/validation.spec.ts.
 
-/** Its default messages end with the submitted value, which may be a password. */
+/** valibot's default messages end with the submitted value, which may be a password. */
 export function withoutReceivedValue(issue: { readonly message: string }): string {
   if (!('received' in issue)) return issue.message;
   return issue.message.replace(/(?:,| but|:) received .*/is, '');

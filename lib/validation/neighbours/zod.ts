@@ -5,7 +5,7 @@ interface ZodType {
   readonly def?: { type: string; coerce?: boolean; shape?: Record<string, ZodType> };
 }
 
-/** The methods that pipes written for zod call, as a schema that accepts anything has them. */
+/** Versions of zod's parse methods that accept anything, for pipes that call those methods. */
 export const ACCEPTING_ZOD_METHODS = {
   parse: (value: unknown) => value,
   parseAsync: (value: unknown) => Promise.resolve(value),

@@ -2,14 +2,16 @@ import type { ValidationError } from '@nestjs/common';
 import type { ValidatorOptions } from 'class-validator';
 import type { MaybePromise } from '../../core/support/maybe-promise.js';
 
-/** One property's place in the result. It stays empty if its asynchronous rules pass. */
+/** The errors of one property. A finding stays empty if its asynchronous rules pass. */
 export interface Finding extends ValidationError {
   constraints: Record<string, string>;
   children: ValidationError[];
   contexts: Record<string, object> | undefined;
 }
 
-/** Without a `property`, its children are errors of class-validator's own, about the same object. */
+/**
+ * A finding with no `property` only holds class-validator's own errors for `target`, as children.
+ */
 export function newFinding(target: object, property?: string, value?: unknown): Finding {
   return {
     target,
@@ -27,7 +29,7 @@ export function addContext(finding: Finding, kind: string, context: unknown): vo
   finding.contexts[kind] = Object.assign(finding.contexts[kind] ?? {}, context);
 }
 
-/** Gives the errors that class-validator would, down to the order of their keys. */
+/** Returns the errors that class-validator would, down to the order of their keys. */
 export function toValidationErrors(
   findings: readonly ValidationError[],
   ErrorClass: new () => ValidationError,
@@ -50,7 +52,7 @@ export function toValidationErrors(
   return findings.flatMap(convert);
 }
 
-/** The rules of one value that have yet to answer. */
+/** The asynchronous rules of one check that have not settled yet. */
 export class PendingRules {
   private readonly promises: PromiseLike<unknown>[] = [];
 
@@ -58,13 +60,13 @@ export class PendingRules {
     this.promises.push(promise);
   }
 
-  /** Gives the findings once all rules have answered, or `undefined` if none refused. */
+  /** Returns the findings once all rules have settled, or `undefined` if no rule refused. */
   settle(findings: ValidationError[]): MaybePromise<ValidationError[] | undefined> {
     if (this.promises.length === 0) return findings.length > 0 ? findings : undefined;
     return Promise.all(this.promises).then(() => (findings.some(refuses) ? findings : undefined));
   }
 
-  /** After a rule has thrown, nothing waits for these, and a rejection would end the process. */
+  /** Once a rule has thrown, nothing awaits the others, and a rejection would end the process. */
   abandon(): void {
     for (const promise of this.promises) promise.then(undefined, () => undefined);
   }

@@ -30,7 +30,7 @@ const CONVERSIONS = new Map<unknown, (value: never) => unknown>([
 
 let sharedPlans: PlanLookup | undefined;
 
-/** Gives what `plainToInstance` would, for plain data. */
+/** Returns a function that builds what `plainToInstance` would from plain data. */
 export function instanceBuilder(
   { transformer, transformStore: store }: Peers,
   given: ClassTransformOptions | undefined,
@@ -41,8 +41,8 @@ export function instanceBuilder(
     return transformer.plainToInstance(type as Type, value, options);
   };
   if (!store) return (value, type) => handOver(value, type, given);
-  const planOf = (sharedPlans ??= cachedByClass((type, snapshot) =>
-    planInstances(type, store, snapshot),
+  const planOf = (sharedPlans ??= cachedByClass((type, watch) =>
+    planInstances(type, store, watch),
   ));
   return (value, type) =>
     arePlanned(given)
@@ -57,7 +57,7 @@ function arePlanned(options: ClassTransformOptions | undefined): boolean {
   return true;
 }
 
-/** One serves one check, since a `@Transform` may write to the options that it is given. */
+/** Each check needs its own builder, since a `@Transform` may write to the options that it gets. */
 class InstanceBuilder {
   private readonly options: ClassTransformOptions;
 

@@ -20,20 +20,20 @@ export type InstancePlan = ReadonlyMap<string, FieldPlan>;
 
 export const COPIED_FIELD: FieldPlan = { type: undefined, transforms: [], isReadOnly: false };
 
-/** Gives `undefined` for a class that is left to class-transformer. */
+/** Returns `undefined` for a class that is left to class-transformer. */
 export function planInstances(
   type: Type,
   store: TransformStore,
-  snapshot: MetadataWatch,
+  watch: MetadataWatch,
 ): InstancePlan | undefined {
-  const properties = store.propertiesOf(type, snapshot);
+  const properties = store.propertiesOf(type, watch);
   const prototype = type.prototype as object;
   const isCollection = isListType(type) || type === Map || prototype instanceof Map;
   if (isCollection || !properties?.every(isPlannable)) return undefined;
 
   const fields = new Map<string, FieldPlan>();
   for (const { name, type, transforms } of properties) {
-    // Where the options name groups, nothing is built from a plan.
+    // A transform with groups never applies here, since no plan is used if the options name groups.
     const ungrouped = transforms.filter(({ options }) => !options?.groups?.length);
     fields.set(name, { type, transforms: ungrouped, isReadOnly: false });
   }

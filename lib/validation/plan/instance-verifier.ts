@@ -11,7 +11,10 @@ import { type Collection, isCollection, type RuleRunner } from './rule-runner.js
 
 type Condition = (object: object, value: unknown) => unknown;
 
-/** Finds what class-validator's `validate` would, and applies its whitelist. One serves one check. */
+/**
+ * Finds the errors that class-validator's `validate` would, and applies its whitelist. Each check
+ * needs its own verifier.
+ */
 export class InstanceVerifier {
   private readonly pending = new PendingRules();
   private nestedChecks = 0;
@@ -25,7 +28,7 @@ export class InstanceVerifier {
     private readonly exceed: Exceed,
   ) {}
 
-  /** Gives `undefined` for a valid instance, and a promise only if a rule does. */
+  /** Returns `undefined` for a valid instance, and a promise only if a rule is asynchronous. */
   verify(instance: object, type: Type): MaybePromise<ValidationError[] | undefined> {
     try {
       return this.pending.settle(this.verifyObject(instance as Dictionary, type));
@@ -78,7 +81,7 @@ export class InstanceVerifier {
     const { name, conditions, presence, rules } = property;
     const value = object[name];
     let applies = true;
-    // Each condition is asked, also after one has said no.
+    // As in class-validator, every condition runs, even after one has returned false.
     for (const { constraints } of conditions) {
       if (!(constraints[0] as Condition)(object, value)) applies = false;
     }
@@ -113,7 +116,7 @@ export class InstanceVerifier {
         finding ??= newFinding(holder, String(key), value);
         finding.children = finding.children.concat(children);
       }
-      // A second nested rule finds the same again, and doubles the work at each level.
+      // A second nested rule finds the same errors, and doubles the work at each level.
       if (this.nestedChecks + (this.limits?.checks ?? 0) > MAX_REPEATING_CHECKS) break;
     }
     return finding;

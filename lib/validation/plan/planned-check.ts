@@ -38,7 +38,7 @@ export class PlannedCheck {
     this.runner = new RuleRunner(store, nest.validatorOptions, nest.exceed);
   }
 
-  /** Gives `undefined` where the options or the installed packages allow no plan. */
+  /** Returns `undefined` where the options or the installed packages allow no plan. */
   static for(
     peers: Peers,
     options: ValidationPipeOptions,
@@ -59,7 +59,10 @@ export class PlannedCheck {
     return undefined;
   }
 
-  /** Runs none of the app's code, so Nest's pipe can still take a value that is not accepted. */
+  /**
+   * Whether a plan can check this value. None of the app's code runs here, so Nest's pipe can still
+   * take over.
+   */
   accepts(value: unknown, type: Type): boolean {
     // A class decorator may have replaced the class with a proxy.
     if ((type.prototype as object | undefined)?.constructor !== type) return false;
@@ -67,7 +70,7 @@ export class PlannedCheck {
     return isRecord(value) && isParserOutput(value, MAX_DEPTH);
   }
 
-  /** Gives the checked value or throws. It gives a promise only where it has to wait. */
+  /** Returns the checked value or throws. Returns a promise only if a step is asynchronous. */
   run(value: unknown, type: Type): unknown {
     const { peers, runner, nest } = this;
     // class-transformer will read the instance, to make it plain again.

@@ -32,25 +32,28 @@ export interface PropertyPlan {
 export interface RulePlan {
   readonly properties: readonly PropertyPlan[];
   readonly nestedNames: readonly string[];
-  /** class-validator's own table, in which its whitelist looks a key up. */
+  /** class-validator's own table of rules by property, which its whitelist consults. */
   readonly declared: Readonly<Record<string, { readonly length: number } | undefined>>;
 }
 
-/** Gives `undefined` for a class that is left to class-validator. */
+/** Returns `undefined` for a class that is left to class-validator. */
 export type RulePlanLookup = (type: Type) => RulePlan | undefined;
 
-// Pipes that select the same rules share plans, so a pipe made for each request makes none.
+// Pipes that select the same rules share plans, so a request-scoped pipe builds no new plans.
 const lookups = new Map<string, RulePlanLookup>();
 const MAX_SHARED_SELECTIONS = 100;
 
-/** Gives the lookup for the options as they are now: class-validator reads `groups` for each check. */
+/**
+ * Returns a getter of the lookup for the current `groups`, which class-validator reads anew for
+ * each check.
+ */
 export function rulePlans(store: RuleStore, options: RuleSelection): () => RulePlanLookup {
-  let snapshot: MetadataWatch | undefined;
+  let watch: MetadataWatch | undefined;
   let lookup: RulePlanLookup;
   return () => {
-    if (snapshot?.isCurrent()) return lookup;
-    snapshot = new MetadataWatch();
-    if (options.groups) snapshot.watchItems(options.groups);
+    if (watch?.isCurrent()) return lookup;
+    watch = new MetadataWatch();
+    if (options.groups) watch.watchItems(options.groups);
     return (lookup = lookupFor(store, options));
   };
 }
@@ -60,7 +63,7 @@ function lookupFor(
   { always, strictGroups, groups }: RuleSelection,
 ): RulePlanLookup {
   const selection = { always: !!always, strictGroups: !!strictGroups, groups: groups?.slice() };
-  const own = cachedByClass((type: Type, snapshot) => planRules(type, store, selection, snapshot));
+  const own = cachedByClass((type: Type, watch) => planRules(type, store, selection, watch));
   // JSON does not tell one symbol or object from another.
   if (Array.from(groups || []).some((group) => typeof group !== 'string')) return own;
   const key = JSON.stringify(selection);
@@ -72,18 +75,18 @@ function planRules(
   type: Type,
   store: RuleStore,
   selection: RuleSelection,
-  snapshot: MetadataWatch,
+  watch: MetadataWatch,
 ): RulePlan | undefined {
-  const declared = store.rulesOf(type, selection, snapshot);
+  const declared = store.rulesOf(type, selection, watch);
   if (!Object.values(declared).flat().every(isKnownRule)) return undefined;
   const toRule = (metadata: RuleMetadata): Rule => ({
     metadata,
-    constraints: store.constraintsOf(metadata, snapshot),
+    constraints: store.constraintsOf(metadata, watch),
     targetName: type.name,
     comparesAllPairs: comparesAllPairs(metadata),
   });
   const messageKind = (rule: RuleMetadata): string =>
-    (rule.type === 'customValidation' && store.constraintsOf(rule, snapshot)[0]?.name) || rule.type;
+    (rule.type === 'customValidation' && store.constraintsOf(rule, watch)[0]?.name) || rule.type;
   const properties = Object.entries(declared).map(([name, all]): PropertyPlan => {
     const ofKind = (kind: string): RuleMetadata[] => all.filter((rule) => rule.type === kind);
     return {

@@ -10,7 +10,7 @@ import type {
 import { addContext, type Finding, newFinding, type PendingRules } from './findings.js';
 import type { Rule } from './rule-plan.js';
 
-/** Calls the rule functions of one property, and words their refusals. */
+/** Calls the rule functions of one property, and builds the messages of those that refuse. */
 export class RuleRunner {
   constructor(
     private readonly store: RuleStore,
@@ -18,7 +18,7 @@ export class RuleRunner {
     private readonly exceed: Exceed,
   ) {}
 
-  /** Adds to `finding`, which is made only when there is something to note. */
+  /** Adds to `finding`, which is created only when a rule refuses or is asynchronous. */
   run(
     rules: readonly Rule[],
     object: object,
@@ -34,13 +34,13 @@ export class RuleRunner {
         if (this.stopsAt(finding)) break;
         if (rule.comparesAllPairs) checkUniqueItems(value, metadata, this.exceed);
         const args = argumentsOf(metadata, rule.targetName, object, value);
-        const verdict =
+        const result =
           metadata.each && isCollection(value)
-            ? judgeEach(constraint, value, args)
+            ? validateEach(constraint, value, args)
             : constraint.instance.validate(value, args);
-        if (verdict === true || (verdict && !isThenable(verdict))) continue;
+        if (result === true || (result && !isThenable(result))) continue;
         finding ??= newFinding(object, metadata.propertyName, value);
-        this.note(verdict, finding, rule, constraint, object, value, pending);
+        this.note(result, finding, rule, constraint, object, value, pending);
       }
     }
     return finding;
@@ -51,7 +51,7 @@ export class RuleRunner {
     return Object.keys(finding.constraints).length > 0;
   }
 
-  /** Notes that a value under `@ValidateNested` is no object. */
+  /** Notes that a value under `@ValidateNested` is not an object. */
   refuseNested(finding: Finding, metadata: RuleMetadata, value: unknown): void {
     // Here class-validator describes the class, and not the instance.
     const target = metadata.target as object;
@@ -60,7 +60,7 @@ export class RuleRunner {
   }
 
   private note(
-    verdict: unknown,
+    result: unknown,
     finding: Finding,
     { metadata, targetName }: Rule,
     constraint: Constraint,
@@ -74,13 +74,13 @@ export class RuleRunner {
       const message = metadata.message || this.defaultMessage(constraint, args);
       finding.constraints[kind] = this.fillMessage(message, args);
     };
-    if (!isThenable(verdict)) return refuse();
-    const answered = verdict.then((passed) => {
+    if (!isThenable(result)) return refuse();
+    const settled = result.then((passed) => {
       if (passed) return;
       refuse();
       if (metadata.context) addContext(finding, kind, metadata.context);
     });
-    pending.add(answered);
+    pending.add(settled);
   }
 
   private fillMessage(message: RuleMetadata['message'], args: RuleArguments): string {
@@ -111,13 +111,14 @@ function argumentsOf(
   return { targetName, property, object, value, constraints };
 }
 
-/** Every item is judged, also after one has been refused. */
-function judgeEach(constraint: Constraint, items: Collection, args: RuleArguments): unknown {
+/** Checks every item, even after one has been refused. */
+function validateEach(constraint: Constraint, items: Collection, args: RuleArguments): unknown {
   const list = Array.isArray(items) ? items : [...items.values()];
-  const verdicts = list.map((item) => constraint.instance.validate(item, args));
-  if (!verdicts.some(isThenable)) return verdicts.every(Boolean);
-  const all = Promise.all(verdicts.map((verdict) => Promise.resolve(verdict)));
-  // Messages are listed as their rules answer, and one more promise would change that order.
+  const results = list.map((item) => constraint.instance.validate(item, args));
+  if (!results.some(isThenable)) return results.every(Boolean);
+  const all = Promise.all(results.map((result) => Promise.resolve(result)));
+  // Messages are listed as their rules settle. A real promise would add a tick and change the
+  // order.
   return {
     then: (next: (passed: boolean) => unknown) => all.then((each) => next(each.every(Boolean))),
   };

@@ -3,8 +3,8 @@ import { type Dictionary, isObject } from '../../core/support/values.js';
 import type { RulePlanLookup } from './rule-plan.js';
 
 /**
- * Whether a value is what a body or query parser gives, no deeper than `levels`, with none of the
- * keys that Nest's pipe strips. Each Nest prepares other values in its own way.
+ * Whether a value is plain parser output, no deeper than `levels`, with none of the keys that
+ * Nest's pipe strips. Each version of Nest prepares other values differently.
  */
 export function isParserOutput(value: unknown, levels: number): boolean {
   if (!isObject(value)) return typeof value !== 'function';
@@ -23,7 +23,7 @@ export function isParserOutput(value: unknown, levels: number): boolean {
   return true;
 }
 
-/** Judged by `constructor` alone. Query parsers give objects that have none. */
+/** Looks only at `constructor`. The objects of query parsers have none. */
 export function hasNoClass({ constructor }: object): boolean {
   return constructor === Object || constructor === undefined;
 }
@@ -50,7 +50,7 @@ export function needsNoScreening(value: object, planOf: RulePlanLookup, levels: 
   return hasNoClass(value) || !hidesNestedValue(value, planOf);
 }
 
-/** An accessor may give a nested value that no walk over the keys has met. */
+/** A getter may return a nested value that the walk over the keys has missed. */
 function hidesNestedValue(instance: object, planOf: RulePlanLookup): boolean {
   const type: unknown = instance.constructor;
   const plan = typeof type === 'function' ? planOf(type as Type) : undefined;

@@ -2,7 +2,7 @@ import { type Dictionary, isRecord } from '../../core/support/values.js';
 import { toDate } from './date.js';
 import { type LeafCode, Mismatch, type TypeCheckError } from './errors.js';
 
-/** Gives the checked value, which is a copy for objects and lists, or a `Mismatch`. */
+/** Returns the checked value, which is a copy for objects and lists, or a `Mismatch`. */
 export type CompiledType = (value: unknown) => unknown;
 
 export function mismatch(code: LeafCode): Mismatch {

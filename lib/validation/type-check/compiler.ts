@@ -13,7 +13,7 @@ import { runValidator } from './validator.js';
 
 /** Turns type definitions into closures, so that a check never reads a definition. */
 export class TypeCompiler {
-  // Filled after it is registered, which is what lets an alias refer to itself.
+  // Each entry is registered before its `check` is compiled, so that an alias can refer to itself.
   private readonly aliases = new Map<string, { check?: CompiledType }>();
   private readonly ancestors = new Set<TypeDefinition>();
 
@@ -109,7 +109,7 @@ function withValidator(definition: TypeDefinition, check: CompiledType): Compile
 
 function withPresence({ type, nullable }: TypeDefinition, check: CompiledType): CompiledType {
   if (nullable) return (value) => (value == null ? value : check(value));
-  // An alias leaves the question to its target, which may be nullable.
+  // An alias's target decides whether `null` is allowed.
   if (type === 'Alias') return check;
   return (value) => (value == null ? mismatch('mandatory_input_is_null_error') : check(value));
 }

@@ -5,7 +5,7 @@ import type { TypeDefinition, TypeDefinitions } from './definition.js';
 import { Mismatch, TYPE_ERROR_CODES, type TypeCheckError } from './errors.js';
 import { refuse } from './validator.js';
 
-/** The verdict of `TypeCheck.typeCheck`. */
+/** The result of `TypeCheck.typeCheck`. */
 export type TypeCheckResult = { status: 'ok' } | { status: 'error'; error: TypeCheckError };
 
 /** Checks values against type definitions, outside a batch. */

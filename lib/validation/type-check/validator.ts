@@ -16,21 +16,21 @@ export function refuse(message: string): never {
   throw Object.assign(new Error(message), { [REFUSAL]: true });
 }
 
-/** Gives `value` back, or a `Mismatch` if the validator refuses it. */
+/** Returns `value`, or a `Mismatch` if the validator refuses it. */
 export function runValidator(validator: (value: unknown) => unknown, value: unknown): unknown {
-  let verdict: unknown;
+  let result: unknown;
   try {
-    verdict = validator(value);
+    result = validator(value);
   } catch (exception) {
     if (!isObject(exception) || !exception[REFUSAL]) throw exception;
     return new Mismatch({ code: 'validator_error', validator: exception.message as string });
   }
-  if (isThenable(verdict)) {
-    // Its verdict would come too late, and a late refusal must not end the process.
-    verdict.then(undefined, () => undefined);
+  if (isThenable(result)) {
+    // The promise's result would come too late, and its rejection must not end the process.
+    result.then(undefined, () => undefined);
     throw new TypeError('A validator returned a promise. Validators must be synchronous.');
   }
-  if (verdict === false) return new Mismatch({ code: 'validator_error', validator: 'is invalid' });
-  const isFailedCheck = isObject(verdict) && verdict.status === 'error' && isObject(verdict.error);
-  return isFailedCheck ? new Mismatch((verdict as { error: TypeCheckError }).error) : value;
+  if (result === false) return new Mismatch({ code: 'validator_error', validator: 'is invalid' });
+  const isFailedCheck = isObject(result) && result.status === 'error' && isObject(result.error);
+  return isFailedCheck ? new Mismatch((result as { error: TypeCheckError }).error) : value;
 }
