@@ -36,7 +36,7 @@ export class JsendModule implements NestModule {
 
   /** @internal */
   constructor(@Optional() setUp: SetUp) {
-    // In a test, `useMocker` fills the gap with a mock.
+    // In a test, `useMocker` would inject a mock for the missing provider.
     if (!(setUp instanceof SetUp)) {
       throw new Error(
         'JsendModule is imported without forRoot(). Write imports: [JsendModule.forRoot()] in the root module. It is global, so no other module imports it.',
@@ -57,7 +57,7 @@ export class JsendModule implements NestModule {
     // A wrong option throws here, with a stack that leads to the app. `NODE_ENV` is read later.
     toSettings(rest);
     return define({ global, batchRoute }, [
-      // As a value, because Nest 10 tells dynamic modules apart by what it can serialise of them.
+      // The options are a value, because Nest 10 tells dynamic modules apart by serialising them.
       { provide: GIVEN_OPTIONS, useValue: rest },
       { provide: SETTINGS, inject: [GIVEN_OPTIONS], useFactory: toSettings },
     ]);

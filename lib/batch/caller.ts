@@ -13,10 +13,10 @@ import { currentRequest } from './request/injected-request.js';
 export interface Caller {
   readonly origin: Origin;
   /** Completes the message "Skipped, because …" once the caller has gone. */
-  readonly leaving: string;
+  readonly goneReason: string;
   isGone(): boolean;
   /** Whether other code, such as a timeout interceptor, has already responded to the batch. */
-  isAnswered(): boolean;
+  hasResponded(): boolean;
   /** Calls `listener` when the caller goes away. Returns a function that stops listening. */
   onGone(listener: () => void): () => void;
 }
@@ -26,16 +26,16 @@ export function httpCaller(
   request: HttpRequest,
   response: HttpResponse,
   resendsServiceCalls: boolean,
-  isAnswered: () => boolean,
+  hasResponded: () => boolean,
 ): Caller {
   const raw = rawResponse(response);
   const { socket } = request;
   const serviceUrl = resendsServiceCalls ? urlInsideApp(request) : undefined;
   return {
     origin: new Origin(request, response, serviceUrl, undefined),
-    leaving: 'the client has gone',
-    isGone: () => socket?.destroyed || isAnswered(),
-    isAnswered,
+    goneReason: 'the client has gone',
+    isGone: () => socket?.destroyed || hasResponded(),
+    hasResponded,
     onGone: (listener) => {
       raw.once('close', listener);
       return () => raw.off('close', listener);
@@ -51,9 +51,9 @@ export function directCaller(context: unknown, signal: AbortSignal | undefined):
   const signals = [signal, parent?.abort.signal].filter((it) => it !== undefined);
   return {
     origin: new Origin(request, isHttpResponse(response) ? response : undefined, undefined, parent),
-    leaving: 'the batch was aborted',
+    goneReason: 'the batch was aborted',
     isGone: () => signals.some(({ aborted }) => aborted),
-    isAnswered: () => false,
+    hasResponded: () => false,
     onGone: (listener) => {
       for (const it of signals) it.addEventListener('abort', listener);
       return () => signals.forEach((it) => it.removeEventListener('abort', listener));

@@ -12,8 +12,9 @@ import { redactUrls } from './support/redact-urls.js';
 import { type Dictionary, isError, isObject, isRecord, nonEmptyString } from './support/values.js';
 import type { JsendCode } from './wire.js';
 
-// Codes of Node and of the clients themselves. Any other may have been read from the response.
+// The codes of Node and of HTTP clients. Any other code may come from the other server's response.
 const TRANSPORT_CODE = /^(E[A-Z]+|(EAI|ERR|UND_ERR)_[A-Z\d_]+)$/;
+const NEST_BODY_KEYS = new Set(['statusCode', 'message', 'error', 'errorCode']);
 
 export interface ExceptionPolicy {
   readonly failStatus: number;
@@ -24,8 +25,8 @@ export interface ExceptionPolicy {
 export interface ExceptionPlace {
   /** The code of an unexpected error that has none. */
   readonly defaultCode?: JsendCode;
-  /** Whether it comes from a middleware or hook, and not from a route or call. */
-  readonly inMiddleware?: boolean;
+  /** Whether middleware or a Fastify hook threw it. */
+  readonly isInMiddleware?: () => boolean;
 }
 
 /** The reply for anything thrown. */
@@ -46,25 +47,25 @@ export function exceptionReply(
   );
 }
 
-/** The reply of an exception that says by this package's means how it is to be sent. */
+/** The reply of a JSend exception, a `@Fail()` class or a validation failure. */
 export function declaredReply(
   exception: Dictionary,
   policy: ExceptionPolicy,
 ): ReplyFields | undefined {
   return (
-    jsendExceptionReply(exception) ?? markedReply(exception, policy) ?? attachedReplyOf(exception)
+    jsendExceptionReply(exception) ?? failReply(exception, policy) ?? attachedReplyOf(exception)
   );
 }
 
-function markedReply(
+function failReply(
   exception: Dictionary,
   { failStatus }: ExceptionPolicy,
 ): ReplyFields | undefined {
-  const marked = failOptionsOf(exception);
-  if (!marked) return undefined;
+  const options = failOptionsOf(exception);
+  if (!options) return undefined;
   const http = httpExceptionReply(exception);
-  const code = codeOf(exception) ?? marked.code;
-  const namedStatus = marked.statusCode ?? http?.statusCode;
+  const code = codeOf(exception) ?? options.code;
+  const namedStatus = options.statusCode ?? http?.statusCode;
   const statusCode = statusOf({ status: 'fail', code, statusCode: namedStatus }, failStatus);
   const message = http?.message ?? nonEmptyString(exception.message) ?? statusText(statusCode);
   const data = exception.data === undefined ? (http?.data ?? message) : exception.data;
@@ -72,7 +73,7 @@ function markedReply(
   return { status: 'fail', data, message, code, statusCode, logMessage };
 }
 
-/** Its status, message, data and code may all be the other side's, so none of them is sent. */
+/** An HTTP client's error may hold another server's status, message and data, so none of them is sent. */
 function outgoingReply(
   exception: Dictionary,
   { exposeErrors }: ExceptionPolicy,
@@ -80,7 +81,7 @@ function outgoingReply(
 ): ReplyFields | undefined {
   if (!isOutgoingError(exception)) return undefined;
   const ownCode = codeOf(exception);
-  // Many of its errors, such as that for an expired token, follow no request.
+  // Many Firebase errors, such as an expired token, involve no request, so their code is kept.
   const isFirebase = isFirebaseError(exception);
   const code = isFirebase || TRANSPORT_CODE.test(String(ownCode)) ? ownCode : defaultCode;
   const summary = isFirebase ? 'Firebase Admin threw an error' : 'An outgoing request failed';
@@ -88,14 +89,14 @@ function outgoingReply(
   return { status: 'error', statusCode: 500, message, code };
 }
 
-/** An error whose status is about the request that we are answering. */
+/** An error of a body parser or other middleware, whose status code is about the app's own request. */
 function ownStatusReply(
   exception: Dictionary,
   policy: ExceptionPolicy,
   place: ExceptionPlace,
 ): ReplyFields | undefined {
   const platformStatus = platformStatusOf(exception);
-  const statusCode = platformStatus ?? (place.inMiddleware && middlewareStatusOf(exception));
+  const statusCode = platformStatus ?? (place.isInMiddleware?.() && middlewareStatusOf(exception));
   if (!statusCode) return undefined;
   const unexpected = unexpectedReply(exception, policy, place);
   if (statusCode === 500) return { ...unexpected, statusCode };
@@ -103,7 +104,7 @@ function ownStatusReply(
     return { ...unexpected, statusCode, message: unexpected.message ?? statusText(statusCode) };
   }
 
-  // Any other Error may be that of a client which the middleware used, so its text is not trusted.
+  // Any other Error may come from a client that the middleware used, so its message is not trusted.
   const isForClient = platformStatus !== undefined || !isError(exception);
   const ownMessage = isForClient ? nonEmptyString(exception.message) : unexpected.message;
   const message = (exception.expose !== false && ownMessage) || statusText(statusCode);
@@ -124,13 +125,11 @@ function unexpectedReply(
   return { status: 'error', code, message, data: exception.data };
 }
 
-const NEST_BODY_KEYS = new Set(['statusCode', 'message', 'error', 'errorCode']);
-
 function codeOf(exception: Dictionary): JsendCode | undefined {
   return asCode(exception.code) ?? asCode(exception.errorCode);
 }
 
-/** By shape, because a monorepo may hold two copies of `@nestjs/common`. */
+/** Checks the shape, because a monorepo may hold two copies of `@nestjs/common`. */
 export function isHttpException(exception: Dictionary): exception is Dictionary & HttpException {
   return typeof exception.getStatus === 'function' && typeof exception.getResponse === 'function';
 }

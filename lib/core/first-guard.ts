@@ -1,10 +1,10 @@
 import type { CanActivate, ExecutionContext } from '@nestjs/common';
 
-/** Looks at a request before the app's guards do. With a promise, it takes the request over. */
+/** Sees a request before the app's guards do. If it returns a promise, it takes the request over. */
 export type BeforeGuards = (context: ExecutionContext) => Promise<never> | void;
 
 /**
- * This module's checks and the app's first global guard, as one guard. Nest 10 awaits each guard, and
+ * The module's hooks and the app's first global guard, as one guard. Nest 10 awaits each guard, and
  * a store that a guard enters after an await is lost to the route. So `ClsGuard` must stay first.
  */
 export class FirstGuard implements CanActivate {
@@ -13,14 +13,14 @@ export class FirstGuard implements CanActivate {
     private readonly ofApp: CanActivate | undefined,
   ) {}
 
-  /** The app's guard inside a first one, if it has any. Any other enhancer is given back. */
+  /** Returns the app's guard inside a `FirstGuard`. Any other enhancer is returned as it is. */
   static unwrap<Enhancer>(enhancer: Enhancer): Enhancer | CanActivate | undefined {
     return enhancer instanceof FirstGuard ? enhancer.ofApp : enhancer;
   }
 
   canActivate(context: ExecutionContext): ReturnType<CanActivate['canActivate']> {
-    for (const check of this.hooks) {
-      const takenOver = check(context);
+    for (const hook of this.hooks) {
+      const takenOver = hook(context);
       if (takenOver) return takenOver;
     }
     return this.ofApp ? this.ofApp.canActivate(context) : true;

@@ -10,7 +10,7 @@ import { RUNTIME, type Runtime } from './runtime.js';
 /** The token of the options that decide what the module registers. */
 export const MOUNT = Symbol.for('nestjs-jsend:mount');
 
-// A testing builder keeps one config for all that it compiles.
+// A `TestingModuleBuilder` reuses one config for every module that it compiles.
 const installed = new WeakMap<ApplicationConfig, Map<string, unknown>>();
 
 /**
@@ -31,16 +31,16 @@ export class GlobalEnhancers {
     installGlobally(config, 'filter', config.getGlobalFilters(), filter);
   }
 
-  /** Call after `useGlobalGuards` and before Nest builds its routes. A guard slows every route. */
+  /** Call after `useGlobalGuards` and before Nest builds its routes. With no hooks, it adds no guard. */
   addFirstGuard(others: readonly BeforeGuards[]): void {
     const { routes } = this.runtime;
-    // Guards run before interceptors, and what they throw on an opted-out route opts out too.
+    // An opted-out route's guards may throw before the interceptor has noted the request.
     const noteOptOut: BeforeGuards = (context) => void routes.enter(context);
-    const checks = routes.hasOptOuts() ? [noteOptOut, ...others] : others;
+    const hooks = routes.hasOptOuts() ? [noteOptOut, ...others] : others;
     const guards = this.config.getGlobalGuards();
-    // An earlier compilation may have left its own. A factory may leave a guard out.
+    // An earlier compilation may have left a `FirstGuard`, and a factory may return no guard.
     const [first, ...rest] = guards.flatMap((guard) => FirstGuard.unwrap(guard) || []);
-    const head = checks.length > 0 ? new FirstGuard(checks, first) : first;
+    const head = hooks.length > 0 ? new FirstGuard(hooks, first) : first;
     guards.splice(0, guards.length, ...(head ? [head] : []), ...rest);
   }
 

@@ -1,3 +1,4 @@
+// Calls the app's hooks. A hook's fault is logged, and never reaches the client.
 import { logError } from './log.js';
 import type { SharedKeys } from './render.js';
 import type { ReplyFields } from './replies/reply-fields.js';
@@ -6,17 +7,16 @@ import type { ErrorContext, Settings } from './settings.js';
 import { isThenable } from './support/maybe-promise.js';
 import { isRecord } from './support/values.js';
 
-// The app's hooks, called so that a fault in one is logged and never reaches the client.
+const REPLY_METHODS = ['withData', 'withOptional', 'toJSON'];
 
-/** For `render` to call, since only that knows which kind of envelope is sent. */
-export function askOptional(settings: Settings, request: unknown): SharedKeys | undefined {
-  if (!settings.optional) return undefined;
+/** Returns a function for `render`, because only `render` knows which kind of envelope is sent. */
+export function askOptional(settings: Settings, request: unknown): SharedKeys {
   return (status, statusCode) =>
     contained('optional', () => {
       const keys = synchronous(settings.optional?.(request, { status, statusCode }));
       if (keys == null) return undefined;
       if (!isRecord(keys)) throw new TypeError('It must return an object or undefined.');
-      // Found now, an unsendable key costs the extra keys and not the whole response.
+      // An unsendable key throws here, where it costs only the extra keys and not the response.
       JSON.stringify(keys);
       return keys;
     });
@@ -62,8 +62,6 @@ function synchronous(result: unknown): unknown {
 function logHookFault(hook: string, error: unknown): void {
   logError(`The ${hook} hook failed`, error);
 }
-
-const REPLY_METHODS = ['withData', 'withOptional', 'toJSON'];
 
 /**
  * What `onError` is given. Reporters such as Sentry follow `cause` only from an `Error`, so a reply

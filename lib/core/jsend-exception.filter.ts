@@ -25,8 +25,7 @@ import {
   isFastifyRequest,
   watchHooks,
 } from './neighbours/fastify.js';
-import { isLogged, type PreparedResponse } from './responder.js';
-import { routeTarget, wireStatusOf } from './route-target.js';
+import { isLogged, type PreparedResponse, routeTarget, wireStatusOf } from './responder.js';
 import { type Runtime, RuntimeRef } from './runtime.js';
 
 const OWN_FILTER = 'nestjs-jsend:filter';
@@ -51,22 +50,22 @@ export class JsendExceptionFilter implements ExceptionFilter<unknown>, OnModuleI
     const [request, response] = host.getArgs<[HttpRequest, unknown]>();
     if (host.getType() !== 'http' || !isHttpResponse(response)) return;
     const runtime = this.jsendRuntime.get();
-    const target = routeTarget(runtime.settings, request, failedInMiddleware(request));
+    const target = routeTarget(runtime.settings, request, () => failedInMiddleware(request));
     try {
       if (runtime.routes.isOptedOut(request)) {
         new BaseExceptionFilter(runtime.adapterHost.httpAdapter).catch(exception, host);
         return;
       }
-      const answer = runtime.responder.respondToException(exception, target);
-      if (!rawResponse(response).headersSent) return send(answer, response, runtime);
-      // As when a guard redirects and returns false.
+      const prepared = runtime.responder.respondToException(exception, target);
+      if (!rawResponse(response).headersSent) return send(prepared, response, runtime);
+      // A guard may have redirected, and then returned false.
       if (finishIfAnswered(response)) return;
-      // Errors have been logged already. A fail is logged only here, as the client never sees it.
-      if (!isLogged(answer.reply)) {
+      // An error is logged already. A fail is logged here, because the client never sees it.
+      if (!isLogged(prepared.reply)) {
         logError(`${target.label()} failed after its response had begun`, exception);
       }
     } catch (error) {
-      // Nest does not catch what a filter throws, so it would end the process.
+      // Nest does not catch what a filter throws, and the process would end.
       logError(`${target.label()} could not be answered`, error, exception);
     }
     cutOff(response);
@@ -78,7 +77,7 @@ export function isJsendFilter(filter: Type): boolean {
   return Reflect.hasMetadata(OWN_FILTER, filter);
 }
 
-/** Nest does not tell a filter whether a route threw, or a middleware or hook. The platforms do. */
+/** Nest does not tell a filter whether a handler threw or middleware did, so the platform is asked. */
 function failedInMiddleware(request: HttpRequest): boolean {
   return isFastifyRequest(request)
     ? failedInFastifyHook(request)
@@ -98,16 +97,16 @@ function send(
     return;
   }
   setJsonType(response);
-  const sentStatus = wireStatusOf(statusCode, runtime.settings);
+  const wireStatus = wireStatusOf(statusCode, runtime.settings);
   try {
-    adapter.reply(response, json, sentStatus);
+    adapter.reply(response, json, wireStatus);
   } catch {
     dropInvalidHeaders(response);
-    adapter.reply(response, json, sentStatus);
+    adapter.reply(response, json, wireStatus);
   }
 }
 
-/** A redirect is whole once its headers are out, though a session store may hold back its end. */
+/** A redirect is complete once its headers are sent, even while a session store delays its end. */
 function finishIfAnswered(response: HttpResponse): boolean {
   const raw = rawResponse(response);
   if (raw.writableEnded) return true;
@@ -116,7 +115,7 @@ function finishIfAnswered(response: HttpResponse): boolean {
   return isRedirect;
 }
 
-/** Ending a half-written response would pass it off as complete. */
+/** Ending a half-written response would make it look complete, so its connection is closed. */
 function cutOff(response: HttpResponse): void {
   const raw = rawResponse(response);
   if (!raw.writableEnded) raw.destroy();

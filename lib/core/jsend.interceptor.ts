@@ -9,6 +9,7 @@ import { ModuleRef } from '@nestjs/core';
 import type { Observable } from 'rxjs';
 import { OwnInterceptor } from './interceptors/own-interceptor.decorator.js';
 import { handleWithReplies } from './interceptors/reply-interceptors.js';
+import { mapLast } from './last-value.js';
 import { RuntimeRef } from './runtime.js';
 import { wrapResult } from './wrap-result.js';
 
@@ -33,9 +34,11 @@ export class JsendInterceptor implements NestInterceptor, OnModuleInit {
     const route = runtime.routes.enter(context);
     if (!route || route.plan.body === 'own') return next.handle();
     const { plan, appInterceptors, interceptors, writeResults } = route;
-    const wrap = (result: unknown): unknown => wrapResult(result, context, plan, runtime);
     const { settings } = runtime;
-    if (!writeResults) return handleWithReplies(context, next, appInterceptors, settings, wrap);
-    return writeResults(context, { results: next.handle(), interceptors, settings, wrap });
+    const wrap = (result: unknown): unknown => wrapResult(result, context, plan, runtime);
+    if (writeResults)
+      return writeResults(context, { results: next.handle(), interceptors, settings, wrap });
+    if (route.isAlone) return mapLast(next.handle(), { value: wrap });
+    return handleWithReplies(context, next, appInterceptors, settings, wrap);
   }
 }

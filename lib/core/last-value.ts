@@ -3,18 +3,18 @@ import { types } from 'node:util';
 import { Observable, type Subscription } from 'rxjs';
 import { logError, logWarning } from './log.js';
 
-/** What to make of the way an observable ends. `value` and `error` may throw. */
+/** What to do when an observable ends. `value` and `error` may throw. */
 export interface LastValueHandlers {
-  /** Is called first, whichever way it ends. */
+  /** Is called first, on completion and on an error. */
   onEnd?(): void;
   value(last: unknown): unknown;
-  /** Without it the error is passed on, which costs less than to throw it again. */
+  /** Without this handler the error is passed on, which costs less than throwing it again. */
   error?(error: unknown): unknown;
 }
 
 /**
- * Does what Nest does after the interceptors, which is to take the last value and await it, and
- * emits what `ending` makes of that.
+ * Takes the last value and awaits it, as Nest does after the interceptors. Then it emits what
+ * `handlers` return.
  */
 export function mapLast(
   source: Observable<unknown>,
@@ -35,12 +35,12 @@ export function mapLast(
     };
     const subscription = source.subscribe({
       next: (value) => {
-        reportUnused(last);
+        if (last !== undefined) reportUnused(last);
         last = value;
         muteFailure(value);
       },
       error: (error: unknown) => {
-        reportUnused(last);
+        if (last !== undefined) reportUnused(last);
         end('error', error);
       },
       complete: () => {
@@ -55,7 +55,7 @@ export function mapLast(
   });
 }
 
-/** A promise or a stream may fail before the observable ends, which would end the process. */
+/** An emitted promise or stream may fail before the observable ends, and that would end the process. */
 function muteFailure(value: unknown): void {
   if (types.isPromise(value)) value.catch(() => undefined);
   // `instanceof` throws for a revoked proxy.
@@ -66,7 +66,7 @@ function mustBeAwaited(value: unknown): boolean {
   try {
     return typeof (value as Partial<PromiseLike<unknown>> | undefined)?.then === 'function';
   } catch {
-    // Awaiting it turns the fault into a rejection.
+    // Awaiting the value turns its throwing getter into a rejection.
     return true;
   }
 }
@@ -81,7 +81,7 @@ export function unsubscribeSafely(subscription: Subscription): void {
   try {
     subscription.unsubscribe();
   } catch (error) {
-    // It is the app's code, such as `finalize`, and RxJS would rethrow it as uncaught.
+    // The teardown is the app's code, such as `finalize`. RxJS would rethrow its error as uncaught.
     logError('The teardown of an observable failed', error);
   }
 }

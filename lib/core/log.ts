@@ -20,7 +20,7 @@ export function logWarning(summary: string, ...causes: unknown[]): void {
   logger.warn([oneLine(summary), trace(causes)].filter(Boolean).join('\n'));
 }
 
-/** One line about anything thrown. */
+/** Describes any thrown value in one line. */
 export function describe(exception: unknown): string {
   try {
     if (!isObject(exception))
@@ -33,7 +33,7 @@ export function describe(exception: unknown): string {
   }
 }
 
-/** Messages often hold a client's text, which must not start a line or move the cursor. */
+/** Escapes control characters, so that a client's text cannot start a log line or move the cursor. */
 function oneLine(text: string): string {
   return text.replace(
     CONTROL_CHARACTERS,
@@ -44,7 +44,7 @@ function oneLine(text: string): string {
 function trace(roots: readonly unknown[]): string {
   const causes = new Set(roots.filter((root) => root !== undefined));
   const entries: string[] = [];
-  // A Set visits what is added on the way, once each, so a cycle of causes ends.
+  // The loop also visits what it adds to the set, once each, so a cycle of causes ends.
   for (const cause of causes) {
     if (entries.length === MAX_CAUSES) break;
     const { frames, next } = inspectCause(cause);

@@ -15,13 +15,16 @@ export interface EnvelopeFormat {
 
 export type Body = JsendEnvelope & Dictionary;
 
-/** Gives the keys that the app adds to an envelope of this kind and HTTP status. */
+/** Returns the keys that the app adds to an envelope of this kind and status code. */
 export type SharedKeys = (status: JsendStatus, statusCode: number) => Dictionary | undefined;
 
-// The last two would change how the body itself is serialised.
+// Optional keys cannot have these names. The last two would change how the body is serialised.
 const RESERVED_KEYS = new Set(['status', 'data', 'message', 'code', 'toJSON', '__proto__']);
 
-/** The one place where a reply becomes a body, for routes and batch items alike. */
+// The AWS SDK takes an error's name from the response, where it can be any text.
+const CLASS_NAME = /^[A-Z][A-Za-z\d]*$/;
+
+/** The one place where a reply becomes an envelope. */
 export function render(
   reply: ReplyFields,
   statusCode: number,
@@ -76,9 +79,6 @@ function addKeys(body: Body, keys: object): void {
   }
 }
 
-// The AWS SDK takes an error's name from the response, where it can be any text.
-const CLASS_NAME = /^[A-Z][A-Za-z\d]*$/;
-
 /** The JSON text of a body. Throws if JSON cannot carry its data. */
 export function serialize(body: Body): string {
   if (body.data !== undefined) body.data = toJsonData(body.data);
@@ -86,7 +86,7 @@ export function serialize(body: Body): string {
   return mayHoldErrors ? JSON.stringify(body, withoutErrorInternals) : JSON.stringify(body);
 }
 
-/** A caught error often ends up in `data`, and some serialise with their stack and credentials. */
+/** A caught error often ends up in `data`, and some errors serialise with their stack and credentials. */
 function withoutErrorInternals(this: Dictionary, key: string, value: unknown): unknown {
   const original = this[key];
   if (!isError(original)) return value;

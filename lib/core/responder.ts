@@ -1,46 +1,57 @@
 import { type ExceptionPlace, exceptionReply } from './exception-reply.js';
-import { askMapException, tellOnError } from './hooks.js';
+import { askMapException, askOptional, tellOnError } from './hooks.js';
+import { type HttpRequest, rawRequest, requestPath } from './http/messages.js';
 import { INTERNAL_ERROR_MESSAGE } from './http/status-codes.js';
 import { describe, logError, logWarning } from './log.js';
-import { type Body, serialize } from './render.js';
+import { type Body, render, serialize } from './render.js';
 import { type ReplyFields, statusOf } from './replies/reply-fields.js';
 import { aReplyKind, aStatus, checkHeader } from './replies/reply-options.js';
 import { isReply } from './replies/reply.js';
 import type { Settings } from './settings.js';
 import { checkValue } from './support/option-rules.js';
 
+/** The key of a reporter on Node's request, which is set where the app has sent the request to itself. */
+export const REPORTER = Symbol.for('nestjs-jsend:route-call');
+
+export interface RequestReporter {
+  /** More members for the context that `onError` gets. */
+  readonly errorContext: object;
+  label(): string;
+  /** Gets what the bytes do not show: a failure's cause, and its status code under `alwaysOk`. */
+  onPrepared(response: PreparedResponse): void;
+}
+
 /** Whom a response is for. */
 export interface ResponseTarget extends ExceptionPlace {
   readonly request: unknown;
   /** More members for the context that `onError` gets. */
   readonly errorContext?: object;
-  /** Names the route or call in the log. */
+  /** Names the route in the log. */
   label(): string;
   render(reply: ReplyFields, statusCode: number): Body;
-  /** Is told of each answer to an exception or a returned failure. */
-  onPrepared?(answer: PreparedResponse): void;
+  /** Is called with each response to an exception or a returned failure. */
+  onPrepared?(response: PreparedResponse): void;
 }
 
 /** A reply that is known to be sendable. */
 export interface PreparedResponse {
   readonly reply: ReplyFields;
   readonly statusCode: number;
-
   readonly json: string;
   /** What was thrown, if anything was. */
   exception?: unknown;
 }
 
-/** Errors are logged. Other replies are only if they ask for it. */
+/** An error is always logged. A fail is logged only if it has a `logMessage`. */
 export function isLogged({ status, logMessage }: ReplyFields): boolean {
   return status === 'error' || logMessage !== undefined;
 }
 
-/** Turns replies and exceptions into answers, and reports them. It never throws. */
+/** Turns replies and exceptions into responses, and reports them to the log and `onError`. */
 export class Responder {
   constructor(private readonly settings: Settings) {}
 
-  /** Answers with a reply that was returned. */
+  /** The response for a reply that a handler returned. */
   respond(reply: ReplyFields, target: ResponseTarget): PreparedResponse {
     let response: PreparedResponse;
     try {
@@ -51,7 +62,7 @@ export class Responder {
     if (reply.status === 'success') return response;
     target.onPrepared?.(response);
     this.log(response, target, reply);
-    // These two are promised to `onError`, which otherwise hears only of what was thrown.
+    // `onError` hears of a returned failure only if that has a `logMessage` or a `cause`.
     if (reply.logMessage !== undefined || reply.cause !== undefined)
       this.tell(response, target, reply);
     return response;
@@ -65,7 +76,7 @@ export class Responder {
     return response;
   }
 
-  /** Renders a reply without reporting it. Throws if it is unsendable. */
+  /** Renders a reply without reporting it. Throws if JSON cannot carry it. */
   prepare(reply: ReplyFields, target: ResponseTarget): PreparedResponse {
     const statusCode = statusOf(reply, this.settings.failStatus);
     const json = serialize(target.render(reply, statusCode));
@@ -110,7 +121,7 @@ export class Responder {
     exception: unknown,
   ): void {
     if (!this.settings.onError) return;
-    // Its own copy: what the client gets, and safe from changes by the hook.
+    // The hook gets a copy, so that it cannot change the response.
     const body = JSON.parse(json) as Body;
     tellOnError(this.settings, exception, { request, statusCode, body, ...errorContext });
   }
@@ -125,4 +136,34 @@ function checkThrown({ status, headers }: ReplyFields, statusCode: number): void
   checkValue('The exception', 'statusCode', statusCode, aStatus);
   if (!headers) return;
   for (const [name, value] of Object.entries(headers)) checkHeader(name, value);
+}
+
+export function renderForRoute(
+  reply: ReplyFields,
+  statusCode: number,
+  settings: Settings,
+  request: unknown,
+): Body {
+  return render(reply, statusCode, settings, settings.optional && askOptional(settings, request));
+}
+
+/** The status code on the wire, which `alwaysOk` may make differ from the reply's. */
+export function wireStatusOf(statusCode: number, { alwaysOk }: Settings): number {
+  return alwaysOk ? 200 : statusCode;
+}
+
+export function routeTarget(
+  settings: Settings,
+  request: HttpRequest,
+  isInMiddleware?: () => boolean,
+): ResponseTarget {
+  const reporter = (rawRequest(request) as { [REPORTER]?: RequestReporter })[REPORTER];
+  return {
+    request,
+    isInMiddleware,
+    errorContext: reporter?.errorContext,
+    label: () => reporter?.label() ?? `${request.method} ${requestPath(request)}`,
+    onPrepared: reporter && ((response) => reporter.onPrepared(response)),
+    render: (reply, statusCode) => renderForRoute(reply, statusCode, settings, request),
+  };
 }

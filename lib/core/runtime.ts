@@ -31,7 +31,7 @@ export const runtimeProvider: FactoryProvider<Runtime> = {
   }),
 };
 
-/** Finds the runtime on first use, since a `ModuleRef` cannot be asked while providers are built. */
+/** Finds the runtime on first use, because `ModuleRef.get` fails while providers are being built. */
 export class RuntimeRef<Known extends Settings = Settings> {
   private runtime?: Runtime<Known>;
 

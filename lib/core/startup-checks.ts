@@ -24,7 +24,7 @@ export function* catchAllFilters(app: StartedApp): Generator<string> {
   }
 }
 
-/** Under `global: false`, a controller's own `JsendExceptionFilter` outranks them all. */
+/** The app's filters that run in place of ours. Under `global: false`, a controller's filter wins. */
 export function outrankingFilters(app: StartedApp): Type[] {
   return app.isGlobal && app.adapter ? globalFiltersOf(app).filter(catchesAll) : [];
 }

@@ -11,15 +11,15 @@ import {
 import { isRawBody, toJsonData } from './http/raw-body.js';
 import { isBodiless, statusInCode } from './http/status-codes.js';
 import { isWrapped, warnOfDoubleEnvelope } from './interceptors/double-envelope.js';
-import { hasMiscasedType } from './neighbours/fastify.js';
+import { isMiscasedType } from './neighbours/fastify.js';
 import { changeFields, fieldsForStatus, type ReplyFields } from './replies/reply-fields.js';
 import { isReply } from './replies/reply.js';
 import { fillEntry } from './replies/respond.decorator.js';
-import { renderForRoute, routeTarget, wireStatusOf } from './route-target.js';
+import { renderForRoute, routeTarget, wireStatusOf } from './responder.js';
 import type { RoutePlan } from './routes/route-plan.js';
 import type { Runtime } from './runtime.js';
 
-/** Gives what Nest is to send for a handler's result, and sets the status and headers to match. */
+/** Returns the body that Nest is to send for a handler's result, and sets its status code and headers. */
 export function wrapResult(
   result: unknown,
   context: ExecutionContext,
@@ -29,22 +29,24 @@ export function wrapResult(
   const response = context.getArgByIndex<HttpResponse>(1);
   if (rawResponse(response).headersSent) return result;
   const explicit = isReply(result) ? result : undefined;
-  if (!explicit && isLeftAlone(result, response)) return result;
+  const { statusCode: onResponse } = response;
+  const contentType = response.getHeader('content-type');
+  if (!explicit && isLeftAlone(result, onResponse, contentType)) return result;
 
   const { settings } = runtime;
   const request = context.getArgByIndex<HttpRequest>(0);
-  const reply = routeReply(result, response.statusCode, plan, settings.voidStatus);
+  const reply = routeReply(result, onResponse, plan, settings.voidStatus);
   if (reply.status !== 'success') {
-    // As when it is thrown. What was said of the route's usual body does not hold for this one.
+    // The headers of the route's usual success do not describe a failure.
     if (explicit) forgetSuccess(response);
     return wrapFailure(reply, request, response, runtime);
   }
 
-  const statusCode = reply.statusCode ?? successStatus(response.statusCode);
+  const statusCode = reply.statusCode ?? successStatus(onResponse);
   const body = renderForRoute(reply, statusCode, settings, request);
   body.data = toJsonData(body.data);
   if (reply.headers) {
-    // The adapter would find an unsendable body too late: its error would carry these headers.
+    // An unsendable body must throw before the headers are set, or the error would carry them.
     JSON.stringify(body);
     setHeaders(response, reply.headers);
   }
@@ -55,21 +57,20 @@ export function wrapResult(
   if (plan.body === 'result' && isWrapped(result)) {
     warnOfDoubleEnvelope(result, plan, () => handlerName(context, runtime));
   }
-  if (explicit || reply.headers || hasMiscasedType(response)) setJsonType(response);
-  const sentStatus = wireStatusOf(statusCode, settings);
-  if (sentStatus !== response.statusCode) response.statusCode = sentStatus;
+  if (explicit || reply.headers || isMiscasedType(contentType)) setJsonType(response);
+  const wireStatus = wireStatusOf(statusCode, settings);
+  if (wireStatus !== onResponse) response.statusCode = wireStatus;
   return body;
 }
 
-/** A decorator may have put a function of another name in the method's place. */
+/** The route's own name is preferred, because a decorator may wrap the handler in another function. */
 function handlerName(context: ExecutionContext, { routes }: Runtime): string {
   const method = routes.find(context)?.route?.methodName ?? context.getHandler().name;
   return `${context.getClass().name}.${method}`;
 }
 
-function isLeftAlone(result: unknown, response: HttpResponse): boolean {
-  if (isBodiless(response.statusCode) || isRawBody(result)) return true;
-  const contentType = response.getHeader('content-type');
+function isLeftAlone(result: unknown, statusCode: number, contentType: unknown): boolean {
+  if (isBodiless(statusCode) || isRawBody(result)) return true;
   return contentType !== undefined && !isJsonType(contentType);
 }
 
@@ -80,16 +81,15 @@ function wrapFailure(
   { settings, responder }: Runtime,
 ): unknown {
   const target = routeTarget(settings, request);
-  const answer = responder.respond(reply, target);
-  setHeaders(response, answer.reply.headers);
+  const prepared = responder.respond(reply, target);
+  setHeaders(response, prepared.reply.headers);
   setJsonType(response);
-  response.statusCode = wireStatusOf(answer.statusCode, settings);
-  return JSON.parse(answer.json);
+  response.statusCode = wireStatusOf(prepared.statusCode, settings);
+  return JSON.parse(prepared.json);
 }
 
 /**
- * The reply that a route's result stands for, given the status that is on its response by now. A
- * success without a `statusCode` goes out with `successStatus` of that one.
+ * The reply that a route's result stands for. `statusCode` is the one that the response has by now.
  */
 export function routeReply(
   result: unknown,
@@ -105,6 +105,7 @@ export function routeReply(
   });
 }
 
+/** The status code of a success whose reply names none. */
 export function successStatus(onResponse: number): number {
   return onResponse < 400 ? onResponse : 200;
 }

@@ -10,7 +10,7 @@ import type { JsendWarningName } from './warning-names.js';
 
 /** What `onError` is told beside the exception. */
 export interface JsendErrorContext<Request = unknown> {
-  /** The adapter's request, a call's view of it, or the `context` given to `handleRequests`. */
+  /** The adapter's request, a call's proxy of it, or the `context` given to `handleRequests`. */
   request: Request;
   /** The real HTTP status, also under `alwaysOk`. */
   statusCode: number;
@@ -46,7 +46,7 @@ export interface JsendOptions {
    */
   optional?(
     request: unknown,
-    // Always one. As a rest parameter, it lets an app call another hook with the request alone.
+    // There is always one. As a rest parameter, it lets a hook call another with the request alone.
     ...response: { status: JsendStatus; statusCode: number }[]
   ): object | undefined;
   /** Is asked first about each exception; `undefined` leaves it to the usual rules. Synchronous. */

@@ -28,7 +28,7 @@ import { type JsendWarningName, WARNING_NAMES } from './warning-names.js';
 
 type WholeApp = AppWithActions & ValidatingApp;
 
-/** Gives a message for each mistake. The message names the place, what goes wrong, and the remedy. */
+/** Yields a message for each mistake. The message names the place, what goes wrong, and the remedy. */
 type StartupCheck = (app: WholeApp) => Iterable<string> | AsyncIterable<string>;
 
 const WARNINGS: Record<JsendWarningName, StartupCheck> = {
@@ -51,7 +51,7 @@ const WARNINGS: Record<JsendWarningName, StartupCheck> = {
  */
 @Injectable()
 export class StartupChecks implements OnModuleInit {
-  /** Without the lazy ones, whose global enhancers Nest ignores. */
+  /** Lazy modules are left out, because Nest ignores their global enhancers. */
   private readonly scannedModules: readonly NestModuleRecord[];
 
   constructor(
@@ -67,7 +67,7 @@ export class StartupChecks implements OnModuleInit {
     }
   }
 
-  /** Call just before Nest builds its routes, when Fastify would refuse a repeated one itself. */
+  /** Call just before Nest builds its routes, or Fastify's own error for a repeated route comes first. */
   beforeRoutes(): void {
     assertFreeBatchPath(this.app());
   }

@@ -17,7 +17,7 @@ import {
   validatorVersion,
 } from './neighbours/class-validator.js';
 import { cachedByClass } from './neighbours/metadata-watch.js';
-import { type PipeHabits, ValidationPipeAccess } from './neighbours/nest-validation-pipe.js';
+import { type PipeBehaviour, ValidationPipeAccess } from './neighbours/nest-validation-pipe.js';
 
 /**
  * class-validator and class-transformer, which are optional. If a package's store cannot be read,
@@ -30,7 +30,7 @@ export interface Peers {
   readonly transformStore: TransformStore | undefined;
   /** Why plans are off for the installed versions, if they are. */
   readonly untested: string | undefined;
-  readonly pipeHabits: PipeHabits;
+  readonly pipeHabits: PipeBehaviour;
   /** Whether Nest's pipes use `transformer` right now. Each new pipe may replace it for all. */
   readonly isNestsTransformer: () => Promise<boolean>;
   /** The rules of a class by property. */
@@ -72,7 +72,7 @@ async function importPeers(): Promise<Peers | undefined> {
   const untested =
     untestedVersion('class-validator', version, TESTED_VALIDATORS) ??
     untestedVersion('class-transformer', await transformerVersion(), TESTED_TRANSFORMERS);
-  const pipeHabits = await ValidationPipeAccess.habits({
+  const pipeHabits = await ValidationPipeAccess.probeBehaviour({
     validatorPackage: validator,
     transformerPackage: transformer,
   });

@@ -83,7 +83,7 @@ export class Call implements StoreCall, ItemSubject {
   /** Called when code reads `request.params`, which are the batch route's parameters. */
   onParamsRead: (() => void) | undefined = undefined;
   /** Set by the `aroundCall` step, which receives the item and ends the call after the hook. */
-  onItem: ((item: Item) => void) | undefined = undefined;
+  toAroundCall: ((item: Item) => void) | undefined = undefined;
   item: Item | undefined = undefined;
   private outcome: Outcome | undefined = undefined;
   private dropsHeaders = false;
@@ -178,7 +178,7 @@ export class Call implements StoreCall, ItemSubject {
   }
 
   throwIfStopped(): void {
-    if (!this.abort.cause && this.openedHttp?.isAnswered) this.abort.fire(answered());
+    if (!this.abort.cause && this.openedHttp?.hasResponded) this.abort.fire(answered());
     if (this.abort.cause) throw this.abort.cause.reason;
   }
 
@@ -229,7 +229,7 @@ export class Call implements StoreCall, ItemSubject {
   private take(item: Item, { isFinal, dropsHeaders = false }: Ending): void {
     this.item = item;
     this.dropsHeaders ||= dropsHeaders;
-    if (this.onItem && !isFinal) return this.onItem(item);
+    if (this.toAroundCall && !isFinal) return this.toAroundCall(item);
     const headers = this.dropsHeaders
       ? undefined
       : finalHeaders(this.responseHeaders, item.headers);
@@ -242,7 +242,7 @@ export class Call implements StoreCall, ItemSubject {
     this.outcome = outcome;
     this.item = outcome.item;
     if (this.timer) this.setup.timeLimit.end(this.timer);
-    this.onItem?.(outcome.item);
+    this.toAroundCall?.(outcome.item);
     this.resolve?.(outcome);
     this.openedHttp?.close?.();
   }

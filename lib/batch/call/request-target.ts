@@ -1,8 +1,8 @@
 import type { ExecutionContext } from '@nestjs/common';
 import type { LoadedAction } from '../actions/loaded-action.js';
-import { asksForLines } from '../request/accept.js';
 import { setIdempotencyKeys } from '../request/idempotency-key.js';
 import type { RequestPlan } from '../request/sub-request/sub-request.js';
+import { asksForLines } from '../response/accept.js';
 import type { AppRuntime } from '../settings.js';
 import type { Call } from './call.js';
 

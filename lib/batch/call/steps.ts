@@ -6,12 +6,12 @@ import { checkArguments, prepareArguments } from './steps/arguments.js';
 import { runAroundCall } from './steps/around-call.js';
 import { runGuards } from './steps/guards.js';
 import { runInterceptors } from './steps/interceptors.js';
+import { isolateCall } from './steps/isolate.js';
 import { callMethod, checkTransaction } from './steps/method.js';
 import { passMiddleware } from './steps/middleware.js';
 import { readParameters } from './steps/parameters.js';
 import { type Instances, resolveProviders } from './steps/providers.js';
 import { presetResponse, takeResult } from './steps/result.js';
-import { shareMiddleware } from './steps/shared-middleware.js';
 
 /** `hasSubRequest` is true if the call passes through the app's router and middleware. */
 export function buildSteps(action: LoadedAction, app: AppServices, hasSubRequest: boolean): Next {
@@ -35,7 +35,7 @@ export function buildSteps(action: LoadedAction, app: AppServices, hasSubRequest
   return composeSteps(
     [
       prepareArguments(settings),
-      hasSubRequest ? passMiddleware(action, app) : shareMiddleware(action, app),
+      hasSubRequest ? passMiddleware(action, app) : isolateCall(action, app),
       runAroundCall(settings.batch),
       takeResult(action, settings),
     ],

@@ -4,8 +4,7 @@ import { type HttpResponse, setJsonType } from '../../core/http/messages.js';
 import { isRawBody, toJsonData } from '../../core/http/raw-body.js';
 import { statusOf } from '../../core/replies/reply-fields.js';
 import { isReply } from '../../core/replies/reply.js';
-import type { PreparedResponse } from '../../core/responder.js';
-import type { RequestReporter } from '../../core/route-target.js';
+import type { PreparedResponse, RequestReporter } from '../../core/responder.js';
 import { wrapResult } from '../../core/wrap-result.js';
 import type { LoadedAction } from '../actions/loaded-action.js';
 import type { ParsedResponse } from '../request/sub-request/parse-response.js';
@@ -60,7 +59,7 @@ export class SubResponse implements CallResponse, RequestReporter {
     this.arrival = arrival;
     this.isInSteps = true;
     this.owner.subResponse = this;
-    this.http.admit(arrival.context);
+    this.http.onRoute(arrival.context);
   }
 
   sendResult(result: unknown): void {
@@ -89,7 +88,7 @@ export class SubResponse implements CallResponse, RequestReporter {
   }
 
   /** Ends the call with the item made from the finished response. */
-  settle(response: ParsedResponse): void {
+  endCall(response: ParsedResponse): void {
     const { owner, http, isInSteps } = this;
     const { statusCode } = response;
     http.takeHeaders(response);

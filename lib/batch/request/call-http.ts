@@ -31,7 +31,7 @@ export interface CallHttp {
   readonly response: unknown;
   readonly headers: CallHeaders | undefined;
   /** Whether a response has been sent already. If so, the method must not start. */
-  readonly isAnswered?: boolean;
+  readonly hasResponded?: boolean;
   /** Set for proxies, and not for a sub-request. */
   readonly journal?: Journal;
   /** The `user` that the request had before the method ran. */

@@ -4,7 +4,7 @@ import {
   type HttpResponse,
   setJsonType,
 } from '../../core/http/messages.js';
-import { renderForRoute } from '../../core/route-target.js';
+import { renderForRoute } from '../../core/responder.js';
 import type { AppSettings } from '../settings.js';
 import type { BatchItem } from '../wire.js';
 import { ItemList, type ItemWriter } from './item-writer.js';

@@ -13,9 +13,9 @@ import { logError, logWarning } from '../../core/log.js';
 import { render } from '../../core/render.js';
 import { responseTooLarge } from '../call/errors.js';
 import { sessionText } from '../neighbours/sessions.js';
-import { LINES_TYPE } from '../request/accept.js';
 import { type AppSettings, LONGEST_TIMER } from '../settings.js';
 import type { BatchItem } from '../wire.js';
+import { LINES_TYPE } from './accept.js';
 import type { BatchResponse } from './buffered-response.js';
 import { ByteBudget } from './byte-budget.js';
 

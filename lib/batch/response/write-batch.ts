@@ -10,8 +10,8 @@ import { logError } from '../../core/log.js';
 import type { RouteRun } from '../../core/routes/result-writer.js';
 import { isRecord } from '../../core/support/values.js';
 import { isJsend } from '../../core/wire.js';
-import { asksForLines } from '../request/accept.js';
 import type { AppSettings } from '../settings.js';
+import { asksForLines } from './accept.js';
 import { type BatchResponse, BufferedResponse } from './buffered-response.js';
 import { StreamedResponse } from './streamed-response.js';
 

@@ -134,7 +134,7 @@ export class AtomicBatch {
     const { inTransaction } = this.batch.settings.batch;
     const lost = inTransaction && (await attempt.transaction.check(inTransaction));
     // Other code, such as a timeout interceptor, may have told the client that the batch failed.
-    attempt.rollback ??= lost ?? (this.batch.caller.isAnswered() ? new BatchOver() : undefined);
+    attempt.rollback ??= lost ?? (this.batch.caller.hasResponded() ? new BatchOver() : undefined);
   }
 
   /** The scheduler stops running calls. A commit is waited for, since it decides the items. */

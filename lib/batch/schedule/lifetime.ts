@@ -59,9 +59,9 @@ export class Lifetime {
 
   private loseCaller(): void {
     if (this.end) return;
-    const { leaving } = this.caller;
-    const reason = new DOMException(`The call was aborted, because ${leaving}.`, 'AbortError');
-    this.announce({ skip: skipped(leaving), reason });
+    const { goneReason } = this.caller;
+    const reason = new DOMException(`The call was aborted, because ${goneReason}.`, 'AbortError');
+    this.announce({ skip: skipped(goneReason), reason });
   }
 
   private passDeadline(): void {

@@ -5,7 +5,7 @@ import { resultWriterOf } from '../../core/routes/result-writer.js';
 import type { Route, RouteAddress } from '../../core/routes/route-table.js';
 
 /** An app route that also matches a POST to the batch route's path. */
-export interface Rival {
+export interface OverlappingRoute {
   readonly route: Route;
   /** False if the route matches only through a parameter, a wildcard or another letter case. */
   readonly hasSamePath: boolean;
@@ -15,7 +15,7 @@ export function batchRouteIn(routes: readonly Route[]): Route | undefined {
   return routes.find(({ controller }) => resultWriterOf(controller));
 }
 
-export function rivalsOf(batch: Route, routes: readonly Route[]): Rival[] {
+export function overlapsOf(batch: Route, routes: readonly Route[]): OverlappingRoute[] {
   const ours = batch.addresses.map(urlOf);
   return routes
     .filter((route) => route !== batch && takesPost(route))

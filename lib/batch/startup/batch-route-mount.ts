@@ -3,7 +3,7 @@ import { ApplicationConfig, ModulesContainer } from '@nestjs/core';
 import { removeController } from '../../core/nest/container.js';
 import { listRoutes, type Route } from '../../core/routes/route-table.js';
 import { anyControllerHasActions, anyProviderHasActions } from '../actions/services.js';
-import { batchRouteIn, type Rival, rivalsOf } from './batch-path.js';
+import { batchRouteIn, type OverlappingRoute, overlapsOf } from './batch-path.js';
 
 /** Removes the batch route if the app has no actions and one of its routes matches that path. */
 @Injectable()
@@ -16,7 +16,7 @@ export class BatchRouteMount {
     private readonly config: ApplicationConfig,
   ) {
     // Swagger reads the routes before the app starts, and keeps only one route for each path.
-    this.takenBy = this.makeWayFor((rival) => rival.hasSamePath);
+    this.takenBy = this.makeWayFor((overlap) => overlap.hasSamePath);
   }
 
   /** Call just before Nest builds its routes, when the classes of factory providers are known. */
@@ -24,13 +24,13 @@ export class BatchRouteMount {
     this.makeWayFor(() => true);
   }
 
-  private makeWayFor(isInTheWay: (rival: Rival) => boolean): Route | undefined {
+  private makeWayFor(isInTheWay: (overlap: OverlappingRoute) => boolean): Route | undefined {
     if (anyProviderHasActions(this.modules) || anyControllerHasActions(this.modules))
       return undefined;
     const routes = listRoutes(this.modules, this.config);
     const batch = batchRouteIn(routes);
-    const rival = batch && rivalsOf(batch, routes).find(isInTheWay);
-    if (rival) removeController(batch.module, batch.controller);
-    return rival?.route;
+    const overlap = batch && overlapsOf(batch, routes).find(isInTheWay);
+    if (overlap) removeController(batch.module, batch.controller);
+    return overlap?.route;
   }
 }

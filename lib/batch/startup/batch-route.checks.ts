@@ -4,7 +4,7 @@ import { routerRestrictionOf, type Version, versionOf } from '../../core/nest/me
 import { segmentsOf } from '../../core/routes/path-pattern.js';
 import type { Route } from '../../core/routes/route-table.js';
 import type { AppWithActions } from './app-with-actions.js';
-import { batchRouteIn, type Rival, rivalsOf } from './batch-path.js';
+import { batchRouteIn, type OverlappingRoute, overlapsOf } from './batch-path.js';
 
 const REMEDY =
   "Set another batchRoute.path, as in JsendModule.forRoot({ batchRoute: { path: 'rpc/batch' } }).";
@@ -21,7 +21,7 @@ export function assertFreeBatchPath(app: AppWithActions): void {
 export function* batchRouteOverlaps(app: AppWithActions): Generator<string> {
   const batch = batchRouteIn(app.routes);
   if (!batch || !app.adapter) return;
-  for (const { route, hasSamePath } of rivalsIn(app, batch)) {
+  for (const { route, hasSamePath } of overlapsIn(app, batch)) {
     const isEarlier = app.routes.indexOf(route) < app.routes.indexOf(batch);
     if (hasSamePath) {
       yield `${nameOf(route)} and the batch route both have the path of ${labelOf(app)}, so one may get the requests of the other. ${REMEDY}`;
@@ -35,7 +35,7 @@ function clashIn(app: AppWithActions): Route | undefined {
   const batch = batchRouteIn(app.routes);
   if (!batch) return undefined;
   const ours = versionsOf(batch, app.config);
-  return rivalsIn(app, batch).find(
+  return overlapsIn(app, batch).find(
     ({ route, hasSamePath }) =>
       hasSamePath &&
       routerRestrictionOf(route.controller, route.handler) === undefined &&
@@ -43,17 +43,17 @@ function clashIn(app: AppWithActions): Route | undefined {
   )?.route;
 }
 
-/** Returns the rivals that share a version with the batch route. A neutral version matches any. */
-function rivalsIn({ routes, config }: AppWithActions, batch: Route): Rival[] {
+/** Returns the overlapping routes that share a version with the batch route. A neutral version matches any. */
+function overlapsIn({ routes, config }: AppWithActions, batch: Route): OverlappingRoute[] {
   const ours = versionsOf(batch, config);
-  return rivalsOf(batch, routes).filter(({ route }) =>
+  return overlapsOf(batch, routes).filter(({ route }) =>
     versionsOf(route, config).some(
       (it) => it === VERSION_NEUTRAL || ours.includes(it) || ours.includes(VERSION_NEUTRAL),
     ),
   );
 }
 
-/** URI versions count as neutral here, since `rivalsOf` has compared them as part of the path. */
+/** URI versions count as neutral here, since `overlapsOf` has compared them as part of the path. */
 function versionsOf({ controller, handler }: Route, config: ApplicationConfig): Version[] {
   const versioning = config.getVersioning();
   if (!versioning || versioning.type === VersioningType.URI) return [VERSION_NEUTRAL];

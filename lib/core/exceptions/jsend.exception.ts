@@ -10,7 +10,7 @@ import type { JsendCode } from '../wire.js';
 import { failOptionsOf } from './fail.decorator.js';
 
 const BRAND = Symbol.for('nestjs-jsend:exception');
-// An Error should say something, but this is not the app's text and so is not sent.
+// The message of an exception that was given none. It is not the app's text, so it is not sent.
 const UNSENT_MESSAGE = 'The request was refused.';
 
 /** What `JsendFailException` and `JsendErrorException` share. */
@@ -69,7 +69,7 @@ export class JsendErrorException<Data = unknown> extends JsendException<Data | u
   }
 }
 
-/** Reads the properties when it is thrown, since a subclass may set its own. */
+/** Reads the properties only once the exception is thrown, because a subclass may set its own. */
 export function jsendExceptionReply(candidate: object): ReplyFields | undefined {
   if (!(BRAND in candidate)) return undefined;
   const exception = candidate as unknown as JsendException<unknown>;

@@ -5,8 +5,8 @@ const DIRECTIVES = /^((.+-)?cache|surrogate|edge)-control$/;
 const GRANT = /(max-?age|stale-[a-z-]+|ttl)="?0*[1-9]|public|immutable/i;
 
 /**
- * Nest sets `@Header` values before the handler runs, so a failure would inherit what was said of a
- * success: its body, and its lifetime in a cache. Every other header stays.
+ * Removes the headers that describe a success's body or let a cache keep it. Nest sets `@Header`
+ * values before the handler runs, so a failure would inherit them.
  */
 export function forgetSuccess(response: HttpResponse): void {
   const headers = response.getHeaders();
@@ -16,7 +16,7 @@ export function forgetSuccess(response: HttpResponse): void {
     if (grants || BODY_HEADERS.includes(name)) response.removeHeader(name);
     hadLifetime ||= grants;
   }
-  // Given no word at all, a cache may keep a 404 for as long as it sees fit.
+  // With no Cache-Control at all, a cache may keep a 404 for as long as it likes.
   if (hadLifetime) setHeaders(response, { 'cache-control': 'no-store' });
 }
 

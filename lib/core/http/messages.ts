@@ -25,7 +25,7 @@ export interface HttpResponse {
 
 const JSON_TYPE = /^\s*application\/json\s*(;|$)/i;
 
-// They describe a body that the envelope replaces.
+// These headers describe a body that the envelope replaces.
 export const BODY_HEADERS = [
   'content-length',
   'content-encoding',
@@ -69,11 +69,11 @@ function setHeader(response: HttpResponse, name: string, value: HeaderValue): vo
 export function setHeaders(response: HttpResponse, headers: JsendReplyOptions['headers']): void {
   if (!headers) return;
   for (const [name, value] of Object.entries(headers)) {
-    // Cookies add up, and Fastify alone does that by itself.
+    // A cookie is added to the earlier ones. Only Fastify would do that by itself.
     const earlier = name.toLowerCase() === 'set-cookie' ? response.getHeader(name) : undefined;
     const lines = earlier === undefined ? value : [earlier, value].flat().map(String);
     response.removeHeader(name);
-    // Fastify keeps a list and adds to it, which must not reach the reply that it came from.
+    // The list is copied, because Fastify appends to it, and a reply may be used again.
     setHeader(response, name, typeof lines === 'object' ? [...lines] : lines);
   }
 }
@@ -82,7 +82,7 @@ export function setJsonType(response: HttpResponse): void {
   setHeader(response, 'content-type', 'application/json; charset=utf-8');
 }
 
-/** Drops what was said of another body. Every other header stays. */
+/** Removes the headers that describe another body. */
 export function forgetBody(response: HttpResponse): void {
   for (const name of BODY_HEADERS) {
     if (response.getHeader(name) !== undefined) response.removeHeader(name);

@@ -7,7 +7,7 @@ export function isRawBody(value: unknown): boolean {
   if (Symbol.asyncIterator in value) return true;
   if (Object.getPrototypeOf(value) === Object.prototype) return false;
   if (value instanceof StreamableFile || ArrayBuffer.isView(value)) return true;
-  // By tag, so that values of another realm or another fetch implementation count too.
+  // The tag also finds values of another realm, or of another fetch implementation.
   const tag = value[Symbol.toStringTag];
   if (tag === 'Response' || tag === 'ArrayBuffer' || tag === 'Blob' || tag === 'File') return true;
   return typeof value.pipe === 'function' && typeof value.on === 'function';
@@ -20,7 +20,7 @@ export function isStream(value: unknown): boolean {
   return [value.pipe, value.getReader, value.next].some((method) => typeof method === 'function');
 }
 
-/** Where an interceptor puts the handler's stream in a plain object, Nest 12 sends the stream. */
+/** Finds a stream that an interceptor has put in a plain object. Nest 12 sends that stream. */
 export function streamInside(value: unknown): unknown {
   return isObject(value) && !Array.isArray(value) && !isRawBody(value)
     ? Object.values(value).find(isStream)
@@ -35,7 +35,7 @@ export function toJsonData(data: unknown): unknown {
   if (isRawBody(data)) {
     throw new TypeError('A file, buffer or stream cannot be sent inside a JSend envelope.');
   }
-  // A toJSON that gives nothing would take the `data` key with it. Errors are cleaned later.
+  // A `toJSON` that returns nothing would drop the `data` key. `serialize` cleans errors later.
   if (!isObject(data) || typeof data.toJSON !== 'function' || isError(data)) return data;
   return (data as { toJSON(key: string): unknown }).toJSON('data') ?? null;
 }

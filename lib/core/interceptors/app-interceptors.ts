@@ -19,7 +19,7 @@ export class AppInterceptors {
    * True where a serializer runs. A serializer with a target type or schema would apply it to the
    * whole reply, and leave the reply's data unfiltered.
    */
-  readonly seesDataOnly: boolean;
+  readonly hasSerializer: boolean;
   /** Whether every serializer leaves a string unchanged. */
   readonly passesText: boolean;
   /**
@@ -40,7 +40,7 @@ export class AppInterceptors {
     const hasSchema = hasZodResponse(place.host, place.handler);
     const classes = [...NEST_SERIALIZERS, ...moreSerializers];
     this.serializers = interceptors.filter((ref) => isOneOf(classes, ref.classOrInstance));
-    this.seesDataOnly = hasSchema || this.serializers.length > 0;
+    this.hasSerializer = hasSchema || this.serializers.length > 0;
     this.passesText =
       !hasSchema && this.serializers.every((it) => isOneOf(NEST_SERIALIZERS, it.classOrInstance));
     const examples = interceptors.map(prototypeOrInstanceOf);

@@ -13,20 +13,20 @@ import { isObject } from '../support/values.js';
 import type { AppInterceptors } from './app-interceptors.js';
 import { noteIfWrapper, noteReplayed } from './double-envelope.js';
 import {
-  failureWithoutMarks,
-  type MarkSearch,
-  replyWithoutMarks,
+  failureWithoutMarkers,
+  type MarkerSearch,
+  replyWithoutMarkers,
   storedData,
-  withoutMarks,
-} from './nested-marks.js';
+  withoutMarkers,
+} from './nested-markers.js';
 import { replayable } from './replayable-exception.js';
 import {
   asStoredReply,
-  escapeMark,
+  escapeMarker,
   hadOptions,
   StorableReply,
   storedFailureIn,
-  unescapeMark,
+  unescapeMarker,
 } from './stored-reply.js';
 
 const NESTED_FAILURE =
@@ -95,13 +95,13 @@ export class InterceptedResult {
     // placeholder. That was no decision to succeed, so the failure is sent.
     if (isReply(result) && failure && isSuccessOf(shown, result)) return failure;
     if (isReply(result))
-      return result === shown ? result : replyWithoutMarks(result, this.search());
+      return result === shown ? result : replyWithoutMarkers(result, this.search());
     if (!isReply(value)) {
       if (isStream(value)) return streamInside(result) ?? result;
       return this.restorePlain(result, shown, shown !== value);
     }
     if (!(shown instanceof StorableReply)) {
-      return failure ?? withData(value, shown === value.data ? result : unescapeMark(result));
+      return failure ?? withData(value, shown === value.data ? result : unescapeMarker(result));
     }
     const copy = asStoredReply(result);
     if (copy) return withData(value, storedData(copy, this.search()));
@@ -136,7 +136,7 @@ export class InterceptedResult {
   }
 
   private mustHide(value: unknown): value is ReplyFields {
-    return isFailure(value) && this.interceptors.seesDataOnly;
+    return isFailure(value) && this.interceptors.hasSerializer;
   }
 
   private recordAwaited(value: unknown, emission: Emission): unknown {
@@ -146,9 +146,9 @@ export class InterceptedResult {
   /** Returns what the interceptors are shown in place of `value`. */
   private record(value: unknown, emission: Emission): unknown {
     emission.value = value;
-    this.hasShownMarker ||= isReply(value) && !this.interceptors.seesDataOnly;
-    if (!isReply(value)) emission.shown = escapeMark(value);
-    else if (this.interceptors.seesDataOnly) emission.shown = escapeMark(value.data);
+    this.hasShownMarker ||= isReply(value) && !this.interceptors.hasSerializer;
+    if (!isReply(value)) emission.shown = escapeMarker(value);
+    else if (this.interceptors.hasSerializer) emission.shown = escapeMarker(value.data);
     else emission.shown = new StorableReply(value);
     return emission.shown;
   }
@@ -169,17 +169,17 @@ export class InterceptedResult {
   }
 
   private restorePlain(result: unknown, shown: unknown, isEscaped: boolean): unknown {
-    const unmarked = withoutMarks(result, this.search());
-    const plain = isEscaped ? unescapeMark(unmarked) : unmarked;
+    const unmarked = withoutMarkers(result, this.search());
+    const plain = isEscaped ? unescapeMarker(unmarked) : unmarked;
     noteIfWrapper(plain, shown);
     return plain;
   }
 
   private restoreStored(result: unknown): unknown {
     const search = this.search();
-    if (isReply(result)) return replyWithoutMarks(result, search);
+    if (isReply(result)) return replyWithoutMarkers(result, search);
     const failure = storedFailureIn(result);
-    if (failure) return createReply(failureWithoutMarks(failure, search));
+    if (failure) return createReply(failureWithoutMarkers(failure, search));
     const stored = asStoredReply(result);
     if (stored && hadOptions(stored)) {
       this.interceptors.warnOnce(
@@ -187,7 +187,9 @@ export class InterceptedResult {
           'Give its message and status to @Respond, and move its optional keys into the data',
       );
     }
-    const data = stored ? storedData(stored, search) : unescapeMark(withoutMarks(result, search));
+    const data = stored
+      ? storedData(stored, search)
+      : unescapeMarker(withoutMarkers(result, search));
     if (!this.hasThrown) noteReplayed(data);
     return data;
   }
@@ -196,7 +198,7 @@ export class InterceptedResult {
    * Returns how to search for nested markers, or `undefined` if there can be none. A plain result
    * that the handler has just returned is never searched.
    */
-  private search(): MarkSearch | undefined {
+  private search(): MarkerSearch | undefined {
     const { interceptors, last } = this;
     if (!interceptors.mayNest || (last && !this.hasShownMarker)) return undefined;
     if (last) return { skip: isReply(last.value) ? last.value.data : undefined };
@@ -209,7 +211,7 @@ export class InterceptedResult {
     if (!search) return error;
     try {
       const reply = exceptionReply(error, this.settings);
-      const unmarked = replyWithoutMarks(reply, search);
+      const unmarked = replyWithoutMarkers(reply, search);
       return unmarked === reply ? error : unmarked;
     } catch {
       // The filter reports an exception that cannot be read.

@@ -12,21 +12,21 @@ import { isReply, Reply } from '../replies/reply.js';
 import { type Dictionary, isRecord, nonEmptyString } from '../support/values.js';
 import { copyWith, mapMembers, membersOf } from './members.js';
 
-export const MARK = 'jsendStored';
-const TEXT_MARK = `${MARK}:`;
+export const MARKER = 'jsendStored';
+const TEXT_MARKER = `${MARKER}:`;
 
 /** A reply as a store returns it. The marker's value holds the reply's fields other than data. */
-export type StoredReply = Dictionary & { readonly [MARK]: Dictionary };
+export type StoredReply = Dictionary & { readonly [MARKER]: Dictionary };
 
 export type StoredFailure = StoredReply & { readonly status: 'fail' | 'error' };
 
 export class StorableReply extends Reply {
-  declare readonly [MARK]: Dictionary;
+  declare readonly [MARKER]: Dictionary;
   #isMarked = true;
 
   constructor(reply: ReplyFields) {
     const { message, code, statusCode, optional } = reply;
-    const mark = { [MARK]: { message, code, statusCode, optional } };
+    const mark = { [MARKER]: { message, code, statusCode, optional } };
     super({ ...changeFields(reply, {}), ...mark });
   }
 
@@ -39,22 +39,22 @@ export class StorableReply extends Reply {
    * Returns the reply as a string with the marker, since Nest's serializers leave strings alone.
    */
   toText(): string {
-    return TEXT_MARK + JSON.stringify(this);
+    return TEXT_MARKER + JSON.stringify(this);
   }
 
   override toJSON(): Body {
     const body = super.toJSON() as Body;
     if (!this.#isMarked) return body;
-    body.data = escapeMark(body.data);
+    body.data = escapeMarker(body.data);
     // `serialize` must clean a failure's errors now. After a store, they look like plain objects.
     const cleaned = this.status === 'success' ? body : (JSON.parse(serialize(body)) as Body);
-    return { ...cleaned, [MARK]: this[MARK] };
+    return { ...cleaned, [MARKER]: this[MARKER] };
   }
 }
 
 export function asStoredReply(value: unknown): StoredReply | undefined {
-  const stored = hasTextMark(value) ? parseText(value) : value;
-  return isRecord(stored) && isRecord(stored[MARK]) ? (stored as StoredReply) : undefined;
+  const stored = hasTextMarker(value) ? parseText(value) : value;
+  return isRecord(stored) && isRecord(stored[MARKER]) ? (stored as StoredReply) : undefined;
 }
 
 /**
@@ -75,10 +75,10 @@ export function isStoredFailure(stored: StoredReply | undefined): stored is Stor
  * keeps objects never calls `toJSON`.
  */
 export function escapedDataOf(stored: StoredReply): unknown {
-  return isReply(stored) ? escapeMark(stored.data) : stored.data;
+  return isReply(stored) ? escapeMarker(stored.data) : stored.data;
 }
 
-export function failureOf({ status, [MARK]: mark }: StoredFailure, data: unknown): ReplyFields {
+export function failureOf({ status, [MARKER]: mark }: StoredFailure, data: unknown): ReplyFields {
   return {
     status,
     data,
@@ -91,37 +91,37 @@ export function failureOf({ status, [MARK]: mark }: StoredFailure, data: unknown
 
 /** Whether the reply had a message, a code, a status code or optional keys. */
 export function hadOptions(stored: StoredReply): boolean {
-  return Object.keys(stored[MARK]).length > 0;
+  return Object.keys(stored[MARKER]).length > 0;
 }
 
 /** Escapes the marker on a value and its direct members, so that none passes for a stored reply. */
-export function escapeMark(value: unknown): unknown {
+export function escapeMarker(value: unknown): unknown {
   return escapeOwn(mapMembers(value, escapeOwn));
 }
 
-export function unescapeMark(value: unknown): unknown {
+export function unescapeMarker(value: unknown): unknown {
   return mapMembers(unescapeOwn(value), unescapeOwn);
 }
 
 function escapeOwn(value: unknown): unknown {
-  if (hasTextMark(value)) return TEXT_MARK + JSON.stringify(value);
-  if (!isRecord(value) || !Object.hasOwn(value, MARK) || isReply(value)) return value;
-  return copyWith(value, { [MARK]: [value[MARK]] });
+  if (hasTextMarker(value)) return TEXT_MARKER + JSON.stringify(value);
+  if (!isRecord(value) || !Object.hasOwn(value, MARKER) || isReply(value)) return value;
+  return copyWith(value, { [MARKER]: [value[MARKER]] });
 }
 
 function unescapeOwn(value: unknown): unknown {
-  if (hasTextMark(value)) return nonEmptyString(parseText(value)) ?? value;
-  if (!isRecord(value) || !Array.isArray(value[MARK])) return value;
-  return copyWith(value, { [MARK]: value[MARK][0] as unknown });
+  if (hasTextMarker(value)) return nonEmptyString(parseText(value)) ?? value;
+  if (!isRecord(value) || !Array.isArray(value[MARKER])) return value;
+  return copyWith(value, { [MARKER]: value[MARKER][0] as unknown });
 }
 
-export function hasTextMark(value: unknown): value is string {
-  return typeof value === 'string' && value.startsWith(TEXT_MARK);
+export function hasTextMarker(value: unknown): value is string {
+  return typeof value === 'string' && value.startsWith(TEXT_MARKER);
 }
 
 function parseText(text: string): unknown {
   try {
-    return JSON.parse(text.slice(TEXT_MARK.length));
+    return JSON.parse(text.slice(TEXT_MARKER.length));
   } catch {
     return undefined;
   }

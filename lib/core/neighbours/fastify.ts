@@ -51,7 +51,6 @@ export function dropInvalidHeaders(response: HttpResponse): void {
 }
 
 /** Fastify 4 serialises an object only if the content type has `json` in lower case. */
-export function hasMiscasedType(response: HttpResponse): boolean {
-  const contentType = response.getHeader('content-type');
+export function isMiscasedType(contentType: unknown): boolean {
   return typeof contentType === 'string' && !contentType.includes('json');
 }

@@ -59,7 +59,7 @@ export const Jsend = {
   },
 };
 
-/** A message is often taken from a caught value, and must not turn one failure into another. */
+/** A message often comes from a caught value. A wrong type is dropped, so that it hides no failure. */
 function errorMessage(message: unknown): string | undefined {
   return typeof message === 'string' ? message : undefined;
 }

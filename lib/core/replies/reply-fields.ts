@@ -15,7 +15,7 @@ export function fieldsForStatus(statusCode: number, data: unknown): ReplyFields 
   return { status, data, message, statusCode };
 }
 
-/** The real HTTP status of a reply, whatever `alwaysOk` later makes of it. */
+/** The status code of a reply, before `alwaysOk` applies. */
 export function statusOf(reply: ReplyFields, failStatus: number): number {
   if (reply.statusCode !== undefined) return reply.statusCode;
   if (reply.status === 'success') return 200;

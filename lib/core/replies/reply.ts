@@ -5,7 +5,7 @@ import type { JsendCode, JsendEnvelope, JsendStatus } from '../wire.js';
 import { changeFields, type ReplyFields, statusOf } from './reply-fields.js';
 import type { JsendReplyOptions } from './reply-options.js';
 
-/** An immutable answer that a handler or action returns. Fails and errors may be thrown too. */
+/** An immutable response that a handler returns. Fails and errors may be thrown too. */
 export interface JsendReply<
   Status extends JsendStatus = JsendStatus,
   Data = unknown,
@@ -30,8 +30,8 @@ export interface JsendReply<
   withOptional(optional: object): JsendReply<Status, Data>;
 }
 
-// A symbol value under a string key: plain copies keep it, both builds of this package share it,
-// and JSON from a client can never hold it.
+// The brand is a symbol under a string key. So a spread copy keeps it, both builds of this package
+// share it, and a client's JSON can never hold it.
 const BRAND = Symbol.for('nestjs-jsend:reply');
 const DEFAULT_FORMAT = { successCode: false, strict: false, failAsError: false };
 
@@ -56,7 +56,7 @@ export class Reply implements JsendReply {
     return this.changed({ optional: { ...this.optional, ...optional } });
   }
 
-  /** Where the interceptor does not reach, such as `res.json(reply)`, it is still an envelope. */
+  /** Makes a reply an envelope where the interceptor does not run, as in `res.json(reply)`. */
   toJSON(): JsendEnvelope {
     return render(this, statusOf(this, DEFAULT_FAIL_STATUS), DEFAULT_FORMAT);
   }

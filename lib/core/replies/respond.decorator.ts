@@ -6,7 +6,7 @@ import { isReply, type JsendReply } from './reply.js';
 const RESPOND = 'nestjs-jsend:respond';
 
 /**
- * Answers with a catalogue entry whose `data` is the result of this handler or action. The result
+ * Answers with a catalogue entry whose `data` is the handler's result. The result
  * passes through interceptors as it is, so this is safe with any serializer.
  */
 export function Respond(entry: JsendReply | JsendEntry): MethodDecorator {

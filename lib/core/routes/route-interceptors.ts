@@ -29,7 +29,7 @@ export function addInnerInterceptor(route: Route, config: ApplicationConfig): vo
   UseInterceptors(innerInterceptor)(controller.prototype as object, methodName, { value: handler });
 }
 
-/** The app's interceptors on a route, if it has some and `innerInterceptor` is inside them. */
+/** The app's interceptors on a route. Returns `undefined` unless `innerInterceptor` runs inside them. */
 export function appInterceptorsOf(
   route: Route,
   config: ApplicationConfig,

@@ -11,7 +11,7 @@ import type { Exclusions } from './exclusions.js';
 import { resultWriterOf } from './result-writer.js';
 import type { Route } from './route-table.js';
 
-/** What the interceptor needs to know of a route, worked out once. */
+/** What a route's decorators say about its response. It is worked out once for each route. */
 export interface RoutePlan {
   /** `by-address` when `exclude` covers only some of the route's addresses. */
   readonly optOut: boolean | 'by-address';

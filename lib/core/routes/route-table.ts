@@ -21,7 +21,7 @@ export interface Route {
   readonly controller: Type;
   readonly methodName: string;
   readonly handler: Handler;
-  /** What Nest calls: `handler`, unless the instance has replaced it, say with a bound one. */
+  /** The function that Nest runs. It differs from `handler` if the instance has bound the method. */
   readonly ownHandler: Handler;
   readonly module: NestModuleRecord;
   readonly addresses: readonly RouteAddress[];

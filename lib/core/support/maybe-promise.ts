@@ -9,7 +9,7 @@ export function isThenable(value: unknown): value is PromiseLike<unknown> {
 }
 
 /**
- * Like `then`, but work that is synchronous stays synchronous. `context` is passed on to `next`, so
+ * Like `then`, but synchronous work stays synchronous. `context` is passed on to `next`, so
  * that a hot path needs no closure.
  */
 export function andThen<T, R, Context = undefined>(

@@ -7,7 +7,7 @@ export function redactUrls(text: string): string {
   );
 }
 
-/** Cuts the query of a relative URL too. That would spoil other text, such as SQL. */
+/** Cuts the query of a relative URL too. Use it only for HTTP clients' errors, since it spoils SQL. */
 export function redactQueries(text: string): string {
   return text.replace(/\?[^\s"]+/g, '');
 }

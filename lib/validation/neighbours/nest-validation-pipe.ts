@@ -16,7 +16,7 @@ export type Validate = (
 ) => ValidationError[] | Promise<ValidationError[]>;
 
 /** Differences between versions of Nest's pipe that show only when the pipe runs. */
-export interface PipeHabits {
+export interface PipeBehaviour {
   /** Nest 11 closes the gaps of lists in its input only, and Nest 12 in the instance too. */
   readonly closesGaps: boolean;
   /** Whether an error includes its `target` by default. */
@@ -67,7 +67,7 @@ export class ValidationPipeAccess extends ValidationPipe {
   }
 
   /** Runs a probe through Nest's pipe. If no pipe has loaded packages yet, Nest gets `packages`. */
-  static async habits(packages: ValidationPipeOptions): Promise<PipeHabits> {
+  static async probeBehaviour(packages: ValidationPipeOptions): Promise<PipeBehaviour> {
     let showsTarget = true;
     const pipe = this.create({ transform: true }, (_instance, options) => {
       showsTarget = options?.validationError?.target !== false;
@@ -143,7 +143,7 @@ export class ValidationPipeAccess extends ValidationPipe {
   /**
    * What the pipe does to an instance before the rules run. It may refuse bytes as a nested DTO.
    */
-  screen(instance: object, { closesGaps }: PipeHabits): ValidationError[] {
+  screen(instance: object, { closesGaps }: PipeBehaviour): ValidationError[] {
     const newer = this as unknown as NewerMembers;
     if (closesGaps) newer.closeArrayGaps?.(instance);
     return newer.findNestedBinaryValues?.(instance) ?? [];

@@ -13,7 +13,7 @@ export type Build = (value: unknown, type: unknown) => unknown;
 type HandOver = (value: unknown, type: unknown, options?: ClassTransformOptions) => unknown;
 type PlanLookup = (type: Type) => InstancePlan | undefined;
 
-const PLANNED_OPTIONS = [
+const PLANNED_TRANSFORM_OPTIONS = [
   'enableCircularCheck',
   'enableImplicitConversion',
   'exposeDefaultValues',
@@ -52,7 +52,8 @@ export function instanceBuilder(
 
 function arePlanned(options: ClassTransformOptions | undefined): boolean {
   for (const name in options) {
-    if (!PLANNED_OPTIONS.includes(name) && Reflect.get(options, name) !== undefined) return false;
+    if (!PLANNED_TRANSFORM_OPTIONS.includes(name) && Reflect.get(options, name) !== undefined)
+      return false;
   }
   return true;
 }

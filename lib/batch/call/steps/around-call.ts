@@ -22,7 +22,7 @@ export function runAroundCall(settings: BatchSettings): CallStep {
 
 async function runInHook(call: Call, next: Next, settings: BatchSettings): Promise<void> {
   const item = new Promise<BatchItem>((resolve) => {
-    call.onItem = ({ json }) => resolve(JSON.parse(json) as BatchItem);
+    call.toAroundCall = ({ json }) => resolve(JSON.parse(json) as BatchItem);
   });
   let isStarted = false;
   const run = (): Promise<BatchItem> => {

@@ -1,13 +1,13 @@
 import { AsyncResource } from 'node:async_hooks';
 import type { EventEmitter } from 'node:events';
 import type { ExecutionContext } from '@nestjs/common';
-import { REPORTER } from '../../../core/route-target.js';
+import { REPORTER } from '../../../core/responder.js';
 import { isThenable } from '../../../core/support/maybe-promise.js';
 import { isError } from '../../../core/support/values.js';
 import type { LoadedAction } from '../../actions/loaded-action.js';
 import type { Holder } from '../../request/objects.js';
-import { CleanStart } from '../../request/sub-request/clean-start.js';
 import { parseResponse } from '../../request/sub-request/parse-response.js';
+import { SubRequestContexts } from '../../request/sub-request/sub-request-contexts.js';
 import { SubRequest, type SubRequestListener } from '../../request/sub-request/sub-request.js';
 import type { AppServices } from '../app-services.js';
 import { type AbortCause, answered } from '../call-abort.js';
@@ -35,7 +35,7 @@ export function passMiddleware(action: LoadedAction, app: AppServices): CallStep
 
 /** Follows one sub-request through the middleware to its route, and takes its response. */
 class MiddlewarePass implements SubRequestListener {
-  private readonly start: CleanStart;
+  private readonly contexts: SubRequestContexts;
   private readonly http: SubRequest;
   private readonly subResponse: SubResponse;
 
@@ -48,15 +48,15 @@ class MiddlewarePass implements SubRequestListener {
     private readonly next: Next,
   ) {
     const hasCheck = app.runtime.settings.batch.inTransaction !== undefined;
-    this.start = new CleanStart(call, app.entry, app.stores, hasCheck);
-    this.http = this.start.run(() => new SubRequest(target.plan, server, this));
+    this.contexts = new SubRequestContexts(call, app.entry, app.stores, hasCheck);
+    this.http = this.contexts.run(() => new SubRequest(target.plan, server, this));
     this.subResponse = new SubResponse(call, this.http, action, app.runtime);
   }
 
   send(): void {
     this.call.openedHttp = this.http;
     this.call.abort.listen((cause) => this.onAbort(cause));
-    this.start.send(() => this.http.send());
+    this.contexts.send(() => this.http.send());
   }
 
   tag(request: Holder): void {
@@ -67,11 +67,11 @@ class MiddlewarePass implements SubRequestListener {
   onArrival(context: ExecutionContext): Promise<never> {
     return new Promise((_resolve, toFilters) =>
       this.call.tryRun((call) => {
-        if (call.subResponse || call.item || this.http.isAnswered) return;
+        if (call.subResponse || call.item || this.http.hasResponded) return;
         this.target.assertReached(context);
         this.subResponse.arrive({ context, toFilters, scope: new AsyncResource('nestjs-jsend') });
         if (!this.action.route) this.http.watchParams(() => call.onParamsRead?.());
-        this.start.enterRoute(() => this.next(call));
+        this.contexts.enterRoute(() => this.next(call));
       }),
     );
   }
@@ -81,14 +81,14 @@ class MiddlewarePass implements SubRequestListener {
     if (call.item) return;
     const settle = (): void => {
       try {
-        subResponse.settle(parseResponse(written, target.plan.maxResponseBytes));
+        subResponse.endCall(parseResponse(written, target.plan.maxResponseBytes));
       } catch (fault) {
         this.onCutOff(fault);
       }
     };
     if (call.subResponse) return settle();
     // Middleware responded before the `aroundCall` step, but that hook must still see the call.
-    this.start.resume(() => runAroundCall(app.runtime.settings.batch)(settle)(call));
+    this.contexts.resume(() => runAroundCall(app.runtime.settings.batch)(settle)(call));
   }
 
   onCutOff(cause: unknown): void {

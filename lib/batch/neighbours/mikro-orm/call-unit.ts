@@ -6,7 +6,7 @@ import {
   type Entity,
   type EntityManager,
   isDeletion,
-  rowOf,
+  rowKeyOf,
   type UnitOfWork,
   withRelations,
 } from './orm.js';
@@ -111,12 +111,12 @@ export class CallUnit {
     const { shared, units, outer } = this.parts;
     const changeSets = uow.getChangeSets();
     if (changeSets.length === 0) return;
-    const rows = new Map([...this.handed].map((entity) => [rowOf(entity), entity]));
+    const rows = new Map([...this.handed].map((entity) => [rowKeyOf(entity), entity]));
     const running = units.flatMap(({ em, parts }) => (em && !parts.call.isOver ? [em] : []));
     for (const changeSet of changeSets) {
       const { entity } = changeSet;
       this.flushed.add(entity);
-      const sharedObject = rows.get(rowOf(entity));
+      const sharedObject = rows.get(rowKeyOf(entity));
       if (sharedObject && sharedObject !== entity) this.noteOutdated(sharedObject, uow);
       if (!isDeletion(changeSet)) continue;
       shared.deleted.set(entity, this);

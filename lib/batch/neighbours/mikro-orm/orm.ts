@@ -170,6 +170,6 @@ export function itemsEverIn(collection: Collection): Entity[] {
 }
 
 /** Returns a key that identifies the entity's database row. */
-export function rowOf({ __helper: state }: Entity): string {
+export function rowKeyOf({ __helper: state }: Entity): string {
   return `${state.getSchema()} ${state.__meta.root.className} ${state.getSerializedPrimaryKey()}`;
 }

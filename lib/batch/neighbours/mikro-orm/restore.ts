@@ -8,7 +8,7 @@ import {
   type EntityManager,
   itemsEverIn,
   type Metadata,
-  rowOf,
+  rowKeyOf,
 } from './orm.js';
 
 interface Reload {
@@ -89,7 +89,7 @@ export function storedItems(
   // A flush does not update a one-to-many snapshot, so each item's foreign key decides.
   return [...new Set([...stored, ...itemsEverIn(collection)])].filter((item) => {
     const parent = asEntity(item[mappedBy]);
-    return parent ? rowOf(parent) === rowOf(collection.owner) : item[mappedBy] !== null;
+    return parent ? rowKeyOf(parent) === rowKeyOf(collection.owner) : item[mappedBy] !== null;
   });
 }
 

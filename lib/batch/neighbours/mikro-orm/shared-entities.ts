@@ -7,13 +7,13 @@ import {
   type Entity,
   type EntityData,
   type EntityManager,
-  rowOf,
+  rowKeyOf,
   withRelations,
 } from './orm.js';
 import { changesOf, isChanged, reload, resetCollection, storedItems } from './restore.js';
 import { Writes } from './writes.js';
 
-export interface Restore {
+export interface RestoreOptions {
   /** Entities that calls have loaded and may pass to later ones. */
   readonly handedOn: readonly Entity[];
   /** Whether the calls' unflushed changes are kept, as they are within one transaction. */
@@ -59,7 +59,7 @@ export class SharedEntities {
     return this.isStored(entity) || (this.unsaved.has(entity) && !this.deleted.has(entity));
   }
 
-  needsRestore(options: Restore): boolean {
+  needsRestore(options: RestoreOptions): boolean {
     const { keepsChanges } = options;
     return [...this.reachable(options)].some(
       (entity) =>
@@ -70,14 +70,18 @@ export class SharedEntities {
   }
 
   /** `em` reads the rows. `loaded` may include entities that a call detached from shared ones. */
-  async restore(options: Restore, em: EntityManager, loaded: readonly Entity[]): Promise<void> {
+  async restore(
+    options: RestoreOptions,
+    em: EntityManager,
+    loaded: readonly Entity[],
+  ): Promise<void> {
     const { keepsChanges } = options;
     const entities = this.reachable(options);
     for (const entity of entities) this.undelete(entity);
     const stored = [...loaded, ...entities].filter((entity) => this.isStored(entity));
-    const rows = new Map(stored.map((entity) => [rowOf(entity), entity]));
+    const rows = new Map(stored.map((entity) => [rowKeyOf(entity), entity]));
     const objectFor = (related: Entity): Entity => {
-      const known = rows.get(rowOf(related));
+      const known = rows.get(rowKeyOf(related));
       if (known) for (const entity of withRelations([known])) entities.add(entity);
       // `em` is temporary, so a later lazy load must use the batch's entity manager.
       else related.__helper.__em = this.source;
@@ -97,7 +101,7 @@ export class SharedEntities {
     this.outdated.clear();
   }
 
-  private reachable({ handedOn }: Restore): Set<Entity> {
+  private reachable({ handedOn }: RestoreOptions): Set<Entity> {
     const removed = [...this.outdated.collections.values()].flatMap((items) => items ?? []);
     return withRelations([...this.ofBatch, ...handedOn, ...removed]);
   }

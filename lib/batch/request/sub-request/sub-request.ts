@@ -78,7 +78,7 @@ export class SubRequest implements CallHttp, EnteringRequest {
     return { own: new Map(Object.entries(this.response.getHeaders())) };
   }
 
-  get isAnswered(): boolean {
+  get hasResponded(): boolean {
     const { writableEnded, headersSent, statusCode } = this.messages.response;
     return writableEnded || (headersSent && statusCode >= 300);
   }
@@ -115,7 +115,7 @@ export class SubRequest implements CallHttp, EnteringRequest {
   }
 
   /** Takes the request and the response as they have come out of the middleware. */
-  admit(context: ExecutionContext): void {
+  onRoute(context: ExecutionContext): void {
     this.response = context.getArgByIndex<HttpResponse>(1);
     this.headersOfMiddleware = this.response.getHeaders();
     const request = context.getArgByIndex<Holder>(0);

@@ -10,18 +10,18 @@ import {
   asStoredReply,
   escapedDataOf,
   failureOf,
-  hasTextMark,
+  hasTextMarker,
   isStoredFailure,
-  MARK,
+  MARKER,
   type StoredFailure,
   type StoredReply,
-  unescapeMark,
+  unescapeMarker,
 } from './stored-reply.js';
 
 // Anything deeper may be a cycle, and is left to `JSON.stringify`.
 const MAX_SEARCH_DEPTH = 32;
 
-export interface MarkSearch {
+export interface MarkerSearch {
   /** The handler's own data, which need not be searched. */
   readonly skip?: unknown;
   /** Called when the data of a success holds a stored failure. */
@@ -32,9 +32,9 @@ export interface MarkSearch {
  * Returns a JSON copy in which each stored reply is a plain envelope, or `value` itself if it holds
  * no stored reply.
  */
-export function withoutMarks(
+export function withoutMarkers(
   value: unknown,
-  search: MarkSearch | undefined,
+  search: MarkerSearch | undefined,
   status: JsendStatus = 'success',
 ): unknown {
   if (!search) return value;
@@ -44,10 +44,10 @@ export function withoutMarks(
     if (!stored) return member;
     isChanged = true;
     if (status === 'success' && isStoredFailure(stored)) search.onFailure?.();
-    return { ...stored, data: unescapeMark(stored.data), [MARK]: undefined };
+    return { ...stored, data: unescapeMarker(stored.data), [MARKER]: undefined };
   };
   try {
-    if (isRawBody(value) || !mayHoldMark(value, search.skip, MAX_SEARCH_DEPTH)) return value;
+    if (isRawBody(value) || !mayHoldMarker(value, search.skip, MAX_SEARCH_DEPTH)) return value;
     const { data } = JSON.parse(serialize({ status, data: value } as Body), unmark) as Body;
     return isChanged ? data : value;
   } catch {
@@ -57,24 +57,29 @@ export function withoutMarks(
 }
 
 /** Returns a stored reply's data as the handler returned it. */
-export function storedData(stored: StoredReply, search: MarkSearch | undefined): unknown {
+export function storedData(stored: StoredReply, search: MarkerSearch | undefined): unknown {
   const status = isStoredFailure(stored) ? stored.status : 'success';
-  return unescapeMark(withoutMarks(escapedDataOf(stored), search, status));
+  return unescapeMarker(withoutMarkers(escapedDataOf(stored), search, status));
 }
 
-export function failureWithoutMarks(
+export function failureWithoutMarkers(
   stored: StoredFailure,
-  search: MarkSearch | undefined,
+  search: MarkerSearch | undefined,
 ): ReplyFields {
   const failure = failureOf(stored, storedData(stored, search));
   return { ...failure, optional: optionalOf(failure, search) };
 }
 
 /** Returns the same reply if it holds no marker. */
-export function replyWithoutMarks(reply: ReplyFields, search: MarkSearch | undefined): ReplyFields {
+export function replyWithoutMarkers(
+  reply: ReplyFields,
+  search: MarkerSearch | undefined,
+): ReplyFields {
   if (!search) return reply;
   const stored = asStoredReply(reply);
-  const data = stored ? storedData(stored, search) : withoutMarks(reply.data, search, reply.status);
+  const data = stored
+    ? storedData(stored, search)
+    : withoutMarkers(reply.data, search, reply.status);
   const optional = optionalOf(reply, search);
   const isSame = data === reply.data && optional === reply.optional;
   return isSame ? reply : createReply(changeFields(reply, { data, optional }));
@@ -82,22 +87,22 @@ export function replyWithoutMarks(reply: ReplyFields, search: MarkSearch | undef
 
 function optionalOf(
   { optional, status }: ReplyFields,
-  search: MarkSearch | undefined,
+  search: MarkerSearch | undefined,
 ): object | undefined {
-  return withoutMarks(optional, search, status) as object | undefined;
+  return withoutMarkers(optional, search, status) as object | undefined;
 }
 
 /** Looks for a marker in what `JSON.stringify` would write, without building the text. */
-function mayHoldMark(value: unknown, skip: unknown, levels: number): boolean {
-  if (!isObject(value)) return hasTextMark(value) && value !== skip;
+function mayHoldMarker(value: unknown, skip: unknown, levels: number): boolean {
+  if (!isObject(value)) return hasTextMarker(value) && value !== skip;
   if (value === skip || value instanceof Date || ArrayBuffer.isView(value)) return false;
   if (levels === 0) return true;
   const json: unknown =
     typeof value.toJSON === 'function' ? (value as { toJSON(): unknown }).toJSON() : value;
-  if (!isObject(json)) return hasTextMark(json);
-  if (Array.isArray(json)) return json.some((child) => mayHoldMark(child, skip, levels - 1));
+  if (!isObject(json)) return hasTextMarker(json);
+  if (Array.isArray(json)) return json.some((child) => mayHoldMarker(child, skip, levels - 1));
   for (const key in json) {
-    if (key === MARK || mayHoldMark(json[key], skip, levels - 1)) return true;
+    if (key === MARKER || mayHoldMarker(json[key], skip, levels - 1)) return true;
   }
   return false;
 }

@@ -13,7 +13,7 @@ import type { Call, CallStep, Next } from '../call.js';
  * The step for a call with no sub-request. The call gets proxies of the batch's request and
  * response, and its own copy of each async store.
  */
-export function shareMiddleware(
+export function isolateCall(
   action: LoadedAction,
   { runtime, moduleRef, stores }: AppServices,
 ): CallStep {

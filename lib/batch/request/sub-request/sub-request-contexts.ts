@@ -14,7 +14,7 @@ import type { HttpEntry } from './http-entry.js';
  * Switches a sub-request's async context: middleware starts in the context in which the batch
  * entered the app, and the route joins the transaction. Create it in the sender's async context.
  */
-export class CleanStart {
+export class SubRequestContexts {
   private readonly sentFrom = new AsyncResource('nestjs-jsend');
   private readonly carriers: readonly Carrier[];
   /**
