@@ -73,7 +73,10 @@ function failReply(
   return { status: 'fail', data, message, code, statusCode, logMessage };
 }
 
-/** An HTTP client's error may hold another server's status, message and data, so none of them is sent. */
+/**
+ * An HTTP client's error may hold another server's status, message and data, so none of them is
+ * sent.
+ */
 function outgoingReply(
   exception: Dictionary,
   { exposeErrors }: ExceptionPolicy,
@@ -89,7 +92,9 @@ function outgoingReply(
   return { status: 'error', statusCode: 500, message, code };
 }
 
-/** An error of a body parser or other middleware, whose status code is about the app's own request. */
+/**
+ * An error of a body parser or other middleware, whose status code is about the app's own request.
+ */
 function ownStatusReply(
   exception: Dictionary,
   policy: ExceptionPolicy,

@@ -1,6 +1,8 @@
 import type { CanActivate, ExecutionContext } from '@nestjs/common';
 
-/** Sees a request before the app's guards do. If it returns a promise, it takes the request over. */
+/**
+ * Sees a request before the app's guards do. If it returns a promise, it takes the request over.
+ */
 export type BeforeGuards = (context: ExecutionContext) => Promise<never> | void;
 
 /**

@@ -31,7 +31,10 @@ export class GlobalEnhancers {
     installGlobally(config, 'filter', config.getGlobalFilters(), filter);
   }
 
-  /** Call after `useGlobalGuards` and before Nest builds its routes. With no hooks, it adds no guard. */
+  /**
+   * Call after `useGlobalGuards` and before Nest builds its routes. With no hooks, it adds no
+   * guard.
+   */
   addFirstGuard(others: readonly BeforeGuards[]): void {
     const { routes } = this.runtime;
     // An opted-out route's guards may throw before the interceptor has noted the request.
@@ -55,7 +58,9 @@ export class GlobalEnhancers {
   }
 }
 
-/** Adds an enhancer to one of Nest's lists, in place of the one that an earlier compilation left. */
+/**
+ * Adds an enhancer to one of Nest's lists, in place of the one that an earlier compilation left.
+ */
 export function installGlobally<Enhancer>(
   config: ApplicationConfig,
   kind: string,

@@ -45,7 +45,9 @@ export class JsendExceptionFilter implements ExceptionFilter<unknown>, OnModuleI
     watchHooks(this.jsendRuntime.get().adapterHost.httpAdapter);
   }
 
-  /** Ends the HTTP request. On any other transport it does nothing, and Nest's own handling runs. */
+  /**
+   * Ends the HTTP request. On any other transport it does nothing, and Nest's own handling runs.
+   */
   catch(exception: unknown, host: ArgumentsHost): void {
     const [request, response] = host.getArgs<[HttpRequest, unknown]>();
     if (host.getType() !== 'http' || !isHttpResponse(response)) return;
@@ -77,7 +79,9 @@ export function isJsendFilter(filter: Type): boolean {
   return Reflect.hasMetadata(OWN_FILTER, filter);
 }
 
-/** Nest does not tell a filter whether a handler threw or middleware did, so the platform is asked. */
+/**
+ * Nest does not tell a filter whether a handler threw or middleware did, so the platform is asked.
+ */
 function failedInMiddleware(request: HttpRequest): boolean {
   return isFastifyRequest(request)
     ? failedInFastifyHook(request)

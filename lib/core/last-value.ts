@@ -55,7 +55,9 @@ export function mapLast(
   });
 }
 
-/** An emitted promise or stream may fail before the observable ends, and that would end the process. */
+/**
+ * An emitted promise or stream may fail before the observable ends, and that would end the process.
+ */
 function muteFailure(value: unknown): void {
   if (types.isPromise(value)) value.catch(() => undefined);
   // `instanceof` throws for a revoked proxy.

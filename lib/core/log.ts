@@ -33,7 +33,9 @@ export function describe(exception: unknown): string {
   }
 }
 
-/** Escapes control characters, so that a client's text cannot start a log line or move the cursor. */
+/**
+ * Escapes control characters, so that a client's text cannot start a log line or move the cursor.
+ */
 function oneLine(text: string): string {
   return text.replace(
     CONTROL_CHARACTERS,

@@ -86,7 +86,10 @@ export function serialize(body: Body): string {
   return mayHoldErrors ? JSON.stringify(body, withoutErrorInternals) : JSON.stringify(body);
 }
 
-/** A caught error often ends up in `data`, and some errors serialise with their stack and credentials. */
+/**
+ * A caught error often ends up in `data`, and some errors serialise with their stack and
+ * credentials.
+ */
 function withoutErrorInternals(this: Dictionary, key: string, value: unknown): unknown {
   const original = this[key];
   if (!isError(original)) return value;

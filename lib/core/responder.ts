@@ -10,7 +10,10 @@ import { isReply } from './replies/reply.js';
 import type { Settings } from './settings.js';
 import { checkValue } from './support/option-rules.js';
 
-/** The key of a reporter on Node's request, which is set where the app has sent the request to itself. */
+/**
+ * The key of a reporter on Node's request, which is set where the app has sent the request to
+ * itself.
+ */
 export const REPORTER = Symbol.for('nestjs-jsend:route-call');
 
 export interface RequestReporter {

@@ -31,7 +31,9 @@ export const runtimeProvider: FactoryProvider<Runtime> = {
   }),
 };
 
-/** Finds the runtime on first use, because `ModuleRef.get` fails while providers are being built. */
+/**
+ * Finds the runtime on first use, because `ModuleRef.get` fails while providers are being built.
+ */
 export class RuntimeRef<Known extends Settings = Settings> {
   private runtime?: Runtime<Known>;
 

@@ -24,7 +24,9 @@ export function* catchAllFilters(app: StartedApp): Generator<string> {
   }
 }
 
-/** The app's filters that run in place of ours. Under `global: false`, a controller's filter wins. */
+/**
+ * The app's filters that run in place of ours. Under `global: false`, a controller's filter wins.
+ */
 export function outrankingFilters(app: StartedApp): Type[] {
   return app.isGlobal && app.adapter ? globalFiltersOf(app).filter(catchesAll) : [];
 }

@@ -1,4 +1,5 @@
-// The envelope as it travels over HTTP. The client and the matchers share this file, so it imports nothing.
+// The envelope as it travels over HTTP. The client and the matchers share this file, so it imports
+// nothing.
 
 /** The three kinds of JSend envelope. */
 export type JsendStatus = 'success' | 'fail' | 'error';

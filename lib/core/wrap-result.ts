@@ -19,7 +19,10 @@ import { renderForRoute, routeTarget, wireStatusOf } from './responder.js';
 import type { RoutePlan } from './routes/route-plan.js';
 import type { Runtime } from './runtime.js';
 
-/** Returns the body that Nest is to send for a handler's result, and sets its status code and headers. */
+/**
+ * Returns the body that Nest is to send for a handler's result, and sets its status code and
+ * headers.
+ */
 export function wrapResult(
   result: unknown,
   context: ExecutionContext,
@@ -63,7 +66,9 @@ export function wrapResult(
   return body;
 }
 
-/** The route's own name is preferred, because a decorator may wrap the handler in another function. */
+/**
+ * The route's own name is preferred, because a decorator may wrap the handler in another function.
+ */
 function handlerName(context: ExecutionContext, { routes }: Runtime): string {
   const method = routes.find(context)?.route?.methodName ?? context.getHandler().name;
   return `${context.getClass().name}.${method}`;

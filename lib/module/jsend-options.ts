@@ -24,7 +24,9 @@ export interface JsendErrorContext<Request = unknown> {
 export interface JsendOptions {
   /** The HTTP status of a fail that names none. Default: 412. */
   failStatus?: number;
-  /** Send an unexpected error's `message` and `data`. Default: unless `NODE_ENV` is `production`. */
+  /**
+   * Send an unexpected error's `message` and `data`. Default: unless `NODE_ENV` is `production`.
+   */
   exposeErrors?: boolean;
   /** Add `code`, the HTTP status, to success bodies. Default: false. */
   successCode?: boolean;
@@ -36,7 +38,9 @@ export interface JsendOptions {
   failAsError?: boolean;
   /** Send every envelope with HTTP 200. Default: false. */
   alwaysOk?: boolean;
-  /** Controllers and route paths to leave alone, such as `'metrics/*'`, without the global prefix. */
+  /**
+   * Controllers and route paths to leave alone, such as `'metrics/*'`, without the global prefix.
+   */
   exclude?: readonly (Type<unknown> | string)[];
   /** More interceptor classes that are shown only a reply's `data`, as Nest's serializers are. */
   serializers?: readonly Type<NestInterceptor>[];
@@ -51,7 +55,9 @@ export interface JsendOptions {
   ): object | undefined;
   /** Is asked first about each exception; `undefined` leaves it to the usual rules. Synchronous. */
   mapException?(exception: unknown): JsendReply | undefined;
-  /** Is told of each exception, fails and batch calls included. The response does not wait for it. */
+  /**
+   * Is told of each exception, fails and batch calls included. The response does not wait for it.
+   */
   onError?(exception: unknown, context: JsendErrorContext): unknown;
   /** Installs `JsendValidationPipe` globally, with these options. Default: false. */
   validation?: boolean | JsendValidationOptions;
@@ -78,7 +84,9 @@ export interface JsendOptionsFactory {
   createJsendOptions(): JsendOptions | Promise<JsendOptions>;
 }
 
-/** The options of `JsendModule.forRootAsync`. Give one of `useFactory`, `useClass`, `useExisting`. */
+/**
+ * The options of `JsendModule.forRootAsync`. Give one of `useFactory`, `useClass`, `useExisting`.
+ */
 export interface JsendModuleAsyncOptions extends JsendMountOptions {
   /** Modules that export what the factory needs. */
   imports?: ModuleMetadata['imports'];

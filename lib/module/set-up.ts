@@ -5,7 +5,9 @@ import { GlobalEnhancers } from '../core/global-enhancers.js';
 import { PipeChains } from '../validation/pipe-chains.js';
 import { StartupChecks } from './startup-checks.js';
 
-/** What must wait until `main.ts` has configured the app, but be done before Nest builds its routes. */
+/**
+ * What must wait until `main.ts` has configured the app, but be done before Nest builds its routes.
+ */
 @Injectable()
 export class SetUp {
   constructor(

@@ -28,7 +28,9 @@ import { type JsendWarningName, WARNING_NAMES } from './warning-names.js';
 
 type WholeApp = AppWithActions & ValidatingApp;
 
-/** Yields a message for each mistake. The message names the place, what goes wrong, and the remedy. */
+/**
+ * Yields a message for each mistake. The message names the place, what goes wrong, and the remedy.
+ */
 type StartupCheck = (app: WholeApp) => Iterable<string> | AsyncIterable<string>;
 
 const WARNINGS: Record<JsendWarningName, StartupCheck> = {
@@ -67,7 +69,10 @@ export class StartupChecks implements OnModuleInit {
     }
   }
 
-  /** Call just before Nest builds its routes, or Fastify's own error for a repeated route comes first. */
+  /**
+   * Call just before Nest builds its routes, or Fastify's own error for a repeated route comes
+   * first.
+   */
   beforeRoutes(): void {
     assertFreeBatchPath(this.app());
   }

@@ -1,6 +1,6 @@
 // @nestjs/swagger 7, 8, 11 and 12: where its decorators and CLI plugin store what they find, and
-// what its scanner reads of an app. Guarded by test/e2e/openapi-models.spec.ts and
-// openapi-actions.spec.ts.
+// what its scanner reads of an app. Guarded by test/swagger/models.spec.ts and
+// test/swagger/actions.spec.ts.
 import type { INestApplication, Type } from '@nestjs/common';
 import { ApplicationConfig } from '@nestjs/core';
 import { type Dictionary, isRecord } from '../core/support/values.js';

@@ -2,7 +2,7 @@ import 'reflect-metadata';
 import * as nest from '@nestjs/common';
 import { ModulesContainer, RouterModule } from '@nestjs/core';
 import { Test } from '@nestjs/testing';
-import * as metadata from '../../lib/nest/metadata.js';
+import * as metadata from '../../lib/core/nest/metadata.js';
 
 /** A one-method class with the given decorators on the method and on its first parameter. */
 function decorated(onMethod = () => undefined, onParameter = () => undefined) {

@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { WARNING_NAMES } from '../../lib/options/warning-names.js';
+import { WARNING_NAMES } from '../../lib/module/warning-names.js';
 import { root } from '../support/typescript.js';
 
 const page = readFileSync(join(root, 'docs/troubleshooting.md'), 'utf8');

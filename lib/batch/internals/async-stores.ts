@@ -1,5 +1,6 @@
 // Node 20 to 24 have no public way to list the stores of an async context. This file knows where
-// Node and cls-hooked 4 keep them. test/unit/async-stores.spec.ts fails when that changes.
+// Node and cls-hooked 4 keep them. test/batch/isolation/async-stores.spec.ts fails when that
+// changes.
 import { AsyncLocalStorage, AsyncResource } from 'node:async_hooks';
 import type { Holder } from '../request/objects.js';
 

@@ -1,6 +1,6 @@
 // Under `return503OnClosing`, Nest 12's adapters refuse requests as soon as `app.close()` starts,
-// before any hook could wait for a batch. test/e2e/batch/connection.spec.ts fails when their flag
-// changes.
+// before any hook could wait for a batch. test/batch/isolation/connection.spec.ts fails when their
+// flag changes.
 
 /** Lets a sub-request through during shutdown, because the adapter has accepted its batch. */
 export function despiteClosing(adapter: object, send: () => void): void {

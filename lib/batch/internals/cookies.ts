@@ -1,5 +1,5 @@
 // Reads cookies as Nest 12's @Cookies() and @SignedCookies() do. Nest does not export that code, so
-// test/e2e/batch/like-a-route.spec.ts compares an action's values with a route's.
+// test/batch/actions/like-a-route.spec.ts compares an action's values with a route's.
 import type { ApplicationConfig } from '@nestjs/core';
 import { type Dictionary, isObject } from '../../core/support/values.js';
 

@@ -5,7 +5,7 @@ import type { ApplicationConfig } from '@nestjs/core';
 const ANY_METHOD = -1;
 
 /**
- * Whether `setGlobalPrefix` excludes a route. test/e2e/batch/routes.spec.ts compares the result
+ * Whether `setGlobalPrefix` excludes a route. test/batch/routes/routes.spec.ts compares the result
  * with Nest's.
  */
 export function isOutsidePrefix(

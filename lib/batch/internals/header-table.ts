@@ -1,6 +1,6 @@
 // Where Node keeps a response's headers. The `cookies` package bypasses an overridden `setHeader`
 // with `OutgoingMessage.prototype.setHeader.call`, which writes to this table.
-// test/unit/header-table.spec.ts fails when the table changes.
+// test/batch/isolation/header-table.spec.ts fails when the table changes.
 
 /** Once this property is set, Node takes no more headers. */
 export const SENT_HEAD = '_header';

@@ -1,6 +1,6 @@
 // Nest does not scan for enhancers on a service from `useFactory` or `useValue`, nor before Nest 12
 // on a service from `useClass`. This file builds those enhancers as Nest would.
-// test/e2e/batch/like-a-route.spec.ts covers each part.
+// test/batch/actions/like-a-route.spec.ts covers each part.
 import {
   forwardRef,
   type ForwardReference,

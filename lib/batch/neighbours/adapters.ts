@@ -1,5 +1,5 @@
 // What sub-requests need of Express 4 and 5, and of Fastify 4 and 5.
-// test/e2e/batch/real-requests.spec.ts fails when that changes.
+// test/batch/routes/real-requests.spec.ts fails when that changes.
 import type { HttpServer } from '@nestjs/common';
 import { isObject } from '../../core/support/values.js';
 import type { Holder } from '../request/objects.js';

@@ -1,4 +1,5 @@
-// What we know of express-http-context 2. test/neighbours/stores.spec.ts fails when it changes.
+// What we know of express-http-context 2. test/suites/neighbours/stores.spec.ts fails when it
+// changes.
 import type { AsyncLocalStorage } from 'node:async_hooks';
 import { type CallStore, type Carrier, hasMethods, type StoreCall } from './call-store.js';
 

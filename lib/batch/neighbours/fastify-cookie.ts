@@ -1,5 +1,6 @@
-// What we know of @fastify/cookie 11. test/neighbours/cookies.spec.ts fails when that changes. The
-// plugin collects cookies in a map under a symbol (the jar), and writes them with the reply.
+// What we know of @fastify/cookie 11. test/suites/neighbours/cookies.spec.ts fails when that
+// changes. The plugin collects cookies in a map under a symbol (the jar), and writes them with the
+// reply.
 import { types } from 'node:util';
 
 export type CookieJar = Map<unknown, unknown>;

@@ -1,5 +1,5 @@
 // What we know of express-session 1, cookie-session 2, @fastify/session 11 and
-// @fastify/secure-session 8. test/neighbours/sessions.spec.ts fails when that changes.
+// @fastify/secure-session 8. test/suites/neighbours/sessions.spec.ts fails when that changes.
 //
 // Session middleware runs again for a sub-request, and loads a second copy of the session. The
 // copies would overwrite each other, so the sub-request gets the batch's session if the same

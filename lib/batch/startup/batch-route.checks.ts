@@ -43,7 +43,10 @@ function clashIn(app: AppWithActions): Route | undefined {
   )?.route;
 }
 
-/** Returns the overlapping routes that share a version with the batch route. A neutral version matches any. */
+/**
+ * Returns the overlapping routes that share a version with the batch route. A neutral version
+ * matches any.
+ */
 function overlapsIn({ routes, config }: AppWithActions, batch: Route): OverlappingRoute[] {
   const ours = versionsOf(batch, config);
   return overlapsOf(batch, routes).filter(({ route }) =>

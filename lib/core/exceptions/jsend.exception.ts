@@ -58,7 +58,9 @@ export class JsendFailException<Data = unknown> extends JsendException<Data> {
   }
 }
 
-/** `Jsend.error` as a real `Error`, with a stack. Its message is sent whatever `exposeErrors` says. */
+/**
+ * `Jsend.error` as a real `Error`, with a stack. Its message is sent whatever `exposeErrors` says.
+ */
 export class JsendErrorException<Data = unknown> extends JsendException<Data | undefined> {
   /** The kind of envelope. */
   readonly status = 'error';

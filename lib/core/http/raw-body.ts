@@ -27,7 +27,9 @@ export function streamInside(value: unknown): unknown {
     : undefined;
 }
 
-/** The data to put in an envelope. Throws for what `JSON.stringify` would silently drop or garble. */
+/**
+ * The data to put in an envelope. Throws for what `JSON.stringify` would silently drop or garble.
+ */
 export function toJsonData(data: unknown): unknown {
   if (typeof data === 'function' || typeof data === 'symbol') {
     throw new TypeError(`A ${typeof data} cannot be sent as JSON.`);

@@ -1,5 +1,5 @@
 // Express 4 and 5: the layers of its router, which show whether an error came from a middleware or
-// a route. Guarded by test/e2e/failures/middleware.spec.ts.
+// a route. Guarded by test/core/exceptions/middleware.spec.ts.
 import { type Handler, requestMethodOf } from '../nest/metadata.js';
 
 interface ExpressRoute {

@@ -1,5 +1,5 @@
 // Fastify 4 and 5: its requests, its `onError` hook and its handling of headers. Guarded by
-// test/e2e/failures/middleware.spec.ts, results.spec.ts and test/unit/fastify.spec.ts.
+// test/core/exceptions/middleware.spec.ts, results.spec.ts and test/batch/routes/fastify.spec.ts.
 import type { HttpServer } from '@nestjs/common';
 import type { HttpResponse } from '../http/messages.js';
 import { checkHeader } from '../replies/reply-options.js';

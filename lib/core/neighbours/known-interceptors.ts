@@ -1,5 +1,6 @@
 // @nestjs/cache-manager 12 and nestjs-zod 5: how to recognise the cache interceptor and the
-// response decorators. Guarded by test/e2e/nested-replies.spec.ts and test/neighbours/zod.spec.ts.
+// response decorators. Guarded by test/core/interceptors/nested-replies.spec.ts and
+// test/suites/neighbours/zod.spec.ts.
 
 /** Whether this is `CacheInterceptor`, or a subclass that leaves `intercept` as it is. */
 export function isCacheInterceptor(prototypeOrInstance: object | null): boolean {

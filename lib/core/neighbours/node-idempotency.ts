@@ -1,4 +1,4 @@
-// @node-idempotency/nestjs 1. Guarded by test/neighbours/idempotency.spec.ts.
+// @node-idempotency/nestjs 1. Guarded by test/suites/neighbours/idempotency.spec.ts.
 //
 // Its interceptor stores an exception's `status`, `response` and `options`, and replays them as an
 // HttpException. So a reply in `options` survives the replay, and no client can forge it.

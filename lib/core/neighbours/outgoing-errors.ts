@@ -1,7 +1,8 @@
 // The errors of HTTP and gRPC clients and of SDKs built on them, in the versions of
-// test/neighbours/packages.json, and those of Firebase Admin 13 and 14 and better-auth 1.7. Guarded
-// by test/e2e/failures/outgoing.spec.ts, test/neighbours/outgoing-clients.spec.ts,
-// test/neighbours/firebase-admin.spec.ts (version 13 only) and test/neighbours/better-auth.spec.ts.
+// test/suites/neighbours/packages.json, and those of Firebase Admin 13 and 14 and better-auth 1.7.
+// Guarded by test/core/exceptions/outgoing.spec.ts,
+// test/suites/neighbours/outgoing-clients.spec.ts, test/suites/neighbours/firebase-admin.spec.ts
+// (version 13 only) and test/suites/neighbours/better-auth.spec.ts.
 //
 // Clients share no error class, but each puts parts of the request or response on its errors. All
 // the usual names of those parts are tried, so that an unknown client is recognised too.

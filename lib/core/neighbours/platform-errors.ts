@@ -1,5 +1,5 @@
 // The errors of http-errors 2 (which body parsers throw), multer 2, and Fastify 4 and 5. Guarded by
-// test/e2e/failures/middleware.spec.ts.
+// test/core/exceptions/middleware.spec.ts.
 //
 // An error's status code is often another server's. On these errors it is meant for our client.
 import { anInteger } from '../support/option-rules.js';

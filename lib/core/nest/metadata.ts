@@ -1,5 +1,5 @@
 // Readers for the metadata of Nest's decorators. Nest has no public readers, so its keys are kept
-// in this file, and test/unit/nest-metadata.spec.ts fails when a key changes.
+// in this file, and test/core/nest-metadata.spec.ts fails when a key changes.
 import type { ExecutionContext, RequestMethod, Scope, Type } from '@nestjs/common';
 
 export type Handler = (...args: never[]) => unknown;

@@ -1,5 +1,5 @@
 // Nest's serializers, and where the class serializer keeps its options.
-// Guarded by test/e2e/returned-replies.spec.ts and openapi-models.spec.ts.
+// Guarded by test/core/interceptors/serializers.spec.ts and test/swagger/models.spec.ts.
 import * as common from '@nestjs/common';
 import type { ClassSerializerInterceptorOptions as Options, Type } from '@nestjs/common';
 

@@ -59,7 +59,9 @@ export const Jsend = {
   },
 };
 
-/** A message often comes from a caught value. A wrong type is dropped, so that it hides no failure. */
+/**
+ * A message often comes from a caught value. A wrong type is dropped, so that it hides no failure.
+ */
 function errorMessage(message: unknown): string | undefined {
   return typeof message === 'string' ? message : undefined;
 }

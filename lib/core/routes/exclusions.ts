@@ -16,7 +16,9 @@ function isSkipped(controller: object, handler: object): boolean {
   return Boolean(Reflect.getMetadata(SKIP, handler) ?? Reflect.getMetadata(SKIP, controller));
 }
 
-/** The opt-out rules: `@SkipJsend` and `exclude`. The interceptor, filter and OpenAPI all ask here. */
+/**
+ * The opt-out rules: `@SkipJsend` and `exclude`. The interceptor, filter and OpenAPI all ask here.
+ */
 export class Exclusions {
   private readonly controllers: ReadonlySet<unknown>;
   private readonly patterns: readonly string[][];

@@ -29,7 +29,10 @@ export function addInnerInterceptor(route: Route, config: ApplicationConfig): vo
   UseInterceptors(innerInterceptor)(controller.prototype as object, methodName, { value: handler });
 }
 
-/** The app's interceptors on a route. Returns `undefined` unless `innerInterceptor` runs inside them. */
+/**
+ * The app's interceptors on a route. Returns `undefined` unless `innerInterceptor` runs inside
+ * them.
+ */
 export function appInterceptorsOf(
   route: Route,
   config: ApplicationConfig,

@@ -21,13 +21,17 @@ export interface Route {
   readonly controller: Type;
   readonly methodName: string;
   readonly handler: Handler;
-  /** The function that Nest runs. It differs from `handler` if the instance has bound the method. */
+  /**
+   * The function that Nest runs. It differs from `handler` if the instance has bound the method.
+   */
   readonly ownHandler: Handler;
   readonly module: NestModuleRecord;
   readonly addresses: readonly RouteAddress[];
 }
 
-/** Every HTTP route of the app. Addresses are final only once `enableVersioning` has been called. */
+/**
+ * Every HTTP route of the app. Addresses are final only once `enableVersioning` has been called.
+ */
 export function listRoutes(modules: ModulesContainer, config: ApplicationConfig): Route[] {
   return controllersOf(modules).flatMap(({ controller, instance, module }) => {
     const modulePath = modulePathOf(module.metatype, modules.applicationId);

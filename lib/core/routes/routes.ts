@@ -76,7 +76,10 @@ export class Routes {
     return this.index.find(context.getClass(), context.getHandler() as Handler);
   }
 
-  /** Like `find`, but a route that opts out returns `undefined`, and its request is noted for the filter. */
+  /**
+   * Like `find`, but a route that opts out returns `undefined`, and its request is noted for the
+   * filter.
+   */
   enter(context: ExecutionContext): RunningRoute | undefined {
     const route = this.find(context);
     if (!route?.plan.optOut) return route;

@@ -52,7 +52,9 @@ export function checkValue(
   throw new TypeError(`${owner}: "${name}" must be ${expected}, but is ${given}.`);
 }
 
-/** Throws, naming the option and the remedy, unless each given option is known and fits its rule. */
+/**
+ * Throws, naming the option and the remedy, unless each given option is known and fits its rule.
+ */
 export function checkOptions(
   owner: string,
   options: unknown,

@@ -7,7 +7,9 @@ export function redactUrls(text: string): string {
   );
 }
 
-/** Cuts the query of a relative URL too. Use it only for HTTP clients' errors, since it spoils SQL. */
+/**
+ * Cuts the query of a relative URL too. Use it only for HTTP clients' errors, since it spoils SQL.
+ */
 export function redactQueries(text: string): string {
   return text.replace(/\?[^\s"]+/g, '');
 }

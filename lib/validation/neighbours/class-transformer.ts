@@ -1,5 +1,5 @@
 // class-transformer 0.5: how it stores its decorators, and which properties it leaves out.
-// Guarded by test/validators/stores.spec.ts and test/e2e/openapi-models.spec.ts.
+// Guarded by test/validation/dto/stores.spec.ts and test/swagger/models.spec.ts.
 import type { Type } from '@nestjs/common';
 import type * as ClassTransformer from 'class-transformer';
 import type { MetadataWatch } from './metadata-watch.js';
@@ -22,7 +22,7 @@ interface Exposure {
   readonly until?: number;
 }
 
-/** test/validators/run.mjs tests each of these versions. */
+/** test/suites/validators/run.mjs tests each of these versions. */
 export const TESTED_TRANSFORMERS = ['0.5.1'];
 
 /** Where the package keeps its storage. */

@@ -1,5 +1,5 @@
 // class-validator 0.14 and 0.15: how it stores rules and words messages, which its public API does
-// not say. Guarded by the specs of test/validators.
+// not say. Guarded by the specs of test/validation/dto.
 import type { Type } from '@nestjs/common';
 import type * as ClassValidator from 'class-validator';
 import type { MetadataWatch } from './metadata-watch.js';
@@ -40,7 +40,7 @@ interface Utils {
   ValidationUtils: { replaceMessageSpecialTokens: RuleStore['fillMessage'] };
 }
 
-/** test/validators/run.mjs tests each of these versions. */
+/** test/suites/validators/run.mjs tests each of these versions. */
 export const TESTED_VALIDATORS = ['0.14.0', '0.14.1', '0.14.2', '0.14.3', '0.14.4', '0.15.1'];
 
 const KNOWN_TYPES = [

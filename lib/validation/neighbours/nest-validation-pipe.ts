@@ -1,5 +1,5 @@
 // Protected members of Nest's ValidationPipe, and the two packages that all such pipes share.
-// Guarded by test/validators and test/e2e/batch/arguments.spec.ts.
+// Guarded by test/validation/dto and test/batch/actions/arguments.spec.ts.
 import { AsyncLocalStorage } from 'node:async_hooks';
 import {
   type ArgumentMetadata,

@@ -1,5 +1,5 @@
 // nestjs-i18n 10: the text that `i18nValidationMessage` makes. Guarded by
-// test/neighbours/i18n.spec.ts.
+// test/suites/neighbours/i18n.spec.ts.
 import type { Dictionary } from '../../core/support/values.js';
 
 // A key, a bar, and JSON that holds the submitted value.

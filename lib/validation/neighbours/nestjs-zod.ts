@@ -1,5 +1,5 @@
 // nestjs-zod 5: how to recognise its pipe and read the pipe's schema. Guarded by
-// test/neighbours/zod.spec.ts.
+// test/suites/neighbours/zod.spec.ts.
 import { isObject } from '../../core/support/values.js';
 
 /** The pipe is recognised by a field, since a bundler renames its class. */

@@ -1,5 +1,5 @@
 // zod 4: what Standard Schema does not cover of its methods and its dates.
-// Guarded by test/e2e/validation-schemas.spec.ts and openapi-actions.spec.ts.
+// Guarded by test/validation/schemas.spec.ts and test/swagger/actions.spec.ts.
 
 interface ZodType {
   readonly def?: { type: string; coerce?: boolean; shape?: Record<string, ZodType> };

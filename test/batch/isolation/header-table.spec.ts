@@ -1,5 +1,5 @@
 import { OutgoingMessage, ServerResponse } from 'node:http';
-import { headerTable, isHeaderTableKey, SENT_HEAD } from '../../../lib/nest/header-table.js';
+import { headerTable, isHeaderTableKey, SENT_HEAD } from '../../../lib/batch/internals/header-table.js';
 
 describe("a response of Node's", () => {
   const newResponse = () => new ServerResponse({ method: 'GET' });

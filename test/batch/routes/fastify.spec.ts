@@ -6,13 +6,10 @@ import {
   RouteConstraints,
   RouteSchema,
 } from '@nestjs/platform-fastify';
-import {
-  isFastifyError,
-  isFastifyRequest,
-  linkRequestsToResponses,
-  responseOf,
-} from '../../../lib/integrations/fastify.js';
-import { routerRestrictionOf } from '../../../lib/nest/metadata.js';
+import { linkRequestsToResponses, responseOf } from '../../../lib/batch/neighbours/adapters.js';
+import { isFastifyRequest } from '../../../lib/core/neighbours/fastify.js';
+import { isFastifyError } from '../../../lib/core/neighbours/platform-errors.js';
+import { routerRestrictionOf } from '../../../lib/core/nest/metadata.js';
 
 describe('Fastify', () => {
   const adapter = new FastifyAdapter();

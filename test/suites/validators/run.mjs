@@ -30,7 +30,7 @@ const NESTS = [
 
 /** Read from the source, so that no version can be listed there and not be run here. */
 function testedVersions(name) {
-  const source = readFileSync(join(root, `lib/integrations/${name}.ts`), 'utf8');
+  const source = readFileSync(join(root, `lib/validation/neighbours/${name}.ts`), 'utf8');
   return /const TESTED_\w+ = \[(.*?)\]/s.exec(source)[1].match(/\d+\.\d+\.\d+/g);
 }
 

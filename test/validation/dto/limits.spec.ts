@@ -5,7 +5,10 @@ import * as transformer from 'class-transformer';
 import { Expose, Transform, Type } from 'class-transformer';
 import * as cv from 'class-validator';
 import { JsendValidationPipe } from 'nestjs-jsend';
-import { argumentSteps, chain } from '../../../lib/actions/arguments/argument-steps.js';
+import {
+  argumentTransforms,
+  inSequence,
+} from '../../../lib/batch/actions/arguments/argument-transforms.js';
 import { toFieldMap } from '../../../lib/validation/field-map.js';
 
 const body = (metatype) => ({ type: 'body', metatype });
@@ -13,7 +16,9 @@ const ours = (extra) => (type, value, options) =>
   new JsendValidationPipe({ ...options, ...extra }).transform(value, body(type));
 const onAction = (Pipe) => async (type, value, options) => {
   const pipe = new Pipe({ whitelist: true, transform: true, ...options });
-  return chain(argumentSteps({ kind: 'dto', steps: [], metadata: body(type) }, [pipe], {}))(value);
+  return inSequence(
+    argumentTransforms({ kind: 'dto', steps: [], metadata: body(type) }, [pipe], {}),
+  )(value);
 };
 class OwnTransform extends ValidationPipe {
   transform(value, metadata) {

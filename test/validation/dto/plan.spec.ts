@@ -3,7 +3,11 @@ import { ValidationPipe } from '@nestjs/common';
 import { ClassTransformer, Exclude, Transform, Type } from 'class-transformer';
 import * as cv from 'class-validator';
 import { JsendValidationPipe } from 'nestjs-jsend';
-import { argumentSteps, chain, pipeStep } from '../../../lib/actions/arguments/argument-steps.js';
+import {
+  argumentTransforms,
+  inSequence,
+  pipeTransform,
+} from '../../../lib/batch/actions/arguments/argument-transforms.js';
 import { loadPeers } from '../../../lib/validation/peers.js';
 
 class Line {
@@ -215,12 +219,12 @@ it('a plan gives exceptionFactory its errors', async () => {
 
 describe("a DTO's step in an action", () => {
   const stepWith = (pipes) =>
-    chain(argumentSteps({ kind: 'dto', steps: [], metadata: body(Order) }, pipes, {}));
+    inSequence(argumentTransforms({ kind: 'dto', steps: [], metadata: body(Order) }, pipes, {}));
 
   it.each([
     ['with no pipe', () => stepWith([])],
     ['with the pipe', () => stepWith([new JsendValidationPipe()])],
-    ["for a route's parameter", () => pipeStep(new JsendValidationPipe(), body(Order))],
+    ["for a route's parameter", () => pipeTransform(new JsendValidationPipe(), body(Order))],
   ])('makes no promise %s', (_name, makeStep) => {
     expect(makeStep()(order())).toBeInstanceOf(Order);
     expect(() => makeStep()({})).toThrow('Validation failed');

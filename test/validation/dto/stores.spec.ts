@@ -1,10 +1,10 @@
-// What lib/integrations knows of the insides of class-validator and class-transformer.
+// What lib/validation/neighbours knows of the insides of class-validator and class-transformer.
 import 'reflect-metadata';
 import * as transformer from 'class-transformer';
 import * as validator from 'class-validator';
-import { openTransformStore } from '../../../lib/integrations/class-transformer.js';
-import { isKnownRule, openRuleStore } from '../../../lib/integrations/class-validator.js';
-import { Snapshot } from '../../../lib/support/snapshot.js';
+import { openTransformStore } from '../../../lib/validation/neighbours/class-transformer.js';
+import { isKnownRule, openRuleStore } from '../../../lib/validation/neighbours/class-validator.js';
+import { MetadataWatch } from '../../../lib/validation/neighbours/metadata-watch.js';
 
 describe("class-validator's store", () => {
   class Dto {
@@ -18,15 +18,19 @@ describe("class-validator's store", () => {
   }
 
   it('has the kinds of rule and the settings that plans know', async () => {
-    const { known, promised } = (await openRuleStore(validator)).rulesOf(Dto, {}, new Snapshot());
+    const { known, promised } = (await openRuleStore(validator)).rulesOf(
+      Dto,
+      {},
+      new MetadataWatch(),
+    );
     expect(known.map(isKnownRule)).toEqual([true, true, true, true, true]);
     expect(promised.map(isKnownRule)).toEqual([false]);
   });
 
   it('gives a built-in rule without its container, and fills in messages', async () => {
     const store = await openRuleStore(validator);
-    const [min] = store.rulesOf(Dto, {}, new Snapshot()).known;
-    const [constraint] = store.constraintsOf(min, new Snapshot());
+    const [min] = store.rulesOf(Dto, {}, new MetadataWatch()).known;
+    const [constraint] = store.constraintsOf(min, new MetadataWatch());
     const args = { property: 'n', targetName: 'Dto', constraints: [1] };
     expect(Object.keys(constraint)).toEqual(['name', 'instance']);
     expect([0, 1].map((value) => constraint.instance.validate(value, args))).toEqual([false, true]);
@@ -52,7 +56,7 @@ describe("class-transformer's store", () => {
       @transformer.Expose() m: number;
     }
     const store = await openTransformStore(transformer);
-    const propertiesOf = (type) => store.propertiesOf(type, new Snapshot());
+    const propertiesOf = (type) => store.propertiesOf(type, new MetadataWatch());
 
     expect(propertiesOf(class extends Base {})).toMatchObject([
       { name: 'n', type: { typeFunction, reflectedType: Number }, transforms: [{ transformFn }] },

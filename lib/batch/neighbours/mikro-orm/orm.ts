@@ -1,4 +1,4 @@
-// What we know of MikroORM 6 and 7. test/mikro-orm fails when it changes.
+// What we know of MikroORM 6 and 7. test/suites/mikro-orm fails when it changes.
 import { types } from 'node:util';
 import { isObject } from '../../../core/support/values.js';
 import { hasMethods } from '../call-store.js';

@@ -1,4 +1,5 @@
-// What we know of nestjs-cls 4 to 7 beyond its public API. test/cls/run.mjs fails when it changes.
+// What we know of nestjs-cls 4 to 7 beyond its public API. test/suites/cls/run.mjs fails when it
+// changes.
 import { types } from 'node:util';
 import type { ExecutionContext, NestInterceptor } from '@nestjs/common';
 import { EMPTY, type Observable } from 'rxjs';

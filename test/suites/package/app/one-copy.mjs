@@ -8,7 +8,7 @@ import { DocumentBuilder, SwaggerModule } from '@nestjs/swagger';
 import { sourcesIn } from './source-maps.mjs';
 
 // The client and the matchers import nothing, so they have their own copy of this stateless file.
-const WIRE = 'lib/envelope/wire.ts';
+const WIRE = 'lib/core/wire.ts';
 const require = createRequire(import.meta.url);
 const formats = {
   esm: (name) => import(name),
