@@ -2,6 +2,7 @@ export { JsendModule } from './jsend.module.js';
 export type { JsendBatchRouteOptions } from './batch/batch-options.js';
 export type {
   JsendErrorContext,
+  JsendMessageContext,
   JsendModuleAsyncOptions,
   JsendModuleOptions,
   JsendOptions,
@@ -41,6 +42,7 @@ export type {
 export { Fail, type FailOptions } from './core/exceptions/fail.decorator.js';
 export { JsendErrorException, JsendFailException } from './core/exceptions/jsend.exception.js';
 
+export { JsendFieldException } from './validation/field.exception.js';
 export type { FieldMap } from './validation/field-map.js';
 export {
   type JsendValidationOptions,

@@ -21,7 +21,7 @@ import type {
   JsendMountOptions,
 } from './module/jsend-options.js';
 import { SetUp } from './module/set-up.js';
-import { toMount, toSettings } from './module/settings.js';
+import { type ModuleSettings, toMount, toSettings, withoutMount } from './module/settings.js';
 import { settingsProviders } from './module/settings.providers.js';
 import { StartupChecks } from './module/startup-checks.js';
 import { PipeChains } from './validation/pipe-chains.js';
@@ -53,13 +53,17 @@ export class JsendModule implements NestModule {
       return defaultSetUp;
     }
     checkValue('JsendModule', 'options', options, anObject);
-    const { global, batchRoute, ...rest } = options;
+    const settle = (given: JsendModuleOptions): ModuleSettings => toSettings(withoutMount(given));
     // A wrong option throws here, with a stack that leads to the app. `NODE_ENV` is read later.
-    toSettings(rest);
-    return define({ global, batchRoute }, [
+    settle(options);
+    return define(options, [
       // The options are a value, because Nest 10 tells dynamic modules apart by serialising them.
-      { provide: GIVEN_OPTIONS, useValue: rest },
-      { provide: SETTINGS, inject: [GIVEN_OPTIONS], useFactory: toSettings },
+      { provide: GIVEN_OPTIONS, useValue: { options } },
+      {
+        provide: SETTINGS,
+        inject: [GIVEN_OPTIONS],
+        useFactory: (it: { options: JsendModuleOptions }) => settle(it.options),
+      },
     ]);
   }
 

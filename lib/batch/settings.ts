@@ -8,6 +8,7 @@ import {
   checkOptions,
   oneOf,
   type OptionRules,
+  readOptions,
   rule,
   withDefaults,
 } from '../core/support/option-rules.js';
@@ -74,7 +75,8 @@ const ROUTE_RULES: OptionRules<JsendBatchRouteOptions> = {
 };
 
 /** Throws for an option that is unknown or wrong. */
-export function toBatchSettings(options: JsendBatchOptions = {}): BatchSettings {
+export function toBatchSettings(given: JsendBatchOptions = {}): BatchSettings {
+  const options = readOptions(given, Object.keys(BATCH_RULES));
   checkOptions('JsendModule', options, BATCH_RULES, 'batch.');
   return withDefaults(BATCH_DEFAULTS, options);
 }

@@ -6,14 +6,15 @@ export function isFail(error: unknown, code: JsendCode): boolean {
 }
 
 /**
- * The messages of a validation failure, by the dotted path of their field. Returns `undefined` for
- * any other error.
+ * The messages of a validation failure or a `JsendFieldException`, by the dotted path of their
+ * field. Returns `undefined` for any other error.
  */
 export function fieldErrors(error: unknown): Record<string, string[]> | undefined {
   if (!(error instanceof JsendResponseError)) return undefined;
-  const { message, code, data } = error.body;
+  const { message, code, data, fieldMap } = error.body;
   // A strict server sends neither a message nor a code, so there the shape of `data` decides.
-  const mayBeValidation = message === 'Validation failed' || (message ?? code) === undefined;
+  const mayBeValidation =
+    fieldMap === true || message === 'Validation failed' || (message ?? code) === undefined;
   if (!mayBeValidation || typeof data !== 'object' || Array.isArray(data)) return undefined;
   // Under `messages: 'first'`, a field has one string.
   const fields = Object.entries(data ?? {}).map(

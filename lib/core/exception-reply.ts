@@ -1,13 +1,23 @@
 import type { HttpException } from '@nestjs/common';
 import { failOptionsOf } from './exceptions/fail.decorator.js';
-import { attachedReplyOf, jsendExceptionReply } from './exceptions/jsend.exception.js';
+import {
+  attachedReplyOf,
+  fieldMapReply,
+  HAS_FIELDS,
+  jsendExceptionReply,
+} from './exceptions/jsend.exception.js';
 import { asCode, INTERNAL_ERROR_MESSAGE, kindOfStatus, statusText } from './http/status-codes.js';
+import { foreignErrorIn } from './neighbours/foreign-errors.js';
 import { replayedReplyOf } from './neighbours/node-idempotency.js';
-import { isFirebaseError, isOutgoingError } from './neighbours/outgoing-errors.js';
-import { middlewareStatusOf, platformStatusOf } from './neighbours/platform-errors.js';
+import {
+  middlewareStatusOf,
+  ownHeadersOf,
+  platformStatusOf,
+} from './neighbours/platform-errors.js';
 import { type ReplyFields, statusOf } from './replies/reply-fields.js';
 import { aStatus } from './replies/reply-options.js';
 import { isReply } from './replies/reply.js';
+import type { Settings } from './settings.js';
 import { redactUrls } from './support/redact-urls.js';
 import { type Dictionary, isError, isObject, isRecord, nonEmptyString } from './support/values.js';
 import type { JsendCode } from './wire.js';
@@ -16,10 +26,10 @@ import type { JsendCode } from './wire.js';
 const TRANSPORT_CODE = /^(E[A-Z]+|(EAI|ERR|UND_ERR)_[A-Z\d_]+)$/;
 const NEST_BODY_KEYS = new Set(['statusCode', 'message', 'error', 'errorCode']);
 
-export interface ExceptionPolicy {
-  readonly failStatus: number;
-  readonly exposeErrors: boolean;
-}
+type ExceptionPolicy = Pick<
+  Settings,
+  'failStatus' | 'exposeErrors' | 'codeFromBody' | 'formatFields'
+>;
 
 /** What is known of where an exception was thrown. */
 export interface ExceptionPlace {
@@ -40,8 +50,8 @@ export function exceptionReply(
   return (
     declaredReply(exception, policy) ??
     (isHttpException(exception) ? replayedReplyOf(exception) : undefined) ??
-    httpExceptionReply(exception) ??
-    outgoingReply(exception, policy, place) ??
+    httpExceptionReply(exception, policy.codeFromBody) ??
+    foreignReply(exception, policy, place) ??
     ownStatusReply(exception, policy, place) ??
     unexpectedReply(exception, policy, place)
   );
@@ -52,19 +62,19 @@ export function declaredReply(
   exception: Dictionary,
   policy: ExceptionPolicy,
 ): ReplyFields | undefined {
-  return (
-    jsendExceptionReply(exception) ?? failReply(exception, policy) ?? attachedReplyOf(exception)
-  );
+  const reply = jsendExceptionReply(exception);
+  if (!reply) return failReply(exception, policy) ?? attachedReplyOf(exception);
+  return HAS_FIELDS in exception ? fieldMapReply(reply, policy.formatFields(reply.data)) : reply;
 }
 
 function failReply(
   exception: Dictionary,
-  { failStatus }: ExceptionPolicy,
+  { failStatus, codeFromBody }: ExceptionPolicy,
 ): ReplyFields | undefined {
   const options = failOptionsOf(exception);
   if (!options) return undefined;
-  const http = httpExceptionReply(exception);
-  const code = codeOf(exception) ?? options.code;
+  const http = httpExceptionReply(exception, codeFromBody);
+  const code = codeOf(exception) ?? http?.code ?? options.code;
   const namedStatus = options.statusCode ?? http?.statusCode;
   const statusCode = statusOf({ status: 'fail', code, statusCode: namedStatus }, failStatus);
   const message = http?.message ?? nonEmptyString(exception.message) ?? statusText(statusCode);
@@ -74,22 +84,19 @@ function failReply(
 }
 
 /**
- * An HTTP client's error may hold another server's status, message and data, so none of them is
- * sent.
+ * An error of an HTTP client or a database may hold foreign text or a query's values. None is sent.
  */
-function outgoingReply(
+function foreignReply(
   exception: Dictionary,
   { exposeErrors }: ExceptionPolicy,
   { defaultCode }: ExceptionPlace,
 ): ReplyFields | undefined {
-  if (!isOutgoingError(exception)) return undefined;
+  const foreign = foreignErrorIn(exception);
+  if (!foreign) return undefined;
   const ownCode = codeOf(exception);
-  // Many Firebase errors, such as an expired token, involve no request, so their code is kept.
-  const isFirebase = isFirebaseError(exception);
-  const code = isFirebase || TRANSPORT_CODE.test(String(ownCode)) ? ownCode : defaultCode;
-  const summary = isFirebase ? 'Firebase Admin threw an error' : 'An outgoing request failed';
-  const message = exposeErrors ? summary : INTERNAL_ERROR_MESSAGE;
-  return { status: 'error', statusCode: 500, message, code };
+  const code = foreign.keepsCode || TRANSPORT_CODE.test(String(ownCode)) ? ownCode : undefined;
+  const message = exposeErrors ? foreign.summary : INTERNAL_ERROR_MESSAGE;
+  return { status: 'error', statusCode: 500, message, code: code ?? defaultCode };
 }
 
 /**
@@ -104,9 +111,15 @@ function ownStatusReply(
   const statusCode = platformStatus ?? (place.isInMiddleware?.() && middlewareStatusOf(exception));
   if (!statusCode) return undefined;
   const unexpected = unexpectedReply(exception, policy, place);
-  if (statusCode === 500) return { ...unexpected, statusCode };
+  const headers = ownHeadersOf(exception);
+  if (statusCode === 500) return { ...unexpected, statusCode, headers };
   if (statusCode > 500) {
-    return { ...unexpected, statusCode, message: unexpected.message ?? statusText(statusCode) };
+    return {
+      ...unexpected,
+      statusCode,
+      headers,
+      message: unexpected.message ?? statusText(statusCode),
+    };
   }
 
   // Any other Error may come from a client that the middleware used, so its message is not trusted.
@@ -114,7 +127,7 @@ function ownStatusReply(
   const ownMessage = isForClient ? nonEmptyString(exception.message) : unexpected.message;
   const message = (exception.expose !== false && ownMessage) || statusText(statusCode);
   const code = platformStatus === undefined ? unexpected.code : undefined;
-  return { status: 'fail', statusCode, message, data: message, code };
+  return { status: 'fail', statusCode, message, data: message, code, headers };
 }
 
 function unexpectedReply(
@@ -139,14 +152,36 @@ export function isHttpException(exception: Dictionary): exception is Dictionary 
   return typeof exception.getStatus === 'function' && typeof exception.getResponse === 'function';
 }
 
-export function httpExceptionReply(exception: Dictionary): ReplyFields | undefined {
+export function httpExceptionReply(
+  exception: Dictionary,
+  codeFromBody = false,
+): ReplyFields | undefined {
   if (!isHttpException(exception)) return undefined;
   const ownStatus = exception.getStatus();
   const statusCode = aStatus.accepts(ownStatus) ? ownStatus : 500;
   const status = kindOfStatus(statusCode);
-  const { message = statusText(statusCode), details } = readBody(exception.getResponse());
+  const body = exception.getResponse();
+  const { message = statusText(statusCode), details } = readBody(body);
   const data = details ?? (status === 'error' ? undefined : message);
-  return { status, statusCode, message, data, code: codeOf(exception) };
+  return {
+    status,
+    statusCode,
+    message,
+    data,
+    code: codeOf(exception) ?? codeIn(body, codeFromBody),
+  };
+}
+
+/**
+ * Nest's own body is not sent, so its `errorCode` would be lost. Any other body is sent as `data`.
+ */
+function codeIn(body: unknown, codeFromBody: boolean): JsendCode | undefined {
+  if (!isRecord(body) || isError(body)) return undefined;
+  return codeFromBody || isNestBody(body) ? codeOf(body) : undefined;
+}
+
+function isNestBody(body: Dictionary): boolean {
+  return 'statusCode' in body && Object.keys(body).every((key) => NEST_BODY_KEYS.has(key));
 }
 
 function readBody(body: unknown): { message?: string; details?: unknown } {
@@ -155,9 +190,7 @@ function readBody(body: unknown): { message?: string; details?: unknown } {
   if (Array.isArray(body)) return { details: body };
   if (!isRecord(body)) return { message: nonEmptyString(body) };
   const message = nonEmptyString(body.message);
-  const isNestBody =
-    'statusCode' in body && Object.keys(body).every((key) => NEST_BODY_KEYS.has(key));
-  if (!isNestBody) return { message, details: body };
+  if (!isNestBody(body)) return { message, details: body };
   if (isObject(body.message)) return { message: nonEmptyString(body.error), details: body.message };
   return { message };
 }

@@ -1,6 +1,8 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { ApplicationConfig } from '@nestjs/core';
 import { type BeforeGuards, FirstGuard } from './first-guard.js';
+import { isAppEnhancer } from './interceptors/own-interceptor.decorator.js';
+import { WrapperWatcher } from './interceptors/reply-interceptors.js';
 import { JsendExceptionFilter } from './jsend-exception.filter.js';
 import { JsendInterceptor } from './jsend.interceptor.js';
 import { addInnerInterceptor } from './routes/route-interceptors.js';
@@ -50,11 +52,18 @@ export class GlobalEnhancers {
   /** Call after `useGlobalInterceptors` and before Nest builds its routes. */
   addInnerInterceptors(): void {
     const { routes } = this.runtime;
+    this.watchOuterInterceptors();
     for (const route of routes.list()) {
       const { body, optOut } = planRoute(route, routes.exclusions);
       if (body !== 'result' || optOut === true) continue;
       addInnerInterceptor({ ...route, handler: route.ownHandler }, this.config);
     }
+  }
+
+  private watchOuterInterceptors(): void {
+    const interceptors = this.config.getGlobalInterceptors();
+    const hasOwn = interceptors.some((it) => it && !isAppEnhancer(it));
+    if (!hasOwn && interceptors.some(Boolean)) interceptors.unshift(new WrapperWatcher());
   }
 }
 

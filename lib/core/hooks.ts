@@ -1,35 +1,85 @@
 // Calls the app's hooks. A hook's fault is logged, and never reaches the client.
-import { logError } from './log.js';
-import type { SharedKeys } from './render.js';
+import { logError, logWarning } from './log.js';
+import type { EnvelopeHooks } from './render.js';
 import type { ReplyFields } from './replies/reply-fields.js';
 import { isReply } from './replies/reply.js';
 import type { ErrorContext, Settings } from './settings.js';
 import { isThenable } from './support/maybe-promise.js';
-import { isRecord } from './support/values.js';
+import { isError, isRecord } from './support/values.js';
 
 const REPLY_METHODS = ['withData', 'withOptional', 'toJSON'];
 
-/** Returns a function for `render`, because only `render` knows which kind of envelope is sent. */
-export function askOptional(settings: Settings, request: unknown): SharedKeys {
-  return (status, statusCode) =>
+/** The response that `message` and `optional` are asked about. */
+export interface HookSubject {
+  readonly request: unknown;
+  readonly reply: ReplyFields;
+  readonly statusCode: number;
+  readonly exception: unknown;
+}
+
+const warnedOfReservedKeys = new WeakSet<Settings>();
+
+/** The app's `message` hook, in the form that `render` takes. */
+export function messageHook(
+  settings: Settings,
+  { request, reply, statusCode, exception }: HookSubject,
+): EnvelopeHooks['message'] {
+  return ({ status, data, ...keys }) =>
+    contained('message', () => {
+      // A strict envelope lacks these two keys, but its `data` may still be the message.
+      const { code = reply.code, message = reply.message } = keys;
+      const text = synchronous(
+        settings.message?.({ request, status, statusCode, code, message, data, exception }),
+      );
+      if (text == null || typeof text === 'string') return text ?? undefined;
+      throw new TypeError('It must return a string or undefined.');
+    });
+}
+
+/** The app's `optional` hook, in the form that `render` takes. */
+export function optionalHook(
+  settings: Settings,
+  { request, statusCode, exception }: HookSubject,
+): EnvelopeHooks['optional'] {
+  return ({ status, code }) =>
     contained('optional', () => {
-      const keys = synchronous(settings.optional?.(request, { status, statusCode }));
+      const keys = synchronous(
+        settings.optional?.(request, { status, statusCode, code, exception }),
+      );
       if (keys == null) return undefined;
       if (!isRecord(keys)) throw new TypeError('It must return an object or undefined.');
       // An unsendable key throws here, where it costs only the extra keys and not the response.
       JSON.stringify(keys);
+      if (keys.code !== undefined || keys.message !== undefined) warnOfReservedKeys(settings);
       return keys;
     });
 }
 
-export function askMapException(settings: Settings, exception: unknown): ReplyFields | undefined {
-  if (!settings.mapException) return undefined;
-  return contained('mapException', () => {
-    const reply = synchronous(settings.mapException?.(exception));
-    if (reply == null) return undefined;
-    if (isReply(reply)) return reply;
-    throw new TypeError('It must return a reply, such as Jsend.fail(data), or undefined.');
-  });
+function warnOfReservedKeys(settings: Settings): void {
+  if (warnedOfReservedKeys.has(settings)) return;
+  warnedOfReservedKeys.add(settings);
+  logWarning(
+    'The optional hook returned "code" or "message", which it cannot set. Use the options successCode and message.',
+  );
+}
+
+/** The first reply or exception that a `mapException` function returns. */
+export function askMapException(
+  { mapException }: Settings,
+  exception: unknown,
+): object | undefined {
+  for (const map of mapException) {
+    const mapped = contained('mapException', () => {
+      const result = synchronous(map(exception));
+      if (result == null) return undefined;
+      if (isReply(result) || isError(result)) return result;
+      throw new TypeError(
+        'It must return a reply, such as Jsend.fail(data), an exception or undefined.',
+      );
+    });
+    if (mapped) return mapped;
+  }
+  return undefined;
 }
 
 export function tellOnError(settings: Settings, exception: unknown, context: ErrorContext): void {

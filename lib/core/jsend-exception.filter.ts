@@ -2,12 +2,14 @@ import {
   type ArgumentsHost,
   Catch,
   type ExceptionFilter,
+  HttpException,
   type OnModuleInit,
   SetMetadata,
   type Type,
 } from '@nestjs/common';
 import { BaseExceptionFilter, ModuleRef } from '@nestjs/core';
-import { forgetSuccess } from './http/failure-headers.js';
+import { attachedReplyOf } from './exceptions/jsend.exception.js';
+import { forgetContent, forgetSuccess } from './http/failure-headers.js';
 import {
   type HttpRequest,
   type HttpResponse,
@@ -27,6 +29,7 @@ import {
 } from './neighbours/fastify.js';
 import { isLogged, type PreparedResponse, routeTarget, wireStatusOf } from './responder.js';
 import { type Runtime, RuntimeRef } from './runtime.js';
+import type { Settings } from './settings.js';
 
 const OWN_FILTER = 'nestjs-jsend:filter';
 
@@ -55,7 +58,10 @@ export class JsendExceptionFilter implements ExceptionFilter<unknown>, OnModuleI
     const target = routeTarget(runtime.settings, request, () => failedInMiddleware(request));
     try {
       if (runtime.routes.isOptedOut(request)) {
-        new BaseExceptionFilter(runtime.adapterHost.httpAdapter).catch(exception, host);
+        new BaseExceptionFilter(runtime.adapterHost.httpAdapter).catch(
+          withFailStatus(exception, runtime.settings),
+          host,
+        );
         return;
       }
       const prepared = runtime.responder.respondToException(exception, target);
@@ -88,13 +94,23 @@ function failedInMiddleware(request: HttpRequest): boolean {
     : failedInExpressMiddleware(request);
 }
 
+/** A pipe does not know the module's `failStatus`, so its exception has only the default. */
+function withFailStatus(exception: unknown, { failStatus }: Settings): unknown {
+  const reply = attachedReplyOf(exception);
+  if (!reply || reply.statusCode !== undefined) return exception;
+  const body = (exception as HttpException).getResponse() as object;
+  return new HttpException({ ...body, statusCode: failStatus }, failStatus);
+}
+
 function send(
   { reply, statusCode, json }: PreparedResponse,
   response: HttpResponse,
   runtime: Runtime,
 ): void {
   const adapter = runtime.adapterHost.httpAdapter;
-  forgetSuccess(response);
+  // A redirect or a 304 is a success of its route, so its ETag and cache lifetime hold.
+  if (reply.status === 'success' && statusCode >= 300) forgetContent(response);
+  else forgetSuccess(response, statusCode);
   setHeaders(response, reply.headers);
   if (isBodiless(statusCode)) {
     adapter.reply(response, undefined, statusCode);

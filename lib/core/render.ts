@@ -1,22 +1,28 @@
 import { toJsonData } from './http/raw-body.js';
 import { INTERNAL_ERROR_MESSAGE, statusText } from './http/status-codes.js';
-import { isOutgoingError } from './neighbours/outgoing-errors.js';
-import type { ReplyFields } from './replies/reply-fields.js';
+import { foreignErrorIn } from './neighbours/foreign-errors.js';
+import { changeFields, type ReplyFields } from './replies/reply-fields.js';
 import { redactUrls } from './support/redact-urls.js';
 import { type Dictionary, isError, isObject, nonEmptyString } from './support/values.js';
-import type { JsendCode, JsendEnvelope, JsendStatus } from './wire.js';
+import type { JsendCode, JsendEnvelope } from './wire.js';
 
 /** The module options that shape a body. */
 export interface EnvelopeFormat {
-  readonly successCode: boolean;
+  readonly successCode: boolean | number;
   readonly strict: boolean;
   readonly failAsError: boolean;
 }
 
 export type Body = JsendEnvelope & Dictionary;
 
-/** Returns the keys that the app adds to an envelope of this kind and status code. */
-export type SharedKeys = (status: JsendStatus, statusCode: number) => Dictionary | undefined;
+/** The app's hooks for one response. Each is told of the envelope as it would be sent. */
+export interface EnvelopeHooks {
+  message?(envelope: Body): string | undefined;
+  optional?(envelope: Body): Dictionary | undefined;
+}
+
+/** A field map with this message needs no `fieldMap` key, since clients know it by the message. */
+export const VALIDATION_MESSAGE = 'Validation failed';
 
 // Optional keys cannot have these names. The last two would change how the body is serialised.
 const RESERVED_KEYS = new Set(['status', 'data', 'message', 'code', 'toJSON', '__proto__']);
@@ -29,14 +35,26 @@ export function render(
   reply: ReplyFields,
   statusCode: number,
   format: EnvelopeFormat,
-  sharedKeys?: SharedKeys,
+  hooks?: EnvelopeHooks,
 ): Body {
-  const body = renderJsendKeys(reply, statusCode, format);
+  let body = renderJsendKeys(reply, statusCode, format);
+  const message = hooks?.message?.(body);
+  if (message !== undefined)
+    body = renderJsendKeys(withMessage(reply, message), statusCode, format);
   if (format.strict) return body;
-  const keys = sharedKeys?.(body.status, statusCode);
+  const keys = hooks?.optional?.(body);
   if (keys) addKeys(body, keys);
-  if (reply.optional) addKeys(body, reply.optional);
+  if (!reply.optional) return body;
+  addKeys(body, reply.optional);
+  if (body.fieldMap === true && body.message === VALIDATION_MESSAGE) delete body.fieldMap;
   return body;
+}
+
+/** A failure with no details has its message as `data`, and that copy changes too. */
+function withMessage(reply: ReplyFields, message: string): ReplyFields {
+  const isCopy =
+    reply.status !== 'success' && typeof reply.data === 'string' && reply.data === reply.message;
+  return changeFields(reply, isCopy ? { message, data: message } : { message });
 }
 
 function renderJsendKeys(reply: ReplyFields, statusCode: number, format: EnvelopeFormat): Body {
@@ -51,7 +69,8 @@ function renderJsendKeys(reply: ReplyFields, statusCode: number, format: Envelop
   }
   const body: Body = { status, data };
   if (message !== undefined) body.message = message;
-  if (format.successCode) body.code = statusCode;
+  const { successCode } = format;
+  if (successCode !== false) body.code = successCode === true ? statusCode : successCode;
   return body;
 }
 
@@ -93,7 +112,7 @@ export function serialize(body: Body): string {
 function withoutErrorInternals(this: Dictionary, key: string, value: unknown): unknown {
   const original = this[key];
   if (!isError(original)) return value;
-  if (isOutgoingError(original))
+  if (foreignErrorIn(original))
     return { name: CLASS_NAME.test(original.name) ? original.name : 'Error' };
   if (!isObject(value)) return withoutUrlSecrets(value);
   const entries = Object.entries(value).filter(([name]) => name !== 'stack');

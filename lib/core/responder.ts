@@ -1,5 +1,5 @@
 import { type ExceptionPlace, exceptionReply } from './exception-reply.js';
-import { askMapException, askOptional, tellOnError } from './hooks.js';
+import { askMapException, messageHook, optionalHook, tellOnError } from './hooks.js';
 import { type HttpRequest, rawRequest, requestPath } from './http/messages.js';
 import { INTERNAL_ERROR_MESSAGE } from './http/status-codes.js';
 import { describe, logError, logWarning } from './log.js';
@@ -19,6 +19,7 @@ export const REPORTER = Symbol.for('nestjs-jsend:route-call');
 export interface RequestReporter {
   /** More members for the context that `onError` gets. */
   readonly errorContext: object;
+  readonly failsOnThrow: boolean;
   label(): string;
   /** Gets what the bytes do not show: a failure's cause, and its status code under `alwaysOk`. */
   onPrepared(response: PreparedResponse): void;
@@ -29,9 +30,13 @@ export interface ResponseTarget extends ExceptionPlace {
   readonly request: unknown;
   /** More members for the context that `onError` gets. */
   readonly errorContext?: object;
+  /**
+   * True where any exception must be a failure, even an `HttpException` with the status code 200.
+   */
+  readonly failsOnThrow?: boolean;
   /** Names the route in the log. */
   label(): string;
-  render(reply: ReplyFields, statusCode: number): Body;
+  render(reply: ReplyFields, statusCode: number, exception: unknown): Body;
   /** Is called with each response to an exception or a returned failure. */
   onPrepared?(response: PreparedResponse): void;
 }
@@ -42,7 +47,7 @@ export interface PreparedResponse {
   readonly statusCode: number;
   readonly json: string;
   /** What was thrown, if anything was. */
-  exception?: unknown;
+  readonly exception?: unknown;
 }
 
 /** An error is always logged. A fail is logged only if it has a `logMessage`. */
@@ -52,6 +57,9 @@ export function isLogged({ status, logMessage }: ReplyFields): boolean {
 
 /** Turns replies and exceptions into responses, and reports them to the log and `onError`. */
 export class Responder {
+  /** The exception classes that have been sent as a success, and warned of. */
+  private readonly sentAsSuccess = new WeakSet<object>();
+
   constructor(private readonly settings: Settings) {}
 
   /** The response for a reply that a handler returned. */
@@ -74,24 +82,21 @@ export class Responder {
   respondToException(exception: unknown, target: ResponseTarget): PreparedResponse {
     const response = this.prepareException(exception, target);
     this.tell(response, target, exception);
-    response.exception = exception;
     target.onPrepared?.(response);
     return response;
   }
 
   /** Renders a reply without reporting it. Throws if JSON cannot carry it. */
-  prepare(reply: ReplyFields, target: ResponseTarget): PreparedResponse {
+  prepare(reply: ReplyFields, target: ResponseTarget, exception?: unknown): PreparedResponse {
     const statusCode = statusOf(reply, this.settings.failStatus);
-    const json = serialize(target.render(reply, statusCode));
-    return { reply, statusCode, json, exception: undefined };
+    const json = serialize(target.render(reply, statusCode, exception));
+    return { reply, statusCode, json, exception };
   }
 
   private prepareException(exception: unknown, target: ResponseTarget): PreparedResponse {
     const { settings } = this;
     try {
-      const reply =
-        askMapException(settings, exception) ?? exceptionReply(exception, settings, target);
-      const response = this.prepare(reply, target);
+      const response = this.prepare(this.replyFor(exception, target), target, exception);
       checkThrown(response.reply, response.statusCode);
       this.log(response, target, exception);
       return response;
@@ -99,8 +104,29 @@ export class Responder {
       const summary = `The exception could not be sent. ${describe(unsendable)}`;
       logError(`${target.label()} 500 ${summary}`, exception, unsendable);
       const message = settings.exposeErrors ? summary : INTERNAL_ERROR_MESSAGE;
-      return this.prepare({ status: 'error', message, code: target.defaultCode }, target);
+      return this.prepare(
+        { status: 'error', message, code: target.defaultCode },
+        target,
+        exception,
+      );
     }
+  }
+
+  private replyFor(exception: unknown, target: ResponseTarget): ReplyFields {
+    const mapped = askMapException(this.settings, exception) ?? exception;
+    const reply = exceptionReply(mapped, this.settings, target);
+    if (reply.status !== 'success' || isReply(mapped)) return reply;
+    // Some apps throw an HttpException with the status code 200 to refuse, and others to succeed.
+    if (statusOf(reply, this.settings.failStatus) < 300) this.warnOfThrownSuccess(mapped as object);
+    return target.failsOnThrow ? { ...reply, status: 'fail', statusCode: undefined } : reply;
+  }
+
+  private warnOfThrownSuccess({ constructor: type }: object): void {
+    if (this.sentAsSuccess.has(type)) return;
+    this.sentAsSuccess.add(type);
+    logWarning(
+      `${type.name} was thrown with a status code under 300, so it is sent as a success. If it refuses the request, put @Fail() on its class. Otherwise return Jsend.success(data).`,
+    );
   }
 
   private log(
@@ -146,8 +172,14 @@ export function renderForRoute(
   statusCode: number,
   settings: Settings,
   request: unknown,
+  exception?: unknown,
 ): Body {
-  return render(reply, statusCode, settings, settings.optional && askOptional(settings, request));
+  if (!settings.message && !settings.optional) return render(reply, statusCode, settings);
+  const subject = { request, reply, statusCode, exception };
+  return render(reply, statusCode, settings, {
+    message: settings.message && messageHook(settings, subject),
+    optional: settings.optional && optionalHook(settings, subject),
+  });
 }
 
 /** The status code on the wire, which `alwaysOk` may make differ from the reply's. */
@@ -165,8 +197,10 @@ export function routeTarget(
     request,
     isInMiddleware,
     errorContext: reporter?.errorContext,
+    failsOnThrow: reporter?.failsOnThrow,
     label: () => reporter?.label() ?? `${request.method} ${requestPath(request)}`,
     onPrepared: reporter && ((response) => reporter.onPrepared(response)),
-    render: (reply, statusCode) => renderForRoute(reply, statusCode, settings, request),
+    render: (reply, statusCode, exception) =>
+      renderForRoute(reply, statusCode, settings, request, exception),
   };
 }

@@ -9,7 +9,7 @@ import {
   rule,
   withDefaults,
 } from './support/option-rules.js';
-import type { JsendEnvelope, JsendStatus } from './wire.js';
+import type { JsendCode, JsendEnvelope, JsendStatus } from './wire.js';
 
 /** What `onError` is told beside the exception. */
 export interface ErrorContext {
@@ -18,19 +18,39 @@ export interface ErrorContext {
   readonly body: JsendEnvelope;
 }
 
+interface EnvelopeContext {
+  readonly status: JsendStatus;
+  readonly statusCode: number;
+  readonly code: JsendCode | undefined;
+  readonly exception: unknown;
+}
+
+type Mapper = Settings['mapException'][number];
+
+/** The core's options, as an app gives them. */
+type CoreOptions = Partial<Omit<Settings, 'mapException' | 'formatFields'>> & {
+  readonly mapException?: Mapper | readonly Mapper[];
+};
+
 /** The core's options, checked and with their defaults. `JsendOptions` describes each. */
 export interface Settings {
   readonly failStatus: number;
   readonly exposeErrors: boolean;
-  readonly successCode: boolean;
+  readonly successCode: boolean | number;
+  readonly codeFromBody: boolean;
   readonly voidStatus?: number;
   readonly strict: boolean;
   readonly failAsError: boolean;
   readonly alwaysOk: boolean;
   readonly exclude: readonly (Type<unknown> | string)[];
   readonly serializers: readonly Type<NestInterceptor>[];
-  optional?(request: unknown, response: { status: JsendStatus; statusCode: number }): unknown;
-  mapException?(exception: unknown): unknown;
+  readonly mapException: readonly ((exception: unknown) => unknown)[];
+  /** Makes the field map to send from an app's own fields. The validation part supplies it. */
+  readonly formatFields: (fields: unknown) => unknown;
+  message?(
+    context: EnvelopeContext & { request: unknown; message?: string; data: unknown },
+  ): unknown;
+  optional?(request: unknown, context: EnvelopeContext): unknown;
   onError?(exception: unknown, context: ErrorContext): unknown;
 }
 
@@ -43,10 +63,14 @@ export const interceptorClasses = rule(
     list.every((it) => aFunction.accepts(it) && (it as Type).prototype !== undefined),
 );
 
-export const CORE_RULES: OptionRules<Settings> = {
+export const CORE_RULES: OptionRules<CoreOptions> = {
   failStatus: anInteger(400, 499),
   exposeErrors: aBoolean,
-  successCode: aBoolean,
+  successCode: rule(
+    'true, false or an integer',
+    (value) => aBoolean.accepts(value) || Number.isSafeInteger(value),
+  ),
+  codeFromBody: aBoolean,
   voidStatus: anInteger(200, 299),
   strict: aBoolean,
   failAsError: aBoolean,
@@ -57,21 +81,28 @@ export const CORE_RULES: OptionRules<Settings> = {
       Array.isArray(list) && list.every((item) => aName.accepts(item) || aFunction.accepts(item)),
   ),
   serializers: interceptorClasses,
+  message: aFunction,
   optional: aFunction,
-  mapException: aFunction,
+  mapException: rule('a function or a list of functions', (value) =>
+    [value].flat().every(aFunction.accepts),
+  ),
   onError: aFunction,
 };
 
-export function toCoreSettings(options: Partial<Settings>): Settings {
+export function toCoreSettings(
+  { mapException = [], ...options }: CoreOptions,
+  formatFields: Settings['formatFields'],
+): Settings {
   const defaults = {
     failStatus: DEFAULT_FAIL_STATUS,
     exposeErrors: process.env.NODE_ENV !== 'production',
     successCode: false,
+    codeFromBody: false,
     strict: false,
     failAsError: false,
     alwaysOk: false,
     exclude: [],
     serializers: [],
   };
-  return withDefaults(defaults, options);
+  return { ...withDefaults(defaults, options), mapException: [mapException].flat(), formatFields };
 }

@@ -38,10 +38,17 @@ export function wrapResult(
 
   const { settings } = runtime;
   const request = context.getArgByIndex<HttpRequest>(0);
+  // A HEAD route may state the length of the body that a GET would send.
+  if (
+    result === undefined &&
+    request.method === 'HEAD' &&
+    response.getHeader('content-length') !== undefined
+  )
+    return result;
   const reply = routeReply(result, onResponse, plan, settings.voidStatus);
   if (reply.status !== 'success') {
     // The headers of the route's usual success do not describe a failure.
-    if (explicit) forgetSuccess(response);
+    if (explicit) forgetSuccess(response, reply.statusCode);
     return wrapFailure(reply, request, response, runtime);
   }
 

@@ -2,7 +2,7 @@ import type { FactoryProvider, ModuleMetadata, NestInterceptor, Type } from '@ne
 import type { JsendBatchOptions, JsendBatchRouteOptions } from '../batch/batch-options.js';
 import type { BatchCall } from '../batch/wire.js';
 import type { JsendReply } from '../core/replies/reply.js';
-import type { JsendEnvelope, JsendStatus } from '../core/wire.js';
+import type { JsendCode, JsendEnvelope, JsendStatus } from '../core/wire.js';
 import type { JsendValidationOptions } from '../validation/jsend-validation.pipe.js';
 import type { JsendWarningName } from './warning-names.js';
 
@@ -20,6 +20,27 @@ export interface JsendErrorContext<Request = unknown> {
   call?: BatchCall;
 }
 
+/** What `message` is told of an envelope or batch item. */
+export interface JsendMessageContext<Request = unknown> {
+  /** The adapter's request, a call's proxy of it, or the `context` given to `handleRequests`. */
+  request: Request;
+  /** The kind of envelope, as it is sent. */
+  status: JsendStatus;
+  /** The real HTTP status, also under `alwaysOk`. */
+  statusCode: number;
+  /** The envelope's `code`, if it has one. */
+  code?: JsendCode;
+  /** The message that would be sent. A plain result has none. */
+  message?: string;
+  /** The envelope's `data`. */
+  data: unknown;
+  /** What was thrown, before `mapException`. */
+  exception?: unknown;
+}
+
+/** A `mapException` function. It has a method's type, so that an app can narrow `exception`. */
+type ExceptionMapper = { map(exception: unknown): JsendReply | Error | undefined }['map'];
+
 /** The options that `forRootAsync` gets from its factory. */
 export interface JsendOptions {
   /** The HTTP status of a fail that names none. Default: 412. */
@@ -28,8 +49,13 @@ export interface JsendOptions {
    * Send an unexpected error's `message` and `data`. Default: unless `NODE_ENV` is `production`.
    */
   exposeErrors?: boolean;
-  /** Add `code`, the HTTP status, to success bodies. Default: false. */
-  successCode?: boolean;
+  /** Add `code` to every success: this number, or with `true` the HTTP status. Default: false. */
+  successCode?: boolean | number;
+  /**
+   * Send the `code` in an `HttpException`'s body as the envelope's, unless the exception has its
+   * own.
+   */
+  codeFromBody?: boolean;
   /** The HTTP status when a handler returns `undefined` and chose no status itself. */
   voidStatus?: number;
   /** Send only the keys of the JSend specification, with a numeric `code`. Default: false. */
@@ -44,17 +70,28 @@ export interface JsendOptions {
   exclude?: readonly (Type<unknown> | string)[];
   /** More interceptor classes that are shown only a reply's `data`, as Nest's serializers are. */
   serializers?: readonly Type<NestInterceptor>[];
+  /** Returns the `message` of an envelope or batch item, or `undefined` to keep it. Synchronous. */
+  message?(context: JsendMessageContext): string | undefined;
   /**
-   * Gives extra top-level keys for a response, such as a request id. Synchronous. `status` is the
+   * Returns extra top-level keys for a response, such as a request id. Synchronous. `status` is the
    * envelope's, as it is sent. `statusCode` is the real HTTP status, also under `alwaysOk`.
    */
   optional?(
     request: unknown,
     // There is always one. As a rest parameter, it lets a hook call another with the request alone.
-    ...response: { status: JsendStatus; statusCode: number }[]
+    ...response: {
+      status: JsendStatus;
+      statusCode: number;
+      code?: JsendCode;
+      exception?: unknown;
+    }[]
   ): object | undefined;
-  /** Is asked first about each exception; `undefined` leaves it to the usual rules. Synchronous. */
-  mapException?(exception: unknown): JsendReply | undefined;
+  /**
+   * Is asked first about each exception, and returns a reply or an exception to send in its place.
+   * `undefined` leaves the exception to the usual rules. In a list, the first result wins.
+   * Synchronous.
+   */
+  mapException?: ExceptionMapper | readonly ExceptionMapper[];
   /**
    * Is told of each exception, fails and batch calls included. The response does not wait for it.
    */

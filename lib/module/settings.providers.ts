@@ -8,7 +8,7 @@ import {
   rule,
 } from '../core/support/option-rules.js';
 import type { JsendModuleAsyncOptions, JsendOptionsFactory } from './jsend-options.js';
-import { toSettings } from './settings.js';
+import { assertNoMountOptions, toSettings } from './settings.js';
 
 const OWNER = 'JsendModule.forRootAsync';
 const aList = rule('a list', Array.isArray);
@@ -34,7 +34,11 @@ export function settingsProviders(options: JsendModuleAsyncOptions): Provider[] 
   const settings: Provider = {
     provide: SETTINGS,
     inject: factoryClass ? [factoryClass] : inject,
-    useFactory: async (...dependencies: [never]) => toSettings(await create(...dependencies)),
+    useFactory: async (...dependencies: [never]) => {
+      const given = await create(...dependencies);
+      assertNoMountOptions(given);
+      return toSettings(given);
+    },
   };
   return useClass ? [useClass, settings] : [settings];
 }

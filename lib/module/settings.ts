@@ -12,11 +12,13 @@ import {
   listOf,
   oneOf,
   type OptionRules,
+  readOptions,
   rule,
 } from '../core/support/option-rules.js';
 import { isRecord } from '../core/support/values.js';
+import { formatFields } from '../validation/field-map.js';
 import { toValidationSettings } from '../validation/settings.js';
-import type { JsendMountOptions, JsendOptions } from './jsend-options.js';
+import type { JsendModuleOptions, JsendMountOptions, JsendOptions } from './jsend-options.js';
 import { type JsendWarningName, WARNING_NAMES } from './warning-names.js';
 
 /** The options of every part, checked and with their defaults. */
@@ -48,20 +50,30 @@ const MOUNT_RULES: OptionRules<JsendMountOptions> = {
 export const OPTION_NAMES = Object.keys(RULES);
 
 /** Throws for an option that is unknown or wrong. */
-export function toSettings(options: JsendOptions): ModuleSettings {
-  for (const name of Object.keys(MOUNT_RULES)) {
-    if (isRecord(options) && name in options) {
-      throw new TypeError(`JsendModule: give "${name}" beside useFactory, not in what it returns.`);
-    }
-  }
+export function toSettings(given: JsendOptions): ModuleSettings {
+  const options = readOptions(given, OPTION_NAMES);
   checkOptions('JsendModule', options, RULES);
-  const { batch, validation, ignoreWarnings = [], ...core } = options;
+  const { batch, validation: pipeOptions, ignoreWarnings = [], ...core } = options;
+  const validation = toValidationSettings(pipeOptions);
   return {
-    ...toCoreSettings(core),
+    ...toCoreSettings(core, (fields) => formatFields(fields, validation)),
     batch: toBatchSettings(batch),
-    validation: toValidationSettings(validation),
+    validation,
     ignoreWarnings,
   };
+}
+
+/** Throws for the options that `forRootAsync` takes only beside its factory. */
+export function assertNoMountOptions(options: JsendOptions): void {
+  const name = Object.keys(MOUNT_RULES).find((it) => isRecord(options) && it in options);
+  if (name)
+    throw new TypeError(`JsendModule: give "${name}" beside useFactory, not in what it returns.`);
+}
+
+/** The options of `forRoot`, without those that `toMount` reads. */
+export function withoutMount(options: JsendModuleOptions): JsendOptions {
+  const entries = Object.entries(readOptions(options, OPTION_NAMES));
+  return Object.fromEntries(entries.filter(([name]) => !Object.hasOwn(MOUNT_RULES, name)));
 }
 
 /** Throws for an option that is wrong. */

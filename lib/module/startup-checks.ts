@@ -15,6 +15,7 @@ import { MOUNT } from '../core/global-enhancers.js';
 import { logWarning } from '../core/log.js';
 import { assertCompatibleNest } from '../core/nest/compatibility.js';
 import type { NestModuleRecord } from '../core/nest/container.js';
+import type { EnhancerKind } from '../core/nest/metadata.js';
 import { RUNTIME, type Runtime } from '../core/runtime.js';
 import { catchAllFilters } from '../core/startup-checks.js';
 import {
@@ -78,14 +79,21 @@ export class StartupChecks implements OnModuleInit {
   }
 
   async onModuleInit(): Promise<void> {
-    assertCompatibleNest(this.config, this.scannedModules);
     const app = this.app();
+    assertCompatibleNest(this.config, this.scannedModules, this.usedEnhancers(app));
     for (const name of WARNING_NAMES) {
       if (this.runtime.settings.ignoreWarnings.includes(name)) continue;
       for await (const message of WARNINGS[name](app)) {
         logWarning(`${message} If you mean it, set ignoreWarnings: ['${name}'].`);
       }
     }
+  }
+
+  private usedEnhancers({ services, settings }: WholeApp): EnhancerKind[] {
+    const used: EnhancerKind[] = ['interceptors'];
+    if (services.length > 0 || this.runtime.routes.hasOptOuts()) used.push('guards');
+    if (services.length > 0 || settings.validation) used.push('pipes');
+    return used;
   }
 
   private app(): WholeApp {

@@ -2,16 +2,19 @@ import type { Type } from '@nestjs/common';
 import type { AppSettings } from '../batch/settings.js';
 import { exceptionReply } from '../core/exception-reply.js';
 import { failOptionsOf } from '../core/exceptions/fail.decorator.js';
+import { HAS_FIELDS } from '../core/exceptions/jsend.exception.js';
 import { render } from '../core/render.js';
 import { changeFields, type ReplyFields, statusOf } from '../core/replies/reply-fields.js';
 import { isReply } from '../core/replies/reply.js';
-import { isError } from '../core/support/values.js';
+import { isError, isRecord } from '../core/support/values.js';
 import type { JsendCode, JsendStatus } from '../core/wire.js';
+import { JsendFieldException } from '../validation/field.exception.js';
 import { type Failure, failuresOn } from './api-fail.decorator.js';
 import type { RewriteContext } from './context.js';
 import type { Endpoint } from './endpoint.js';
 import type { Schema } from './openapi.types.js';
 import { sampleValue } from './sample-value.js';
+import { fieldMapSchema } from './validation-failure.js';
 
 /** One failure given to `@ApiFail`, as it is sent. */
 export interface DeclaredFailure {
@@ -50,16 +53,18 @@ export function declaredFailures(
 
 function describeException(
   failure: Exclude<Failure, ReplyFields>,
-  { settings, scanner, components }: RewriteContext,
+  context: RewriteContext,
 ): { name: string; reply: ReplyFields; data?: Schema } {
+  const { settings, scanner, components } = context;
   const isClass = typeof failure === 'function';
   const type = isClass ? failure : (failure.constructor as Type);
   const exception = isClass ? instanceOf(type) : failure;
   const { name } = type;
-  const mapped = mappedReply(exception, settings);
-  if (mapped) return { name, reply: mapped };
+  const mapped = mappedException(exception, settings);
+  const reply = exceptionReply(mapped ?? exception, settings);
+  if (isFieldMapReply(reply)) return { name, reply, data: fieldMapSchema(context) };
+  if (mapped) return { name, reply };
 
-  const reply = exceptionReply(exception, settings);
   const data = scanner.property(type, 'data');
   // An instance made without arguments has no data, so the example would show its message instead.
   const lacksData = type.length > 0 && 'data' in exception && exception.data === undefined;
@@ -67,14 +72,20 @@ function describeException(
   return { name, data, reply: changeFields(reply, { data: sampleValue(data ?? {}, components) }) };
 }
 
-function mappedReply(exception: object, settings: AppSettings): ReplyFields | undefined {
-  try {
-    const reply = settings.mapException?.(exception);
-    return isReply(reply) ? reply : undefined;
-  } catch {
-    // `mapException` may read a field that an instance made without arguments lacks.
-    return undefined;
+function mappedException(exception: object, { mapException }: AppSettings): object | undefined {
+  for (const map of mapException) {
+    try {
+      const mapped = map(exception);
+      if (isReply(mapped) || isError(mapped)) return mapped;
+    } catch {
+      // `mapException` may read a field that an instance made without arguments lacks.
+    }
   }
+  return undefined;
+}
+
+function isFieldMapReply({ optional }: ReplyFields): boolean {
+  return isRecord(optional) && optional.fieldMap === true;
 }
 
 function instanceOf(type: Type): object {
@@ -82,7 +93,9 @@ function instanceOf(type: Type): object {
   try {
     example = new type() as object;
   } catch {
-    example = Object.create(type.prototype as object) as object;
+    const hasFields = HAS_FIELDS in type.prototype;
+    example = hasFields ? new JsendFieldException({ field: 'is invalid' }) : {};
+    Object.setPrototypeOf(example, type.prototype as object);
   }
   // A message built from missing arguments would read "Post undefined is locked".
   const isGarbled = isError(example) && /undefined|^$/.test(example.message);

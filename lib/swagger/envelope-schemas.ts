@@ -1,5 +1,5 @@
 import { STATUS_CODES } from 'node:http';
-import type { EnvelopeFormat } from '../core/render.js';
+import { type EnvelopeFormat, VALIDATION_MESSAGE } from '../core/render.js';
 import type { JsendCode, JsendStatus } from '../core/wire.js';
 import { type Components, constant, eitherOf, objectSchema, pascalCase } from './components.js';
 import type { Schema } from './openapi.types.js';
@@ -15,7 +15,7 @@ export const STRING_OR_NUMBER: Schema = eitherOf([TEXT, NUMBER]);
 export class EnvelopeSchemas {
   constructor(
     private readonly components: Components,
-    private readonly format: EnvelopeFormat,
+    private readonly format: EnvelopeFormat & { readonly message?: unknown },
   ) {}
 
   /** A reference to the envelope around `data`. */
@@ -25,7 +25,8 @@ export class EnvelopeSchemas {
 
   /** A reference to the envelope of one failure, which a client tells from others by its code. */
   withCode(status: JsendStatus, code: JsendCode, data?: Schema): Schema {
-    const envelope = this.build(status, data);
+    const isFieldMap = data?.$ref !== undefined && nameOf(data.$ref).startsWith('JsendFieldMap');
+    const envelope = this.build(status, data, isFieldMap ? this.fieldMapKey() : {});
     // A strict fail has no code.
     if (!envelope.properties?.code && !data) return this.reference(status);
     if (envelope.properties?.code) envelope.properties.code = constant(code);
@@ -37,12 +38,17 @@ export class EnvelopeSchemas {
     return this.components.addOrRename(name + suffix, name + detail + suffix, envelope);
   }
 
-  /** A reference to the envelope of a fail that has no code of its own, but always one message. */
-  withMessage(name: string, message: string, data: Schema): Schema {
-    const { properties = {}, required = [], ...envelope } = this.build('fail', data);
-    // A strict fail has no message.
-    const own = properties.message && { message: constant(message) };
-    return this.components.add(name + pascalCase(this.sentAs('fail')), {
+  /** A reference to the envelope of a pipe's failure, which is known by its message. */
+  ofValidation(data: Schema): Schema {
+    const {
+      properties = {},
+      required = [],
+      ...envelope
+    } = this.build('fail', data, this.format.message ? this.fieldMapKey() : {});
+    // A strict fail has no message, and the `message` hook may send any.
+    const message = this.format.message ? TEXT : constant(VALIDATION_MESSAGE);
+    const own = properties.message && { message };
+    return this.components.add(`JsendValidation${pascalCase(this.sentAs('fail'))}`, {
       ...envelope,
       required: [...new Set([...required, ...Object.keys(own ?? {})])],
       properties: { ...properties, ...own },
@@ -62,10 +68,15 @@ export class EnvelopeSchemas {
       required.data = data;
       if (!strict) optional.message = TEXT;
       if (!strict && status === 'fail') required.code = STRING_OR_NUMBER;
-      else if (!strict && successCode) required.code = { type: 'integer' };
+      else if (!strict && successCode !== false)
+        required.code = successCode === true ? { type: 'integer' } : constant(successCode);
     }
     const schema = objectSchema(required, { ...optional, ...further });
     return strict ? { ...schema, additionalProperties: false } : schema;
+  }
+
+  private fieldMapKey(): Keys {
+    return this.format.strict ? {} : { fieldMap: { type: 'boolean' } };
   }
 
   sentAs(status: JsendStatus): JsendStatus {

@@ -20,8 +20,9 @@ export function validationFailure(
   route: Route,
   operation: Operation,
   statusCode: number,
-  { settings, config, components, envelopes }: RewriteContext,
+  context: RewriteContext,
 ): { schema: Schema; media: MediaType } | undefined {
+  const { settings, config, components, envelopes } = context;
   const { validation } = settings;
   const isChecked = inputsOf(route).some(
     ({ metadata, ownPipes }) =>
@@ -30,25 +31,35 @@ export function validationFailure(
   );
   if (!isChecked || validation?.exceptionFactory) return undefined;
 
-  // The options of a pipe that the app installed itself are not known.
-  const messages = validation && (validation.messages ?? 'all');
-  const fieldsFor = (field: string): FieldMap =>
-    toFieldMap([{ path: [field], message: `${field} is invalid` }], { messages });
-  const fieldMap = components.add('JsendFieldMap', {
-    type: 'object',
-    description: 'Messages by the dotted path of their field. `_root` is the whole value',
-    additionalProperties: messages ? MESSAGES[messages] : eitherOf(Object.values(MESSAGES)),
-    example: fieldsFor('field'),
-  });
-  const refusal = new ValidationException(fieldsFor(firstField(operation, components)));
+  const refusal = new ValidationException(
+    exampleFields(firstField(operation, components), context),
+  );
   const reply = attachedReplyOf(refusal) as ReplyFields;
   const message = reply.message as string;
   const examples = { [message]: { value: render(reply, statusCode, settings) } };
   return {
-    schema: envelopes.withMessage('JsendValidation', message, fieldMap),
+    schema: envelopes.ofValidation(fieldMapSchema(context)),
     // Under `alwaysOk`, Swagger UI would show this example in place of the success.
     media: settings.alwaysOk ? {} : { examples },
   };
+}
+
+/** A reference to the schema of every field map. */
+export function fieldMapSchema(context: RewriteContext): Schema {
+  const { validation } = context.settings;
+  // The options of a pipe that the app installed itself are not known.
+  const messages = validation && (validation.messages ?? 'all');
+  return context.components.add('JsendFieldMap', {
+    type: 'object',
+    description: 'Messages by the dotted path of their field. `_root` is the whole value',
+    additionalProperties: messages ? MESSAGES[messages] : eitherOf(Object.values(MESSAGES)),
+    example: exampleFields('field', context),
+  });
+}
+
+function exampleFields(field: string, { settings }: RewriteContext): FieldMap {
+  const messages = settings.validation?.messages;
+  return toFieldMap([{ path: [field], message: `${field} is invalid` }], { messages });
 }
 
 /** The name of one of the operation's fields, for the example. */

@@ -77,3 +77,11 @@ function fieldName(path: FieldIssue['path']): string {
 export function rootIssue(message: string): FieldIssue[] {
   return [{ path: [], message }];
 }
+
+/** The field map for an app's own fields, each with one message or a list. */
+export function formatFields(fields: unknown, options: FieldMapOptions | undefined): FieldMap {
+  const issues = Object.entries(fields as Partial<FieldMap>).flatMap(([field, messages = []]) =>
+    [messages].flat().map((message) => ({ path: field === ROOT ? [] : field.split('.'), message })),
+  );
+  return toFieldMap(issues, options);
+}

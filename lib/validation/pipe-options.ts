@@ -11,3 +11,6 @@ export const PLANNED_OPTIONS = [
 
 /** Every option of Nest 10 to 12 and of class-validator. */
 export const NEST_PIPE_OPTIONS = [...PLANNED_OPTIONS, 'validatorPackage', 'transformerPackage'];
+
+/** The options that the module takes under `validation`. */
+export const VALIDATION_KEYS = ['messages', 'translate', 'plans', ...NEST_PIPE_OPTIONS];

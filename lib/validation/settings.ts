@@ -1,6 +1,7 @@
 import type { Settings } from '../core/settings.js';
-import { aBoolean, checkValue } from '../core/support/option-rules.js';
+import { aBoolean, checkValue, readOptions } from '../core/support/option-rules.js';
 import { aMessageMode, type JsendValidationOptions } from './jsend-validation.pipe.js';
+import { VALIDATION_KEYS } from './pipe-options.js';
 
 /** The core's settings, with the options of the global pipe if there is one. */
 export interface SettingsWithValidation extends Settings {
@@ -12,8 +13,9 @@ export function toValidationSettings(
   option: boolean | JsendValidationOptions = false,
 ): JsendValidationOptions | undefined {
   if (typeof option === 'boolean') return option ? {} : undefined;
-  const { messages = 'all', plans = true } = option;
+  const options = readOptions(option, VALIDATION_KEYS);
+  const { messages = 'all', plans = true } = options;
   checkValue('JsendModule', 'validation.messages', messages, aMessageMode);
   checkValue('JsendModule', 'validation.plans', plans, aBoolean);
-  return option;
+  return options;
 }

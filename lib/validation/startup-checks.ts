@@ -7,7 +7,7 @@ import { emptiedParts } from './emptied-parts.js';
 import { checkerOf, isJsendValidationPipe } from './jsend-validation.pipe.js';
 import { isZodPipe } from './neighbours/nestjs-zod.js';
 import { loadPeers } from './peers.js';
-import { NEST_PIPE_OPTIONS } from './pipe-options.js';
+import { VALIDATION_KEYS } from './pipe-options.js';
 import { inputsOf, type RouteInput } from './route-inputs.js';
 import type { SettingsWithValidation } from './settings.js';
 import { parameterSchemaOf, staticSchemaOf } from './static-schema.js';
@@ -18,8 +18,6 @@ export interface ValidatingApp extends StartedApp {
   /** The names of the module's own options. */
   readonly optionNames: readonly string[];
 }
-
-const VALIDATION_KEYS = ['messages', 'translate', 'plans', ...NEST_PIPE_OPTIONS];
 
 /** Only a warning, since a later Nest or class-validator may add an option. */
 export function* unknownValidationOptions({

@@ -1,11 +1,9 @@
 import { HttpException } from '@nestjs/common';
-import { ATTACHED_REPLY } from '../core/exceptions/jsend.exception.js';
+import { ATTACHED_REPLY, fieldMapReply } from '../core/exceptions/jsend.exception.js';
 import { DEFAULT_FAIL_STATUS } from '../core/http/status-codes.js';
-import type { ReplyFields } from '../core/replies/reply-fields.js';
+import { VALIDATION_MESSAGE } from '../core/render.js';
 import type { JsendFailOptions } from '../core/replies/reply-options.js';
 import type { FieldMap } from './field-map.js';
-
-const MESSAGE = 'Validation failed';
 
 /** Extends `HttpException`, so that it keeps its status code where our filter does not run. */
 export class ValidationException extends HttpException {
@@ -15,11 +13,11 @@ export class ValidationException extends HttpException {
     const { stackTraceLimit } = Error;
     Reflect.set(Error, 'stackTraceLimit', 0);
     try {
-      super({ statusCode, message: MESSAGE, data: fields }, statusCode);
+      super({ statusCode, message: VALIDATION_MESSAGE, data: fields }, statusCode);
     } finally {
       Reflect.set(Error, 'stackTraceLimit', stackTraceLimit);
     }
-    const reply: ReplyFields = { ...options, status: 'fail', message: MESSAGE, data: fields };
+    const reply = fieldMapReply({ ...options, status: 'fail' }, fields);
     Object.defineProperty(this, ATTACHED_REPLY, { value: reply });
   }
 }

@@ -1,3 +1,4 @@
+import { messageHook } from '../../core/hooks.js';
 import { toJsonData } from '../../core/http/raw-body.js';
 import { type Body, render } from '../../core/render.js';
 import type { ReplyFields } from '../../core/replies/reply-fields.js';
@@ -28,6 +29,7 @@ export interface ItemSubject {
   readonly id: BatchCall['id'];
   readonly request: unknown;
   readonly responseHeaders?: CallHeaders;
+  readonly transaction?: object;
   readonly origin: { readonly request: unknown };
 }
 
@@ -44,9 +46,11 @@ export class ItemFactory {
     private readonly admits: (json: string) => boolean,
   ) {}
 
-  /** For a result that needs only the envelope. Throws if the result cannot be serialised. */
+  /** For a plain result. Throws if the result cannot be serialised. */
   ofData(call: ItemSubject, data: unknown): Item {
-    if (call.id !== undefined) return this.ofReply(call, { status: 'success', data });
+    const { successCode, message } = this.settings;
+    const hasMoreKeys = call.id !== undefined || successCode !== false || message !== undefined;
+    if (hasMoreKeys) return this.ofReply(call, { status: 'success', data });
     const json = serializeSuccess(data);
     return this.admits(json) ? { json, statusCode: 200, hasFailed: false } : this.tooLarge(call);
   }
@@ -102,14 +106,24 @@ export class ItemFactory {
   }
 
   private targetOf(call: ItemSubject): ResponseTarget {
+    const { settings } = this;
     return {
       // Reading `call.request` creates a proxy, and only `onError` needs the request.
-      request: this.settings.onError && call.request,
+      request: settings.onError && call.request,
       errorContext: { call: call.input },
       defaultCode: BatchErrorCode.SERVICE_CALL_ERROR,
       label: () => labelOf(call.input),
-      render: (reply, statusCode) =>
-        this.addKeys(call, render(reply, statusCode, this.settings), statusCode, reply.headers),
+      failsOnThrow: call.transaction !== undefined,
+      render: (reply, statusCode, exception) => {
+        const subject = settings.message && { request: call.request, reply, statusCode, exception };
+        const hooks = subject && { message: messageHook(settings, subject) };
+        return this.addKeys(
+          call,
+          render(reply, statusCode, settings, hooks),
+          statusCode,
+          reply.headers,
+        );
+      },
     };
   }
 

@@ -37,7 +37,7 @@ export function buildSteps(action: LoadedAction, app: AppServices, hasSubRequest
       prepareArguments(settings),
       hasSubRequest ? passMiddleware(action, app) : isolateCall(action, app),
       runAroundCall(settings.batch),
-      takeResult(action, settings),
+      takeResult(action),
     ],
     resolveProviders(action, app, asNestWould),
   );

@@ -1,10 +1,12 @@
 import type { AsyncResource } from 'node:async_hooks';
 import type { ExecutionContext } from '@nestjs/common';
+import { httpExceptionReply } from '../../core/exception-reply.js';
 import { type HttpResponse, setJsonType } from '../../core/http/messages.js';
 import { isRawBody, toJsonData } from '../../core/http/raw-body.js';
 import { statusOf } from '../../core/replies/reply-fields.js';
 import { isReply } from '../../core/replies/reply.js';
 import type { PreparedResponse, RequestReporter } from '../../core/responder.js';
+import { isObject } from '../../core/support/values.js';
 import { wrapResult } from '../../core/wrap-result.js';
 import type { LoadedAction } from '../actions/loaded-action.js';
 import type { ParsedResponse } from '../request/sub-request/parse-response.js';
@@ -32,6 +34,7 @@ export interface Arrival {
 /** Sends a call's result as the response to its sub-request, and makes that response an item. */
 export class SubResponse implements CallResponse, RequestReporter {
   readonly errorContext: { readonly call: BatchCall };
+  readonly failsOnThrow: boolean;
   readonly label = (): string => labelOf(this.owner.input);
   private arrival: Arrival | undefined = undefined;
   /** True from the arrival until the steps end. A response begun then was written by app code. */
@@ -49,6 +52,7 @@ export class SubResponse implements CallResponse, RequestReporter {
     private readonly runtime: AppRuntime,
   ) {
     this.errorContext = { call: owner.input };
+    this.failsOnThrow = owner.transaction !== undefined;
   }
 
   onPrepared(response: PreparedResponse): void {
@@ -65,7 +69,7 @@ export class SubResponse implements CallResponse, RequestReporter {
   sendResult(result: unknown): void {
     const { owner, action, runtime } = this;
     if (!this.beginResponse()) return;
-    if (!action.route) return this.sendItem(itemOfResult(owner, result, action, runtime.settings));
+    if (!action.route) return this.sendItem(itemOfResult(owner, result, action));
     // `toJsonData` throws for a raw body, since an item cannot carry bytes.
     if (isRawBody(result)) toJsonData(result);
     const { context } = this.arrival as Arrival;
@@ -98,7 +102,7 @@ export class SubResponse implements CallResponse, RequestReporter {
       const reply = ownResponseReply(statusCode, http.hasMethodBegun);
       return owner.end({ item: owner.items.ofReply(owner, reply), dropsHeaders: true, abort });
     }
-    const item = this.itemOf(response);
+    const item = this.thrownSuccess() ?? this.itemOf(response);
     const cause = item.hasFailed && (this.failure?.exception ?? this.failure?.reply);
     const dropsHeaders = item.hasFailed && isRedirect(statusCode);
     owner.end({ item: cause ? { ...item, cause } : item, dropsHeaders, abort });
@@ -126,6 +130,16 @@ export class SubResponse implements CallResponse, RequestReporter {
     const reply = (): unknown => httpAdapter.reply(this.http.response, body, statusCode);
     if (this.owner.transaction) this.arrival?.scope.runInAsyncScope(reply);
     else reply();
+  }
+
+  /**
+   * An exception with the status code 200 must not commit, even where Nest's own filter sent it.
+   */
+  private thrownSuccess(): Item | undefined {
+    const { exception, reply } = this.failure ?? {};
+    const isSentByNest = this.failsOnThrow && !reply && isObject(exception);
+    if (!isSentByNest || httpExceptionReply(exception)?.status !== 'success') return undefined;
+    return this.owner.items.ofException(this.owner, exception);
   }
 
   private itemOf(response: ParsedResponse): Item {

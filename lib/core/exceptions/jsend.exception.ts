@@ -1,3 +1,4 @@
+import { VALIDATION_MESSAGE } from '../render.js';
 import { changeFields, type ReplyFields } from '../replies/reply-fields.js';
 import {
   checkReplyOptions,
@@ -88,4 +89,13 @@ export const ATTACHED_REPLY = Symbol.for('nestjs-jsend:validation-reply');
 
 export function attachedReplyOf(exception: unknown): ReplyFields | undefined {
   return isObject(exception) ? (exception[ATTACHED_REPLY] as ReplyFields | undefined) : undefined;
+}
+
+/** Flags an exception whose `data` holds messages by field, which are sent as a field map. */
+export const HAS_FIELDS = Symbol.for('nestjs-jsend:has-fields');
+
+/** The reply for a field map, whether a pipe or a service has found the mistakes. */
+export function fieldMapReply(reply: ReplyFields, fields: unknown): ReplyFields {
+  const { message = VALIDATION_MESSAGE, optional } = reply;
+  return changeFields(reply, { data: fields, message, optional: { ...optional, fieldMap: true } });
 }

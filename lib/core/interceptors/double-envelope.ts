@@ -2,7 +2,7 @@
 // nearly always a mistake, so each handler gets one warning.
 import { logWarning } from '../log.js';
 import { isReply } from '../replies/reply.js';
-import { type Dictionary, isObject } from '../support/values.js';
+import { type Dictionary, isObject, isRecord } from '../support/values.js';
 
 const warned = new WeakSet<object>();
 /** Whether a result is an envelope, noted by `InterceptedResult` where the shape would mislead. */
@@ -14,11 +14,22 @@ export function isWrapped(result: unknown): result is Dictionary {
   return knownResults.get(result) ?? (kindOf(result) !== undefined && !isReply(result));
 }
 
-/** An interceptor that returns the handler's result under `data` has made its own envelope. */
-export function noteIfWrapper(result: unknown, ofHandler: unknown): void {
+/**
+ * An interceptor that returns the handler's result under `data` has made its own envelope. Behind a
+ * serializer, that `data` is a copy.
+ */
+export function noteIfWrapper(result: unknown, ofHandler: unknown, hasSerializer: boolean): void {
   if (!isObject(result) || result === ofHandler) return;
   const data = Object.getOwnPropertyDescriptor(result, 'data');
-  if (data?.enumerable && !data.get && data.value === ofHandler) knownResults.set(result, true);
+  if (!data?.enumerable || data.get) return;
+  if (data.value === ofHandler || (hasSerializer && resembles(data.value, ofHandler)))
+    knownResults.set(result, true);
+}
+
+function resembles(copy: unknown, original: unknown): boolean {
+  if (Array.isArray(copy)) return Array.isArray(original) && copy.length === original.length;
+  if (!isRecord(copy) || !isRecord(original) || 'data' in original) return false;
+  return Object.keys(copy).some((key) => key in original);
 }
 
 /**
@@ -47,6 +58,13 @@ export function warnOfDoubleEnvelope(
       "If a method's cache, such as @Cacheable, gave a reply back as plain JSON, write " +
       '"throw Jsend.fail(…)" for "return Jsend.fail(…)", and "return data" for a success. ' +
       'If this data is meant, return Jsend.success(data) from the handler or interceptor that makes it.',
+  );
+}
+
+/** Under `global: false`, the app's global interceptors run outside `JsendInterceptor`. */
+export function warnOfOuterWrapper(name: string): void {
+  logWarning(
+    `${name}: its result has an envelope already when a global interceptor of yours wraps it, so the client gets one envelope inside another. Put that interceptor only on the controllers that have no JsendInterceptor.`,
   );
 }
 

@@ -171,7 +171,7 @@ export class InterceptedResult {
   private restorePlain(result: unknown, shown: unknown, isEscaped: boolean): unknown {
     const unmarked = withoutMarkers(result, this.search());
     const plain = isEscaped ? unescapeMarker(unmarked) : unmarked;
-    noteIfWrapper(plain, shown);
+    noteIfWrapper(plain, shown, this.interceptors.hasSerializer);
     return plain;
   }
 

@@ -4,7 +4,7 @@ import { isObject } from '../support/values.js';
 const POSITION = 'nestjs-jsend:interceptor-position';
 
 /** `JsendInterceptor` runs outside the app's interceptors, and `innerInterceptor` inside them. */
-type Position = 'outer' | 'inner';
+type Position = 'outer' | 'inner' | 'watcher';
 
 /**
  * Tags this package's interceptors. `instanceof` would fail between its ESM and CommonJS builds.

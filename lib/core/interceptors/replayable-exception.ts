@@ -15,7 +15,10 @@ import { copyWith } from './members.js';
 export function replayable(exception: unknown, settings: Settings): unknown {
   if (!isObject(exception)) return exception;
   try {
-    const reply = askMapException(settings, exception) ?? replyLostInReplay(exception, settings);
+    const mapped = askMapException(settings, exception);
+    const reply = mapped
+      ? exceptionReply(mapped, settings)
+      : replyLostInReplay(exception, settings);
     if (!reply) return exception;
     const { status, data, message, code, optional } = reply;
     const statusCode = statusOf(reply, settings.failStatus);

@@ -1,11 +1,14 @@
 // Keeps a handler's explicit reply intact through the app's interceptors. `handleWithReplies` runs
 // outside them and `innerInterceptor` inside, and the two share state on the execution context.
 import type { CallHandler, ExecutionContext, NestInterceptor } from '@nestjs/common';
-import type { Observable } from 'rxjs';
+import { type Observable, tap } from 'rxjs';
 import { mapLast } from '../last-value.js';
 import type { Settings } from '../settings.js';
+import { isJsend } from '../wire.js';
 import type { AppInterceptors } from './app-interceptors.js';
+import { warnOfOuterWrapper } from './double-envelope.js';
 import { InterceptedResult } from './intercepted-result.js';
+import { membersOf } from './members.js';
 import { OwnInterceptor } from './own-interceptor.decorator.js';
 
 const HANDLER_RUN = Symbol.for('nestjs-jsend:attempt');
@@ -14,6 +17,8 @@ const HANDLER_RUN = Symbol.for('nestjs-jsend:attempt');
 interface HandlerRun {
   readonly result: InterceptedResult | undefined;
   isRunning: boolean;
+  /** What `finish` returned. */
+  body?: unknown;
 }
 
 interface SharedContext extends ExecutionContext {
@@ -37,7 +42,7 @@ export function handleWithReplies(
   context[HANDLER_RUN] = run;
   return mapLast(next.handle(), {
     onEnd: () => void (run.isRunning = false),
-    value: (value) => finish(result ? result.restore(value) : value),
+    value: (value) => (run.body = finish(result ? result.restore(value) : value)),
     error: result && ((error) => finish(result.recover(error))),
   });
 }
@@ -51,3 +56,29 @@ class InnerInterceptor implements NestInterceptor {
 
 /** Holds no state, because several apps in one process may share the handler that it is put on. */
 export const innerInterceptor: NestInterceptor = new InnerInterceptor();
+
+/**
+ * Under `global: false`, it runs outside the app's global interceptors, and warns if one wraps the
+ * envelope.
+ */
+@OwnInterceptor('watcher')
+export class WrapperWatcher implements NestInterceptor {
+  private readonly warned = new WeakSet<object>();
+
+  intercept(context: SharedContext, next: CallHandler<unknown>): Observable<unknown> {
+    return next.handle().pipe(
+      tap((result) => {
+        const body = context[HANDLER_RUN]?.body;
+        if (result === body || !isJsend(body)) return;
+        // A serializer further out copies the envelope, which is then known by its shape.
+        const isEnvelope = (member: unknown): boolean =>
+          member === body || (isJsend(member) && !isJsend(body.data));
+        if (!membersOf(result).some(([, member]) => isEnvelope(member))) return;
+        const handler = context.getHandler();
+        if (!this.warned.has(handler))
+          warnOfOuterWrapper(`${context.getClass().name}.${handler.name}`);
+        this.warned.add(handler);
+      }),
+    );
+  }
+}

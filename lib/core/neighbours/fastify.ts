@@ -2,7 +2,7 @@
 // test/core/exceptions/middleware.spec.ts, results.spec.ts and test/batch/routes/fastify.spec.ts.
 import type { HttpServer } from '@nestjs/common';
 import type { HttpResponse } from '../http/messages.js';
-import { checkHeader } from '../replies/reply-options.js';
+import { isValidHeader } from '../replies/reply-options.js';
 
 const HOOK_FAILED = Symbol.for('nestjs-jsend:hook-failed');
 const watched = new WeakSet<object>();
@@ -42,11 +42,7 @@ export function failedInFastifyHook(request: object): boolean {
  */
 export function dropInvalidHeaders(response: HttpResponse): void {
   for (const [name, value] of Object.entries(response.getHeaders())) {
-    try {
-      checkHeader(name, value);
-    } catch {
-      response.removeHeader(name);
-    }
+    if (!isValidHeader(name, value)) response.removeHeader(name);
   }
 }
 

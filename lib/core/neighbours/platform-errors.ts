@@ -2,10 +2,14 @@
 // test/core/exceptions/middleware.spec.ts.
 //
 // An error's status code is often another server's. On these errors it is meant for our client.
+import type { ReplyFields } from '../replies/reply-fields.js';
+import { isValidHeader } from '../replies/reply-options.js';
 import { anInteger } from '../support/option-rules.js';
-import { type Dictionary, isError } from '../support/values.js';
+import { type Dictionary, isError, isRecord } from '../support/values.js';
 
 const aFailure = anInteger(400, 599);
+// Every response that came over the network has one of these.
+const RECEIVED_HEADER = /^(date|server|connection|transfer-encoding|content-(type|length))$/i;
 const UPLOAD_CODE = /^(LIMIT_(PART|FILE|FIELD|UNEXPECTED)_|[A-Z]+_FIELD_NAME$|STREAM_DESTROYED$)/;
 
 /** The status code of an error from http-errors, Fastify or multer, wherever it was thrown. */
@@ -39,6 +43,17 @@ function multerStatusOf({ code, storageErrors }: Dictionary): number | undefined
     Array.isArray(storageErrors) && typeof code === 'string' && UPLOAD_CODE.test(code);
   if (!isRefusal) return undefined;
   return code === 'LIMIT_FILE_SIZE' ? 413 : 400;
+}
+
+/** The headers that middleware wants sent with its error, such as `WWW-Authenticate` or `Allow`. */
+export function ownHeadersOf({ headers }: Dictionary): ReplyFields['headers'] {
+  if (!isRecord(headers)) return undefined;
+  const entries = Object.entries(headers);
+  // http-errors can adopt an SDK's error, together with the headers that the SDK received.
+  if (entries.some(([name]) => RECEIVED_HEADER.test(name))) return undefined;
+  return Object.fromEntries(
+    entries.filter(([name, value]) => isValidHeader(name, value)),
+  ) as ReplyFields['headers'];
 }
 
 function asFailure(status: unknown): number | undefined {

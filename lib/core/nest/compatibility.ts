@@ -17,7 +17,6 @@ import {
 import { APP_GUARD, APP_INTERCEPTOR, APP_PIPE, ApplicationConfig } from '@nestjs/core';
 import { globalSources, type NestModuleRecord, type Wrapper } from './container.js';
 import {
-  ENHANCER_KINDS,
   type EnhancerKind,
   enhancersOf,
   parametersOf,
@@ -30,35 +29,37 @@ import {
 /** Serves the probes as a guard, a pipe and an interceptor. It never runs. */
 const enhancer = { canActivate: unreachable, transform: unreachable, intercept: unreachable };
 
+const KINDS = {
+  guards: { name: 'Guards', Use: UseGuards, token: APP_GUARD },
+  pipes: { name: 'Pipes', Use: UsePipes, token: APP_PIPE },
+  interceptors: { name: 'Interceptors', Use: UseInterceptors, token: APP_INTERCEPTOR },
+} as const;
+
 /**
  * Throws an error that names each part of Nest that has changed. Call it after Nest has registered
- * `APP_GUARD` and the like, with the modules that Nest scanned for them.
+ * `APP_GUARD` and the like, with the modules that Nest scanned for them. `used` are the kinds of
+ * enhancer that the module reads or adds in this app.
  */
 export function assertCompatibleNest(
   config: ApplicationConfig,
   modules: readonly NestModuleRecord[],
+  used: readonly EnhancerKind[],
 ): void {
   const probes: Record<string, () => boolean> = {
-    'the metadata of @UseGuards()': () => findsEnhancers('guards', UseGuards),
-    'the metadata of @UsePipes()': () => findsEnhancers('pipes', UsePipes),
-    'the metadata of @UseInterceptors()': () => findsEnhancers('interceptors', UseInterceptors),
     'the metadata of routes': findsRoute,
     'the metadata of route arguments': findsArguments,
     'the metadata of @Res({ passthrough })': findsPassthrough,
-    // Our enhancers are added to these lists, and would be lost if Nest returned a copy.
-    'ApplicationConfig.getGlobalGuards()': () => isShared(() => config.getGlobalGuards()),
-    'ApplicationConfig.getGlobalPipes()': () => isShared(() => config.getGlobalPipes()),
-    'ApplicationConfig.getGlobalInterceptors()': () =>
-      isShared(() => config.getGlobalInterceptors()),
     'ApplicationConfig.getGlobalFilters()': () => isShared(() => config.getGlobalFilters()),
-    'the lists of global enhancers': findsGlobalEnhancers,
-    'the list of request-scoped global guards': () =>
-      listsAll(APP_GUARD, modules, config.getGlobalRequestGuards()),
-    'the list of request-scoped global pipes': () =>
-      listsAll(APP_PIPE, modules, config.getGlobalRequestPipes()),
-    'the list of request-scoped global interceptors': () =>
-      listsAll(APP_INTERCEPTOR, modules, config.getGlobalRequestInterceptors()),
+    'the lists of global enhancers': () => used.every(findsGlobalEnhancer),
   };
+  for (const kind of used) {
+    const { name, Use, token } = KINDS[kind];
+    probes[`the metadata of @Use${name}()`] = () => findsEnhancers(kind, Use);
+    probes[`ApplicationConfig.getGlobal${name}()`] = () =>
+      isShared(() => config[`getGlobal${name}`]());
+    probes[`the list of request-scoped global ${kind}`] = () =>
+      listsAll(token, modules, config[`getGlobalRequest${name}`]());
+  }
   const changed = Object.entries(probes)
     .filter(([, probe]) => !passes(probe))
     .map(([part]) => part);
@@ -127,19 +128,16 @@ function findsPassthrough(): boolean {
   return writesOwn(Res()) && writesOwn(Next()) && !writesOwn(Res({ passthrough: true }));
 }
 
+/** Our enhancers are added to Nest's lists, and would be lost if Nest returned a copy. */
 function isShared(getList: () => unknown[]): boolean {
   return getList() === getList();
 }
 
-function findsGlobalEnhancers(): boolean {
+function findsGlobalEnhancer(kind: EnhancerKind): boolean {
   const config = new ApplicationConfig();
-  config.useGlobalGuards(enhancer);
-  config.useGlobalPipes(enhancer);
-  config.useGlobalInterceptors(enhancer);
-  return ENHANCER_KINDS.every((kind) =>
-    globalSources(kind, config).some(
-      (source) => 'instance' in source && source.instance === enhancer,
-    ),
+  config[`useGlobal${KINDS[kind].name}`](enhancer);
+  return globalSources(kind, config).some(
+    (source) => 'instance' in source && source.instance === enhancer,
   );
 }
 

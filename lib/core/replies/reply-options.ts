@@ -98,3 +98,12 @@ export function checkHeader(name: string, value: unknown): void {
   validateHeaderName(name);
   for (const line of [value].flat()) validateHeaderValue(name, line as string);
 }
+
+export function isValidHeader(name: string, value: unknown): boolean {
+  try {
+    checkHeader(name, value);
+    return true;
+  } catch {
+    return false;
+  }
+}

@@ -80,3 +80,17 @@ export function withDefaults<Defaults extends object, Options extends object>(
   const given = Object.entries(options).filter(([, value]) => value !== undefined);
   return { ...defaults, ...(Object.fromEntries(given) as Options) };
 }
+
+/**
+ * A plain copy of options, whose hooks keep their `this`. Of an instance of a class it takes the
+ * options `names`, inherited methods included, since its other fields are the class's own business.
+ */
+export function readOptions<Options>(options: Options, names: readonly string[]): Options {
+  if (!isRecord(options)) return options;
+  const prototype: unknown = Object.getPrototypeOf(options);
+  const isInstance = prototype !== null && Object.getPrototypeOf(prototype) !== null;
+  const keys = isInstance ? names.filter((name) => name in options) : Object.keys(options);
+  const bound = (value: unknown): unknown =>
+    typeof value === 'function' ? value.bind(options) : value;
+  return Object.fromEntries(keys.map((key) => [key, bound(options[key])])) as Options;
+}

@@ -79,13 +79,13 @@ export class CallableRoute {
 
   /** Builds the reply for a result that has not been wrapped in an envelope. */
   toReply(result: unknown, statusCode = this.plan.presetStatus): ReplyFields {
-    const { voidStatus, successCode } = this.settings;
+    const { voidStatus } = this.settings;
     const reply = routeReply(result, statusCode, this.plan, voidStatus);
     if (reply.status !== 'success') return reply;
     const sentStatus = reply.statusCode ?? successStatus(statusCode);
     // A direct request to the route would get no body, so the call gets no data.
     const isEmpty = isBodiless(sentStatus) || this.method === 'HEAD';
     if (isEmpty) return changeFields(reply, { data: null, statusCode: sentStatus });
-    return successCode ? changeFields(reply, { statusCode: sentStatus }) : reply;
+    return changeFields(reply, { statusCode: sentStatus });
   }
 }

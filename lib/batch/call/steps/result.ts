@@ -6,20 +6,19 @@ import { fillEntry } from '../../../core/replies/respond.decorator.js';
 import { isThenable } from '../../../core/support/maybe-promise.js';
 import type { LoadedAction } from '../../actions/loaded-action.js';
 import type { CallableRoute } from '../../actions/routes/callable-route.js';
-import type { AppSettings } from '../../settings.js';
 import type { Call, CallStep } from '../call.js';
 import type { Item } from '../item.js';
 import { lastValue } from '../last-value.js';
 
 /** Waits for the result of the later steps, and makes it the call's item or sub-response. */
-export function takeResult(action: LoadedAction, settings: AppSettings): CallStep {
+export function takeResult(action: LoadedAction): CallStep {
   const take = (call: Call, result: unknown): void => {
     if (isThenable(result)) return wait(call, Promise.resolve(result));
     if (typeof result === 'object' && isObservable(result))
       return wait(call, lastValue(result, call));
     if (call.item) return;
     if (call.subResponse) call.subResponse.sendResult(result);
-    else call.end({ item: itemOfResult(call, result, action, settings) });
+    else call.end({ item: itemOfResult(call, result, action) });
   };
   const wait = (call: Call, promise: Promise<unknown>): void => {
     holdTransaction(call, promise);
@@ -39,7 +38,6 @@ export function itemOfResult(
   call: Call,
   result: unknown,
   { definition, route, entry }: LoadedAction,
-  { successCode }: AppSettings,
 ): Item {
   const { items } = call;
   if (isWrapped(result) && (entry?.status ?? 'success') === 'success') {
@@ -51,7 +49,6 @@ export function itemOfResult(
   }
   if (isReply(result)) return items.ofReply(call, result);
   if (entry) return items.ofReply(call, fillEntry(entry, result));
-  if (successCode) return items.ofReply(call, { status: 'success', data: result });
   return items.ofData(call, result);
 }
 
