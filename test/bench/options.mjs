@@ -9,9 +9,13 @@ const USAGE = `npm run bench -- [options]    Lists are separated by commas.
 
 --on <list>        ${Object.keys(platforms).join(', ')}; all by default
 --group <list>     ${Object.keys(groups).join(', ')}; all by default
+--measure <what>   time, by default, or instructions: the server's count for one request, which is
+                   steady on a busy machine. It needs valgrind, and a minute or two for each server.
+                   It runs one set on ${MAIN} by default, and leaves out the memory group
 --against <rev>    also run cases on that git revision of the package, and give the ratio now/then;
                    then only the groups that --group names are run
---case <list>      with --against, such as dto@module; the service actions and route calls by default
+--case <list>      with --against, such as dto@module; the service actions and route calls by default.
+                   Without --against, only the rows between these cases, such as get@actionless,get@mapped
 --folder <path>    install there, outside the checkout, and keep it: later runs only rebuild the package
 --keep-build       with --folder, use the package that is there
 --check            check every answer, and time nothing
@@ -47,11 +51,23 @@ function commitOf(revision) {
   }
 }
 
-function chooseGroups(values) {
+function rowsBetween(caseNames, chosen) {
+  const isBetween = ({ cases }) => cases.every((name) => caseNames.includes(name));
+  const kept = chosen.map((rows) => rows.filter(isBetween)).filter((rows) => rows.length > 0);
+  const alone = caseNames.find((name) => !kept.flat().some(({ cases }) => cases.includes(name)));
+  if (alone === undefined) return kept;
+  throw new Error(
+    `--case ${alone}: also name a case that a row compares it with, or use --against.`,
+  );
+}
+
+function chooseGroups(values, isCounting) {
   const named = choose('group', values.group, groups)?.map((name) => groups[name]);
+  if (isCounting && named?.includes(groups.memory))
+    throw new Error('--group memory counts bytes, not instructions.');
   if (values.against === undefined) {
-    if (values.case) throw new Error('--case needs --against.');
-    return named ?? Object.values(groups);
+    const all = Object.values(groups).filter((rows) => !isCounting || rows !== groups.memory);
+    return values.case ? rowsBetween(split(values.case), named ?? all) : (named ?? all);
   }
   const caseNames = split(values.case) ?? CASES_AGAINST;
   const without = caseNames.find((name) => !apps[earlier(parseCase(name).app)]);
@@ -59,11 +75,21 @@ function chooseGroups(values) {
   return [...(named ?? []), ...groupsAgainst(values.against, caseNames)];
 }
 
+function countsInstructions({ measure = 'time', ...values }) {
+  if (measure === 'time') return false;
+  if (measure !== 'instructions')
+    throw new Error(`--measure ${measure}: choose from time, instructions.`);
+  const unused = ['rounds', 'warm-up', 'profile', 'check'].find((option) => option in values);
+  if (unused) throw new Error(`--${unused} does not go with --measure instructions.`);
+  return true;
+}
+
 function parse() {
   const { values } = parseArgs({
     options: {
       on: list,
       group: list,
+      measure: text,
       against: text,
       case: list,
       folder: text,
@@ -76,14 +102,18 @@ function parse() {
       help: flag,
     },
   });
+  const isCounting = countsInstructions(values);
   const profiled = split(values.profile);
   const earlierCases = profiled?.filter((name) => apps[parseCase(name).app].isEarlier);
   if (earlierCases?.length && !values.against)
     throw new Error(`--profile ${earlierCases[0]} needs --against.`);
   return {
     ...values,
-    on: choose('on', values.on, platforms) ?? (profiled ? [MAIN] : Object.keys(platforms)),
-    groups: chooseGroups(values),
+    on:
+      choose('on', values.on, platforms) ??
+      (profiled || isCounting ? [MAIN] : Object.keys(platforms)),
+    groups: chooseGroups(values, isCounting),
+    isCounting,
     earlierCommit: commitOf(values.against),
     folder: resolve(values.folder ?? scratch),
     profileFolder: resolve(values.folder ?? '.'),

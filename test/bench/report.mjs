@@ -37,11 +37,16 @@ function formatCase(name, samples) {
   if (samples.length === 0) return name;
   const medianOf = (key) => median(samples.map((sample) => sample[key]));
   if ('bytes' in samples[0]) return `${name} ${Math.round(medianOf('bytes') / 1000)} kB`;
+  if ('instructions' in samples[0]) {
+    const counts = samples.map(({ instructions }) => Math.round(instructions).toLocaleString('en'));
+    const unsettled = samples.every(({ isSettled }) => isSettled) ? '' : ' (not settled)';
+    return `${name} ${counts.join(' / ')} instructions${unsettled}`;
+  }
   const warning = medianOf('loadShare') > BUSY_LOAD ? ' (the load was at its limit)' : '';
   return `${name} ${Math.round(medianOf('perSecond'))}/s${warning}`;
 }
 
-/** One platform's rows, with each case's own requests a second, or kilobytes a request. */
+/** One platform's rows, with each case's own requests a second, or kilobytes or instructions a request. */
 export function detailTable(results) {
   const rows = [...results].map(([{ cases }, pairs]) => [
     ...cases.map((name, side) =>

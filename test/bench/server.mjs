@@ -8,6 +8,7 @@ import { JWT_SECRET } from './work/inputs.mjs';
 
 const WARM_UP_CONNECTIONS = 4;
 const WARM_UP_TURN_MS = 50;
+const WARM_UP_REQUESTS = 8;
 
 /** One running app. */
 export class Server {
@@ -19,9 +20,10 @@ export class Server {
   passed = new Set();
   #process;
 
-  static async start(name, { cwd, earlierCwd, adapter, node }) {
+  static async start(name, { cwd, earlierCwd, adapter, node, nodeArgs = [] }) {
     const { file, args, isEarlier } = apps[name];
-    const started = await startServer(['--require', './probe.js', file, adapter, ...args], {
+    const program = ['--require', './probe.js', file, adapter, ...args];
+    const started = await startServer([...nodeArgs, ...program], {
       cwd: isEarlier ? earlierCwd : cwd,
       node,
       ipc: true,
@@ -44,6 +46,19 @@ export class Server {
     while (performance.now() < end && this.exchanges.size > 0)
       for (const exchanges of this.exchanges.values()) await load.run(exchanges, WARM_UP_TURN_MS);
     load.close();
+  }
+
+  /** The same mix, but by count, so that two servers get the same requests however slowly they run. */
+  async warmUpByCount() {
+    const load = new Load(this.url, WARM_UP_CONNECTIONS);
+    for (const exchanges of this.exchanges.values())
+      await load.send(exchanges, Math.max(exchanges.length, WARM_UP_REQUESTS));
+    load.close();
+  }
+
+  /** Runs a `minor` or `major` garbage collection, and gives the old generation's size after it. */
+  collect(type) {
+    return this.#ask(type);
   }
 
   /** What the probe's recorder saw while `work` ran, and what `work` gave. */

@@ -1,6 +1,6 @@
 // Loaded before each server. It does nothing until the benchmark asks.
 import { Session } from 'node:inspector/promises';
-import { GCProfiler, getHeapStatistics } from 'node:v8';
+import { GCProfiler, getHeapSpaceStatistics, getHeapStatistics } from 'node:v8';
 
 const heapSize = () => getHeapStatistics().used_heap_size;
 
@@ -35,9 +35,19 @@ const recorders = {
   },
 };
 
+/** Needs `--expose-gc`. */
+function collect(type) {
+  // Node 20 takes any argument to mean a minor collection.
+  if (type === 'minor') globalThis.gc({ type });
+  else globalThis.gc();
+  const old = getHeapSpaceStatistics().filter((space) => !space.space_name.startsWith('new_'));
+  return { oldBytes: old.reduce((sum, space) => sum + space.space_used_size, 0) };
+}
+
 let stop;
 process.on('message', async (command) => {
   if (command === 'stop') return process.send(await stop());
+  if (command === 'minor' || command === 'major') return process.send(collect(command));
   stop = await recorders[command]();
   process.send('started');
 });
