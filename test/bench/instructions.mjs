@@ -23,7 +23,7 @@ const ROUND_OF = {
 // V8 has optimised a small request's code after about 8,000 of them.
 const REHEARSAL_ROUNDS = 9;
 const MOST_ROUNDS = 8;
-// A count has settled when two rounds in a row are this close.
+// A count has settled when its two lowest rounds are this close.
 const SETTLED = 0.01;
 // Left alone, these servers run a full collection each time the old generation gains 60 to 110 MB.
 const BYTES_PER_FULL_COLLECTION = 100e6;
@@ -49,20 +49,21 @@ async function countRound({ name, server, exchanges }, load, counter) {
   };
 }
 
-/** The mean of the first two rounds in a row that agree, or else of the last two. */
+/** The mean of the two lowest rounds. A round in which V8 still compiles is higher. */
 async function countUntilSettled(one, counter) {
   const load = new Load(one.server.url, CONNECTIONS);
   await load.send(one.exchanges, CONNECTIONS);
   const rounds = [await countRound(one, load, counter)];
-  let isSettled = false;
-  while (!isSettled && rounds.length < MOST_ROUNDS) {
-    rounds.unshift(await countRound(one, load, counter));
-    isSettled = Math.abs(rounds[0].instructions / rounds[1].instructions - 1) <= SETTLED;
-  }
+  let lowest, next, isSettled;
+  do {
+    rounds.push(await countRound(one, load, counter));
+    [lowest, next] = rounds.toSorted((a, b) => a.instructions - b.instructions);
+    isSettled = next.instructions / lowest.instructions - 1 <= SETTLED;
+  } while (!isSettled && rounds.length < MOST_ROUNDS);
   load.close();
-  const counts = rounds.map(({ instructions }) => Math.round(instructions)).reverse();
+  const counts = rounds.map(({ instructions }) => Math.round(instructions));
   console.error(`${one.name}, round by round: ${counts.join(', ')}`);
-  const mean = (key) => (rounds[0][key] + rounds[1][key]) / 2;
+  const mean = (key) => (lowest[key] + next[key]) / 2;
   return { ...one, instructions: mean('instructions'), promoted: mean('promoted'), isSettled };
 }
 
