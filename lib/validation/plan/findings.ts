@@ -68,7 +68,8 @@ export class PendingRules {
 
   /** Once a rule has thrown, nothing awaits the others, and a rejection would end the process. */
   abandon(): void {
-    for (const promise of this.promises) promise.then(undefined, () => undefined);
+    const ignore = (): void => undefined;
+    for (const promise of this.promises) promise.then(ignore, ignore);
   }
 }
 

@@ -17,7 +17,7 @@ const ours = (extra) => (type, value, options) =>
 const onAction = (Pipe) => async (type, value, options) => {
   const pipe = new Pipe({ whitelist: true, transform: true, ...options });
   return inSequence(
-    argumentTransforms({ kind: 'dto', steps: [], metadata: body(type) }, [pipe], {}),
+    argumentTransforms({ kind: 'dto', transforms: [], metadata: body(type) }, [pipe], {}),
   )(value);
 };
 class OwnTransform extends ValidationPipe {

@@ -219,7 +219,9 @@ it('a plan gives exceptionFactory its errors', async () => {
 
 describe("a DTO's step in an action", () => {
   const stepWith = (pipes) =>
-    inSequence(argumentTransforms({ kind: 'dto', steps: [], metadata: body(Order) }, pipes, {}));
+    inSequence(
+      argumentTransforms({ kind: 'dto', transforms: [], metadata: body(Order) }, pipes, {}),
+    );
 
   it.each([
     ['with no pipe', () => stepWith([])],
