@@ -14,6 +14,7 @@ import { ValidationPipeAccess } from './neighbours/nest-validation-pipe.js';
 import { NestCheck } from './nest-check.js';
 import { loadPeers, missingPeersMessage, type Peers } from './peers.js';
 import { PlannedCheck } from './plan/planned-check.js';
+import { stripProtoKeys } from './proto-keys.js';
 import { noteOutput } from './schema-once.js';
 import { isStandardSchema, schemaIssues, type StandardSchema } from './standard-schema.js';
 import { parameterSchemaOf, staticSchemaOf } from './static-schema.js';
@@ -74,6 +75,7 @@ export class Checker {
 
   private checkSchema(value: unknown, schema: StandardSchema): unknown {
     checkShape(value, this.exceed);
+    stripProtoKeys(value);
     return andThen(schema['~standard'].validate(value), (result) => {
       if (!result.issues) return this.options.transform ? noteOutput(result.value, schema) : value;
       const hideDetails = this.options.disableErrorMessages;

@@ -66,6 +66,11 @@ export class ValidationPipeAccess extends ValidationPipe {
     return this.prototype.transformPrimitive(value, metadata);
   }
 
+  /** Removes the keys that this version of the pipe removes from its input. */
+  static stripProtoKeys(value: unknown): void {
+    this.prototype.stripProtoKeys(value);
+  }
+
   /** Runs a probe through Nest's pipe. If no pipe has loaded packages yet, Nest gets `packages`. */
   static async probeBehaviour(packages: ValidationPipeOptions): Promise<PipeBehaviour> {
     let showsTarget = true;

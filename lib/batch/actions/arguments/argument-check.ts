@@ -4,6 +4,7 @@ import type { Dictionary } from '../../../core/support/values.js';
 import { isDtoCandidate } from '../../../validation/dto.js';
 import { type FieldIssue, rootIssue, toFieldMap } from '../../../validation/field-map.js';
 import { loadPeers, missingPeersMessage } from '../../../validation/peers.js';
+import { stripProtoKeys } from '../../../validation/proto-keys.js';
 import {
   schemaIssues,
   type StandardSchema,
@@ -104,11 +105,13 @@ function schemaTransform(schema: StandardSchema, refuse: Refuse): Transform {
     if (result.issues) throw refuse(schemaIssues(result.issues));
     return result.value;
   };
-  // Missing arguments count as `{}`, as in the other checks, unless the schema accepts them.
-  return (value) =>
-    andThen(standard.validate(value), (result) =>
+  return (value) => {
+    stripProtoKeys(value);
+    // Missing arguments count as `{}`, as in the other checks, unless the schema accepts them.
+    return andThen(standard.validate(value), (result) =>
       result.issues && value == null ? andThen(standard.validate({}), accept) : accept(result),
     );
+  };
 }
 
 async function assertDto({ place, argumentsType }: ActionDefinition): Promise<void> {
