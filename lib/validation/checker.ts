@@ -10,6 +10,7 @@ import { dtoIssues, isDtoCandidate } from './dto.js';
 import { type FieldIssue, type FieldMapOptions, rootIssue, toFieldMap } from './field-map.js';
 import { checkShape } from './limits/input-limits.js';
 import type { Exceed } from './limits/limits.js';
+import type { WorkDone } from './limits/work-done.js';
 import { ValidationPipeAccess } from './neighbours/nest-validation-pipe.js';
 import { NestCheck } from './nest-check.js';
 import { loadPeers, missingPeersMessage, type Peers } from './peers.js';
@@ -27,6 +28,8 @@ const unchanged: InputCheck = (value) => value;
 
 /** Does the work of one `JsendValidationPipe`, with a schema, a plan or Nest's pipe. */
 export class Checker {
+  /** Only a `ListChecker` has `items`. */
+  protected readonly items?: Type;
   private planned?: PlannedCheck | false;
   private nest?: NestCheck;
 
@@ -51,6 +54,14 @@ export class Checker {
     return parameterSchemaOf(metadata) !== undefined;
   }
 
+  /**
+   * The class of this parameter's elements, if the pipe checks it as a list. Under `@UsePipes`, the
+   * pipe also gets path and query parameters, which are not the list.
+   */
+  itemsOf({ type }: ArgumentMetadata): Type | undefined {
+    return type === 'body' ? this.items : undefined;
+  }
+
   checkFor(metadata: ArgumentMetadata): InputCheck {
     if (this.skips(metadata)) return unchanged;
     const { schema } = metadata as { schema?: unknown };
@@ -61,16 +72,17 @@ export class Checker {
     return (value) => ValidationPipeAccess.convertPrimitive(value, metadata);
   }
 
-  private skips({ type }: ArgumentMetadata): boolean {
-    return type === 'custom' && !this.options.validateCustomDecorators;
-  }
-
-  private classCheck(type: Type, metadata: ArgumentMetadata): InputCheck {
+  /** Each value has the limits to itself, unless `work` adds them up. */
+  classCheck(type: Type, metadata: ArgumentMetadata, work?: WorkDone): InputCheck {
     const schema = staticSchemaOf(type);
     const byRules = (peers: Peers | undefined, value: unknown): unknown =>
-      schema && !peers?.hasRules(type) ? value : this.checkDto(value, type, metadata, peers);
+      schema && !peers?.hasRules(type) ? value : this.checkDto(value, type, metadata, peers, work);
     const check: InputCheck = (value) => andThen(loadPeers(), byRules, value);
     return schema ? (value) => andThen(this.checkSchema(value, schema), check) : check;
+  }
+
+  private skips({ type }: ArgumentMetadata): boolean {
+    return type === 'custom' && !this.options.validateCustomDecorators;
   }
 
   private checkSchema(value: unknown, schema: StandardSchema): unknown {
@@ -88,26 +100,34 @@ export class Checker {
     type: Type,
     metadata: ArgumentMetadata,
     peers: Peers | undefined,
+    work: WorkDone | undefined,
   ): unknown {
     if (!peers) throw new Error(`JsendValidationPipe: ${missingPeersMessage(type)}`);
     this.nest ??= new NestCheck(peers, this.options, this.dtoRefusal, this.exceed);
     this.planned ??= (this.plans && PlannedCheck.for(peers, this.options, this.nest)) ?? false;
-    if (this.planned && this.planned.accepts(value, type)) return this.planned.run(value, type);
+    if (this.planned && this.planned.accepts(value, type)) {
+      return this.planned.run(value, type, work);
+    }
 
     checkShape(value, this.exceed);
     // Before Nest 12, a list or a string passes as a DTO whose fields are all optional.
     if (value != null && !isRecord(value) && peers.hasRules(type)) {
       throw this.refusal(rootIssue('must be an object'));
     }
-    return this.nest.run(value, type, metadata);
+    return this.nest.run(value, type, metadata, work);
   }
 
-  private readonly exceed: Exceed = (limit) => this.refusal(rootIssue(limit));
+  protected readonly exceed: Exceed = (limit) => this.fieldException(rootIssue(limit));
 
-  private readonly dtoRefusal = (errors: ValidationError[]): ValidationException =>
+  private readonly dtoRefusal = (errors: ValidationError[]): unknown =>
     this.refusal(dtoIssues(errors, this.options.disableErrorMessages === true));
 
-  private refusal(issues: Iterable<FieldIssue>): ValidationException {
+  /** What to throw for a value that is wrong, but within the limits. */
+  protected refusal(issues: Iterable<FieldIssue>): unknown {
+    return this.fieldException(issues);
+  }
+
+  private fieldException(issues: Iterable<FieldIssue>): ValidationException {
     const statusCode = this.options.errorHttpStatusCode;
     return new ValidationException(toFieldMap(issues, this.wording), { statusCode });
   }

@@ -9,6 +9,7 @@ import { isRecord } from '../core/support/values.js';
 import { checkInput } from './limits/input-limits.js';
 import type { Exceed } from './limits/limits.js';
 import { RuleLimits } from './limits/rule-limits.js';
+import { WorkDone } from './limits/work-done.js';
 import { type Validate, ValidationPipeAccess } from './neighbours/nest-validation-pipe.js';
 import type { Peers } from './peers.js';
 
@@ -33,14 +34,20 @@ export class NestCheck {
     this.validatorOptions = { forbidUnknownValues: false, ...options, validationError };
   }
 
-  async run(value: unknown, type: Type, metadata: ArgumentMetadata): Promise<unknown> {
+  async run(
+    value: unknown,
+    type: Type,
+    metadata: ArgumentMetadata,
+    work = new WorkDone(),
+  ): Promise<unknown> {
     const { transformOptions, transformerPackage } = this.options;
     checkInput(value, type, this.peers.transformStore, transformOptions, this.exceed);
+    const validate = this.validateWithin(work);
     const makesInstance = value == null || (isRecord(value) && !ArrayBuffer.isView(value));
     if (makesInstance && (transformerPackage || !(await this.peers.isNestsTransformer()))) {
-      return this.runWithOwnTransformer(value, type);
+      return this.runWithOwnTransformer(value, type, validate);
     }
-    return this.pipe.transform(value, metadata);
+    return this.pipe.validatingWith(validate).transform(value, metadata);
   }
 
   screen(instance: object): ValidationError[] {
@@ -53,7 +60,11 @@ export class NestCheck {
   }
 
   /** The steps of Nest's pipe, for when it would use the class-transformer of another pipe. */
-  private async runWithOwnTransformer(value: unknown, type: Type): Promise<unknown> {
+  private async runWithOwnTransformer(
+    value: unknown,
+    type: Type,
+    validate: Validate,
+  ): Promise<unknown> {
     const { transform, transformOptions, transformerPackage } = this.options;
     const transformer = (transformerPackage ?? this.peers.transformer) as Peers['transformer'];
     this.pipe.prepare(value);
@@ -66,7 +77,7 @@ export class NestCheck {
     const isProxied = instance.constructor !== type;
     if (isProxied) instance.constructor = type;
     let errors = this.screen(instance);
-    if (errors.length === 0) errors = await this.validate(instance, this.validatorOptions);
+    if (errors.length === 0) errors = await validate(instance, this.validatorOptions);
     if (isProxied) Reflect.deleteProperty(instance, 'constructor');
 
     if (errors.length > 0) return this.refuse(errors);
@@ -76,15 +87,15 @@ export class NestCheck {
 
   private get pipe(): ValidationPipeAccess {
     const exceptionFactory = this.options.exceptionFactory || this.toFieldRefusal;
-    this.built ??= ValidationPipeAccess.create(
-      { ...this.options, exceptionFactory },
-      this.validate,
-    );
+    this.built ??= ValidationPipeAccess.create({ ...this.options, exceptionFactory });
     return this.built;
   }
 
-  private readonly validate: Validate = (instance, options) => {
-    new RuleLimits(this.peers, this.options, this.exceed).check(instance);
-    return (this.options.validatorPackage ?? this.peers.validator).validate(instance, options);
-  };
+  private validateWithin(work: WorkDone): Validate {
+    return (instance, options) => {
+      work.limits ??= new RuleLimits(this.peers, this.options, this.exceed);
+      work.limits.check(instance);
+      return (this.options.validatorPackage ?? this.peers.validator).validate(instance, options);
+    };
+  }
 }

@@ -57,10 +57,16 @@ export async function* changedInputs({ routes, config }: ValidatingApp): AsyncGe
 }
 
 async function droppedFields(
-  { metadata: { type, data, metatype }, ownPipes }: RouteInput,
+  { metadata, ownPipes }: RouteInput,
   globalPipes: readonly unknown[],
 ): Promise<Iterable<string>> {
-  const checker = [...globalPipes, ...ownPipes].map(checkerOf).find((it) => it?.dropsUnknownFields);
+  const { type, data } = metadata;
+  const dropping = [...globalPipes, ...ownPipes]
+    .map(checkerOf)
+    .filter((it) => it?.dropsUnknownFields);
+  const checker = dropping.find((it) => it?.itemsOf(metadata)) ?? dropping[0];
+  const metatype = checker?.itemsOf(metadata) ?? metadata.metatype;
+  if (staticSchemaOf(metatype)) return [];
   // A single path or query parameter is a string, which has no fields to lose.
   if (!checker || !isDtoCandidate(metatype) || (type !== 'body' && data !== undefined)) return [];
   const peers = await loadPeers();

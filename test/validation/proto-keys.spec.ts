@@ -42,6 +42,12 @@ class Routes {
   @Post('both') @Action() both(@Body(ours()) body: BothDto) {
     return seen(body);
   }
+  @Post('ruleList') @Action() ruleList(@Body(ours({ items: RuleDto })) [first]: RuleDto[]) {
+    return seen(first);
+  }
+  @Post('schemaList') @Action() schemaList(@Body(ours({ items: SchemaDto })) [first]: SchemaDto[]) {
+    return seen(first);
+  }
   @Post('option') @Action() option(
     @Body(nestMajor >= 12 ? { schema, pipes: [ours()] } : undefined) body,
   ) {
@@ -113,6 +119,11 @@ describe.each(adapters)('prototype keys on %s', (adapter) => {
     "are removed as by Nest's pipe, in the service action %s",
     async (name) => expect(await callOf('Service', name, BODY)).toBe(byNest),
   );
+
+  it.each(['ruleList', 'schemaList'])("are removed as by Nest's pipe, from %s", async (name) => {
+    expect(await post(`/${name}`, `[${BODY}]`)).toBe(byNest);
+    expect(await callOf('Route', name, `{"body":[${BODY}]}`)).toBe(byNest);
+  });
 
   it('are left out by type definitions', async () =>
     expect(await callOf('Service', 'defined', BODY)).toBe('{"kept":1}'));

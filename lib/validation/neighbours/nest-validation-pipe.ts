@@ -49,7 +49,7 @@ const redirected = new WeakSet<object>();
  * it early.
  */
 export class ValidationPipeAccess extends ValidationPipe {
-  static create(options: ValidationPipeOptions, validate: Validate): ValidationPipeAccess {
+  static create(options: ValidationPipeOptions, validate?: Validate): ValidationPipeAccess {
     let pipe: unknown;
     try {
       pipe = new this(options);
@@ -57,7 +57,7 @@ export class ValidationPipeAccess extends ValidationPipe {
       pipe = thrown;
     }
     if (!(pipe instanceof this)) throw pipe;
-    pipe.validate = validate;
+    if (validate) pipe.validate = validate;
     return pipe;
   }
 
@@ -137,6 +137,13 @@ export class ValidationPipeAccess extends ValidationPipe {
       transform: (value: unknown, metadata) =>
         runningHooks.run(hooks, () => pipe.transform(value, metadata)),
     };
+  }
+
+  /** This pipe with another `validate`. Checks overlap, so the pipe itself must not change. */
+  validatingWith(validate: Validate): PipeTransform {
+    const pipe = Object.create(this) as ValidationPipeAccess;
+    pipe.validate = validate;
+    return pipe;
   }
 
   /** What the pipe does to its input before it builds an instance. */

@@ -4,6 +4,7 @@ import type { MaybePromise } from '../../core/support/maybe-promise.js';
 import type { Dictionary } from '../../core/support/values.js';
 import { type Exceed, MAX_REPEATING_CHECKS } from '../limits/limits.js';
 import { RuleLimits } from '../limits/rule-limits.js';
+import type { WorkDone } from '../limits/work-done.js';
 import type { Peers } from '../peers.js';
 import { addContext, type Finding, newFinding, PendingRules } from './findings.js';
 import type { PropertyPlan, RulePlan, RulePlanLookup } from './rule-plan.js';
@@ -17,8 +18,6 @@ type Condition = (object: object, value: unknown) => unknown;
  */
 export class InstanceVerifier {
   private readonly pending = new PendingRules();
-  private nestedChecks = 0;
-  private limits?: RuleLimits;
 
   constructor(
     private readonly peers: Peers,
@@ -26,6 +25,7 @@ export class InstanceVerifier {
     private readonly runner: RuleRunner,
     private readonly options: ValidatorOptions,
     private readonly exceed: Exceed,
+    private readonly work: WorkDone,
   ) {}
 
   /** Returns `undefined` for a valid instance, and a promise only if a rule is asynchronous. */
@@ -52,8 +52,8 @@ export class InstanceVerifier {
   }
 
   private handOver(object: object): Finding {
-    this.limits ??= new RuleLimits(this.peers, this.options, this.exceed);
-    this.limits.check(object);
+    this.work.limits ??= new RuleLimits(this.peers, this.options, this.exceed);
+    this.work.limits.check(object);
     const finding = newFinding(object);
     const validated = this.peers.validator.validate(object, this.options).then((errors) => {
       finding.children = errors;
@@ -103,7 +103,7 @@ export class InstanceVerifier {
     if (value === undefined) return finding;
     for (const metadata of property.nested) {
       if (this.runner.stopsAt(finding)) break;
-      this.nestedChecks++;
+      this.work.nestedChecks++;
       if (!(value instanceof Object) && !Array.isArray(value)) {
         finding ??= newFinding(holder, String(key), value);
         this.runner.refuseNested(finding, metadata, value);
@@ -117,7 +117,7 @@ export class InstanceVerifier {
         finding.children = finding.children.concat(children);
       }
       // A second nested rule finds the same errors, and doubles the work at each level.
-      if (this.nestedChecks + (this.limits?.checks ?? 0) > MAX_REPEATING_CHECKS) break;
+      if (this.work.nestedChecks + (this.work.limits?.checks ?? 0) > MAX_REPEATING_CHECKS) break;
     }
     return finding;
   }

@@ -8,6 +8,7 @@ import { isThenable } from '../../core/support/maybe-promise.js';
 import { isRecord } from '../../core/support/values.js';
 import { checkKeys } from '../limits/input-limits.js';
 import { MAX_DEPTH } from '../limits/limits.js';
+import { WorkDone } from '../limits/work-done.js';
 import type { RuleStore } from '../neighbours/class-validator.js';
 import type { NestCheck } from '../nest-check.js';
 import type { Peers } from '../peers.js';
@@ -71,7 +72,7 @@ export class PlannedCheck {
   }
 
   /** Returns the checked value or throws. Returns a promise only if a step is asynchronous. */
-  run(value: unknown, type: Type): unknown {
+  run(value: unknown, type: Type, work = new WorkDone()): unknown {
     const { peers, runner, nest } = this;
     // class-transformer will read the instance, to make it plain again.
     if (!this.options.transform) checkKeys(value, nest.exceed);
@@ -87,6 +88,7 @@ export class PlannedCheck {
       runner,
       nest.validatorOptions,
       nest.exceed,
+      work,
     );
     const findings = verifier.verify(instance, type);
     if (!isThenable(findings)) return this.conclude(instance, findings);
