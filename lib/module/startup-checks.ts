@@ -24,6 +24,7 @@ import {
   unknownValidationOptions,
   type ValidatingApp,
 } from '../validation/startup-checks.js';
+import { uncheckedLists } from '../validation/unchecked-lists.js';
 import { type ModuleSettings, type Mount, OPTION_NAMES } from './settings.js';
 import { type JsendWarningName, WARNING_NAMES } from './warning-names.js';
 
@@ -41,6 +42,7 @@ const WARNINGS: Record<JsendWarningName, StartupCheck> = {
   'unknown-validation-option': unknownValidationOptions,
   'second-validation-pipe': secondValidationPipes,
   'changed-input': changedInputs,
+  'unchecked-list': uncheckedLists,
   'unreachable-action': unreachableActions,
   'empty-service': emptyServices,
   'unfilled-parameter': unfilledParameters,

@@ -5,6 +5,7 @@ export const WARNING_NAMES = [
   'unknown-validation-option',
   'second-validation-pipe',
   'changed-input',
+  'unchecked-list',
   'unreachable-action',
   'empty-service',
   'unfilled-parameter',

@@ -9,6 +9,8 @@ export interface RouteInput {
   readonly metadata: ArgumentMetadata;
   /** The pipes of the controller, the method and the parameter, except request-scoped pipes. */
   readonly ownPipes: readonly PipeTransform[];
+  /** Whether `ownPipes` leaves a request-scoped pipe out. */
+  readonly hasScopedPipe: boolean;
 }
 
 const INPUT_DECORATORS = ['Body', 'Query', 'Param'];
@@ -16,19 +18,24 @@ const INPUT_DECORATORS = ['Body', 'Query', 'Param'];
 export function inputsOf({ controller, methodName, handler, module }: Route): RouteInput[] {
   return parametersOf(controller, methodName)
     .filter(({ decorator }) => INPUT_DECORATORS.includes(decorator))
-    .map(({ decorator, index, data, schema, pipes }) => ({
-      place: `${controller.name}.${methodName}`,
-      metadata: {
-        type: decorator.toLowerCase(),
-        metatype: parameterTypesOf(controller, methodName)?.[index],
-        data,
-        schema,
-      } as ArgumentMetadata,
-      ownPipes: [...enhancersOf('pipes', controller, handler), ...pipes].flatMap((pipe) => {
-        const source = enhancerSource(pipe, module);
-        return source && 'instance' in source && isPipe(source.instance) ? [source.instance] : [];
-      }),
-    }));
+    .map(({ decorator, index, data, schema, pipes }) => {
+      const sources = [...enhancersOf('pipes', controller, handler), ...pipes].flatMap(
+        (pipe) => enhancerSource(pipe, module) ?? [],
+      );
+      return {
+        place: `${controller.name}.${methodName}`,
+        metadata: {
+          type: decorator.toLowerCase(),
+          metatype: parameterTypesOf(controller, methodName)?.[index],
+          data,
+          schema,
+        } as ArgumentMetadata,
+        ownPipes: sources.flatMap((source) =>
+          'instance' in source && isPipe(source.instance) ? [source.instance] : [],
+        ),
+        hasScopedPipe: sources.some((source) => !('instance' in source)),
+      };
+    });
 }
 
 /** Nest skips anything else, such as the `undefined` of a pipe that is switched off. */
