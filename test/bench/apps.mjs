@@ -63,6 +63,8 @@ export const apps = {
   filtered: changing(withoutModule('filtered'), routesOf.filtered),
   'factory-bare': changing(withoutModule('factory'), routesOf.factoryWithoutModule),
   unvalidated: onRoutes('unvalidated', routesOf.unvalidated),
+  lists: changing(withModule('lists'), routesOf.lists),
+  'lists-bare': changing(withoutModule('lists'), routesOf.lists),
   'small-bare': withoutModule('plain', []),
   trpc: peer('trpc', trpcBatches),
   orpc: peer('orpc', orpcBatches),

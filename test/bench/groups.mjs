@@ -62,6 +62,14 @@ export const groups = {
       2,
     ),
   ],
+  list: [
+    row(
+      'POST of a list of 20 DTOs, 300 other DTOs',
+      "no module, Nest's `ParseArrayPipe`",
+      ['list@lists', 'list@lists-bare'],
+      2,
+    ),
+  ],
   calls: [
     row('50 calls, DTO', 'the work inline in a controller', ['dto@module', 'sync@bare'], 0.45),
     row('50 asynchronous calls', 'awaited inline', ['async@module', 'async@bare'], 0.65),

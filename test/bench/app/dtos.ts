@@ -26,7 +26,7 @@ class AddressDto {
   @IsString() @MaxLength(10) postcode: string;
 }
 
-class LineDto {
+export class LineDto {
   @IsString() sku: string;
   @IsInt() @Min(1) quantity: number;
   @IsNumber() price: number;

@@ -1,9 +1,17 @@
 import { Body, Controller, Param, Post, UseGuards } from '@nestjs/common';
-import { Action, ActionService, Fail, JsendModule, oncePerBatch } from 'nestjs-jsend';
+import {
+  Action,
+  ActionService,
+  Fail,
+  JsendModule,
+  JsendValidationPipe,
+  oncePerBatch,
+} from 'nestjs-jsend';
 import { z } from 'zod';
 import { CurrentUser, JwtGuard, ONCE, plainGuard } from './auth';
-import { AddendDto, PairDto } from './dtos';
+import { AddendDto, LineDto, PairDto } from './dtos';
 import { exceptionFactory } from './exception-factory';
+import { createLists } from './lists';
 import { createRoutes } from './routes';
 
 @Fail()
@@ -63,6 +71,13 @@ export const plain = createVariant(true);
 export const factory = createVariant({ exceptionFactory });
 export const unvalidated = createVariant(false);
 export const guarded = { ...plain, setUp: (app) => app.useGlobalGuards(plainGuard) };
+export const lists = {
+  ...plain,
+  controllers: [
+    ...plain.controllers,
+    createLists(wrap, new JsendValidationPipe({ items: LineDto })),
+  ],
+};
 export const actionless = {
   ...plain,
   controllers: plain.controllers.filter((controller) => controller !== SumsController),

@@ -4,12 +4,15 @@ import {
   Controller,
   HttpCode,
   HttpException,
+  ParseArrayPipe,
   Post,
   ValidationPipe,
 } from '@nestjs/common';
 import { map } from 'rxjs';
 import { ONCE } from './auth';
+import { LineDto } from './dtos';
 import { exceptionFactory } from './exception-factory';
+import { createLists } from './lists';
 import { createRoutes } from './routes';
 
 const addLater = async ({ a, b }) => a + b;
@@ -77,6 +80,13 @@ class LockedFilter {
 }
 
 export const plain = createVariant({});
+export const lists = {
+  ...plain,
+  controllers: [
+    ...plain.controllers,
+    createLists(plain.wrap, new ParseArrayPipe({ items: LineDto, whitelist: true })),
+  ],
+};
 export const mapped = createVariant({ isMapped: true });
 export const factory = createVariant({ pipeOptions: { exceptionFactory } });
 export const filtered = createVariant({

@@ -105,6 +105,13 @@ const fieldsOfFactory = {
 
 /** The work that differs in one app. */
 export const routesOf = {
+  lists: {
+    list: {
+      request: { path: '/lines', body: order(20).lines },
+      status: 201,
+      expected: success({ total: 20 * 19, areInstances: true }),
+    },
+  },
   factoryWithModule: {
     refused: {
       ...routesWithModule.refused,
