@@ -1,32 +1,12 @@
-import {
-  type ArgumentsHost,
-  Catch,
-  type ExceptionFilter,
-  HttpException,
-  type OnModuleInit,
-  SetMetadata,
-  type Type,
-} from '@nestjs/common';
+import { type ArgumentsHost, Catch, type ExceptionFilter, HttpException, type OnModuleInit, SetMetadata, type Type } from '@nestjs/common';
 import { BaseExceptionFilter, ModuleRef } from '@nestjs/core';
 import { attachedReplyOf } from './exceptions/jsend.exception.js';
 import { forgetContent, forgetSuccess } from './http/failure-headers.js';
-import {
-  type HttpRequest,
-  type HttpResponse,
-  isHttpResponse,
-  rawResponse,
-  setHeaders,
-  setJsonType,
-} from './http/messages.js';
+import { type HttpRequest, type HttpResponse, isHttpResponse, rawResponse, setHeaders, setJsonType } from './http/messages.js';
 import { isBodiless } from './http/status-codes.js';
 import { logError } from './log.js';
 import { failedInExpressMiddleware } from './neighbours/express.js';
-import {
-  dropInvalidHeaders,
-  failedInFastifyHook,
-  isFastifyRequest,
-  watchHooks,
-} from './neighbours/fastify.js';
+import { dropInvalidHeaders, failedInFastifyHook, isFastifyRequest, watchHooks } from './neighbours/fastify.js';
 import { isLogged, type PreparedResponse, routeTarget, wireStatusOf } from './responder.js';
 import { type Runtime, RuntimeRef } from './runtime.js';
 import type { Settings } from './settings.js';

@@ -1,13 +1,6 @@
 import type { ExecutionContext } from '@nestjs/common';
 import { forgetSuccess } from './http/failure-headers.js';
-import {
-  type HttpRequest,
-  type HttpResponse,
-  isJsonType,
-  rawResponse,
-  setHeaders,
-  setJsonType,
-} from './http/messages.js';
+import { type HttpRequest, type HttpResponse, isJsonType, rawResponse, setHeaders, setJsonType } from './http/messages.js';
 import { isRawBody, toJsonData } from './http/raw-body.js';
 import { isBodiless, statusInCode } from './http/status-codes.js';
 import { isWrapped, warnOfDoubleEnvelope } from './interceptors/double-envelope.js';

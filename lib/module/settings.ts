@@ -1,20 +1,6 @@
-import {
-  type AppSettings,
-  type BatchRouteSettings,
-  toBatchRouteSettings,
-  toBatchSettings,
-} from '../batch/settings.js';
+import { type AppSettings, type BatchRouteSettings, toBatchRouteSettings, toBatchSettings } from '../batch/settings.js';
 import { CORE_RULES, toCoreSettings } from '../core/settings.js';
-import {
-  aBoolean,
-  anObject,
-  checkOptions,
-  listOf,
-  oneOf,
-  type OptionRules,
-  readOptions,
-  rule,
-} from '../core/support/option-rules.js';
+import { aBoolean, anObject, checkOptions, listOf, oneOf, type OptionRules, readOptions, rule } from '../core/support/option-rules.js';
 import { isRecord } from '../core/support/values.js';
 import { formatFields } from '../validation/field-map.js';
 import { toValidationSettings } from '../validation/settings.js';

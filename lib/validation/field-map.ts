@@ -19,7 +19,7 @@ export interface FieldIssue {
 
 const ROOT = '_root';
 // A client chooses the keys and their number, so everything that is echoed back has a limit.
-const MAX_FIELDS = 100;
+export const MAX_FIELDS = 100;
 const MAX_MESSAGES_PER_FIELD = 20;
 const MAX_PATH_LENGTH = 1000;
 

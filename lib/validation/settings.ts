@@ -13,6 +13,11 @@ export function toValidationSettings(
   option: boolean | JsendValidationOptions = false,
 ): JsendValidationOptions | undefined {
   if (typeof option === 'boolean') return option ? {} : undefined;
+  if ('items' in option) {
+    throw new TypeError(
+      'JsendModule: "validation.items" would make every body a list. Give "items" to a JsendValidationPipe on one parameter.',
+    );
+  }
   const options = readOptions(option, VALIDATION_KEYS);
   const { messages = 'all', plans = true } = options;
   checkValue('JsendModule', 'validation.messages', messages, aMessageMode);

@@ -35,7 +35,6 @@ export interface Arrival {
 export class SubResponse implements CallResponse, RequestReporter {
   readonly errorContext: { readonly call: BatchCall };
   readonly failsOnThrow: boolean;
-  readonly label = (): string => labelOf(this.owner.input);
   private arrival: Arrival | undefined = undefined;
   /** True from the arrival until the steps end. A response begun then was written by app code. */
   private isInSteps = false;
@@ -53,6 +52,11 @@ export class SubResponse implements CallResponse, RequestReporter {
   ) {
     this.errorContext = { call: owner.input };
     this.failsOnThrow = owner.transaction !== undefined;
+  }
+
+  // V8 would put an arrow function in a field on its old heap, and with it the whole call.
+  label(): string {
+    return labelOf(this.owner.input);
   }
 
   onPrepared(response: PreparedResponse): void {

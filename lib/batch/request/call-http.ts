@@ -15,13 +15,14 @@ export interface CallHeaders {
   linesOfJars?(): string[];
 }
 
+type Jar = readonly [key: symbol, cookies: CookieJar];
 type TextHeader = readonly [name: string, value: string | string[] | undefined];
 
 /** The headers of a call that has ended, as text that the app's code can no longer change. */
 export interface FinalHeaders {
   readonly own: readonly TextHeader[];
   readonly ofReply: readonly TextHeader[];
-  readonly jars: readonly (readonly [symbol, CookieJar])[];
+  readonly jars: readonly Jar[];
   readonly cookies: readonly Cookie[];
 }
 
@@ -51,17 +52,27 @@ export function finalHeaders(
   replyHeaders: ReplyFields['headers'],
 ): FinalHeaders | undefined {
   if (!ofResponse && !replyHeaders) return undefined;
-  const own = [...(ofResponse?.own ?? [])].map(asText);
-  const ofReply = Object.entries(replyHeaders ?? {}).map(asText);
-  const jars = [...(ofResponse?.jars ?? [])].map(([key, jar]) => [key, new Map(jar)] as const);
-  const lines = [...own, ...ofReply].flatMap(([name, value = []]) =>
-    name.toLowerCase() === 'set-cookie' ? value : [],
-  );
-  const cookies = [...lines, ...(ofResponse?.linesOfJars?.() ?? [])].map(parseSetCookie);
-  return { own, ofReply, jars, cookies };
+  const final = {
+    own: [] as TextHeader[],
+    ofReply: [] as TextHeader[],
+    jars: [] as Jar[],
+    cookies: [] as Cookie[],
+  };
+  const add = (list: TextHeader[], name: string, given: HeaderValue | undefined): void => {
+    const value = asText(given);
+    list.push([name, value]);
+    if (value === undefined || name.toLowerCase() !== 'set-cookie') return;
+    final.cookies.push(...[value].flat().map(parseSetCookie));
+  };
+  ofResponse?.own.forEach((value, name) => add(final.own, name, value));
+  for (const name in replyHeaders) add(final.ofReply, name, replyHeaders[name]);
+  if (!ofResponse?.jars?.size) return final;
+  for (const [key, jar] of ofResponse.jars) final.jars.push([key, new Map(jar)]);
+  final.cookies.push(...(ofResponse.linesOfJars?.() ?? []).map(parseSetCookie));
+  return final;
 }
 
-function asText([name, value]: [string, HeaderValue | undefined]): TextHeader {
-  if (value === undefined) return [name, value];
-  return [name, Array.isArray(value) ? value.map(String) : String(value)];
+function asText(value: HeaderValue | undefined): TextHeader[1] {
+  if (value === undefined) return undefined;
+  return Array.isArray(value) ? value.map(String) : String(value);
 }

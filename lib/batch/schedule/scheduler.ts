@@ -6,12 +6,13 @@ import type { ReplyFields } from '../../core/replies/reply-fields.js';
 import { isThenable, type MaybePromise } from '../../core/support/maybe-promise.js';
 import type { ReceivedCall } from '../batch-body.js';
 import type { AbortCause } from '../call/call-abort.js';
-import { Call, type CallSetup, type Outcome } from '../call/call.js';
+import { Call, type CallSetup, type Next, type Outcome } from '../call/call.js';
 import { ItemFactory } from '../call/item.js';
 import type { OpenTransaction } from '../call/open-transaction.js';
 import type { RunnableAction, Sharing } from '../call/runnable-action.js';
 import { TimeLimit } from '../call/time-limit.js';
 import { ReferenceFiller } from '../refs/reference-filler.js';
+import type { Reference } from '../refs/references.js';
 import { skipped, skippedAfterFailure } from '../refusals.js';
 import type { Handover } from '../request/handover.js';
 import { ByteBudget } from '../response/byte-budget.js';
@@ -131,19 +132,18 @@ export class Scheduler {
     const found = this.find(index);
     const call = this.createCall(index, 'status' in found ? undefined : found);
     this.running[index] = { call, startedAt: this.now };
-    const outcome = call.run(() => {
-      if ('status' in found) return refuse(call, this.skip ?? found);
-      const refusal = this.skip ?? this.received(index).refusal ?? this.fillReferences(call);
-      return refusal ? refuse(call, refusal) : found.stepsFor(call.origin)(call);
-    });
+    const outcome = call.run(this.stepsOf(index, found));
     if (isThenable(outcome)) this.batch.lifetime.watch();
     return outcome;
   }
 
-  /** Returns a refusal if the call's `refs` cannot be filled in. */
-  private fillReferences({ index, input }: Call): ReplyFields | undefined {
-    const { refs } = this.received(index);
-    return refs && this.references?.fill(input, refs);
+  private stepsOf(index: number, found: RunnableAction | ReplyFields): Next {
+    const { refusal, refs } = this.received(index);
+    if ('status' in found) return refusing(this.skip ?? found);
+    const reply = this.skip ?? refusal;
+    if (reply) return refusing(reply);
+    const steps = found.stepsFor(this.batch.origin);
+    return refs && this.references ? fillingIn(this.references, refs, steps) : steps;
   }
 
   private handOver(call: Call, { item, headers }: Outcome): void {
@@ -204,6 +204,17 @@ export function refuse(call: Call, reply: ReplyFields): Outcome {
   const item = call.items.ofRefusal(call, reply);
   call.end({ item, dropsHeaders: true });
   return { item };
+}
+
+function refusing(reply: ReplyFields): Next {
+  return (call) => refuse(call, reply);
+}
+
+function fillingIn(filler: ReferenceFiller, refs: readonly Reference[], steps: Next): Next {
+  return (call) => {
+    const refusal = filler.fill(call.input, refs);
+    return refusal ? refuse(call, refusal) : steps(call);
+  };
 }
 
 function logLostItem(fault: unknown): void {

@@ -2,7 +2,7 @@ import { logError } from '../../../core/log.js';
 import type { BatchSettings } from '../../settings.js';
 import type { BatchItem } from '../../wire.js';
 import type { Call, CallStep, Next } from '../call.js';
-import { labelOf } from '../item.js';
+import { type Item, labelOf } from '../item.js';
 
 /** Runs the later steps inside the app's `aroundCall` hook. The call ends when the hook ends. */
 export function runAroundCall(settings: BatchSettings): CallStep {
@@ -21,9 +21,9 @@ export function runAroundCall(settings: BatchSettings): CallStep {
 }
 
 async function runInHook(call: Call, next: Next, settings: BatchSettings): Promise<void> {
-  const item = new Promise<BatchItem>((resolve) => {
-    call.toAroundCall = ({ json }) => resolve(JSON.parse(json) as BatchItem);
-  });
+  const item = new Promise<Item>((resolve) => {
+    call.toAroundCall = resolve;
+  }).then(({ json }) => JSON.parse(json) as BatchItem);
   let isStarted = false;
   const run = (): Promise<BatchItem> => {
     if (isStarted || call.isOver) return item;

@@ -14,16 +14,17 @@ const INHERITS = Symbol('inherits the transaction');
 const placeholders = new WeakSet<object>();
 let hasPlaceholders = false;
 
-/** Carries the stores that no other carrier handles. Create it in the sender's async context. */
+/** Carries the stores that no other carrier handles. */
 export class CarriedStores implements Carrier {
-  private readonly opened = currentStores();
   private atStart: Stores = new Map();
 
   /**
-   * `beforeGuards` holds the stores of the sender's middleware, which the call does not get.
-   * `mayInherit` is true if a transaction may be an entry in one of those stores.
+   * `opened` holds the sender's stores. `beforeGuards` holds the stores of the sender's middleware,
+   * which the call does not get. `mayInherit` is true if a transaction may be an entry in one of
+   * those stores.
    */
   constructor(
+    private readonly opened: Stores,
     private readonly beforeGuards: Stores,
     others: readonly Carrier[],
     private readonly mayInherit: boolean,

@@ -1,5 +1,5 @@
 import { AsyncResource } from 'node:async_hooks';
-import { canReadStores } from '../../internals/async-stores.js';
+import { canReadStores, currentStores } from '../../internals/async-stores.js';
 import { despiteClosing } from '../../internals/closing.js';
 import {
   type CallStore,
@@ -30,7 +30,7 @@ export class SubRequestContexts {
     hasInTransaction: boolean,
   ) {
     const isAtomic = call.transaction !== undefined;
-    const known = stores.flatMap((store) => store.carry?.(call) ?? []);
+    const known = stores.map((store) => store.carry?.(call)).filter((it) => it !== undefined);
     this.returnsToSender = isAtomic && !hasInTransaction;
     this.carriers = known;
     if (this.returnsToSender) return;
@@ -39,8 +39,10 @@ export class SubRequestContexts {
         'This runtime hides its async stores, so a route action cannot join the transaction. Remove batch.inTransaction, or use a service action.',
       );
     }
+    const opened = currentStores();
+    if (opened.size === 0) return;
     const beforeGuards = entry.storesBeforeGuards(call.origin.httpRequest);
-    this.carriers = [new CarriedStores(beforeGuards, known, isAtomic), ...known];
+    this.carriers = [new CarriedStores(opened, beforeGuards, known, isAtomic), ...known];
   }
 
   /**
