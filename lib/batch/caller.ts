@@ -1,9 +1,4 @@
-import {
-  type HttpRequest,
-  type HttpResponse,
-  isHttpResponse,
-  rawResponse,
-} from '../core/http/messages.js';
+import { type HttpRequest, type HttpResponse, isHttpResponse, rawResponse } from '../core/http/messages.js';
 import { callOf } from './call/call.js';
 import { Origin } from './call/origin.js';
 import { responseOf } from './neighbours/adapters.js';

@@ -4,14 +4,24 @@ import { isJsonType } from '../core/http/messages.js';
 import { isBodiless, kindOfStatus } from '../core/http/status-codes.js';
 import { declaredContentTypeOf, returnTypeOf } from '../core/nest/metadata.js';
 import { render } from '../core/render.js';
-import { changeFields, fieldsForStatus, type ReplyFields, statusOf } from '../core/replies/reply-fields.js';
+import {
+  changeFields,
+  fieldsForStatus,
+  type ReplyFields,
+  statusOf,
+} from '../core/replies/reply-fields.js';
 import type { RoutePlan } from '../core/routes/route-plan.js';
 import type { Route } from '../core/routes/route-table.js';
 import { pascalCase } from './components.js';
 import type { RewriteContext } from './context.js';
 import { declaredFailures } from './declared-failures.js';
 import { nameOfData } from './envelope-schemas.js';
-import { JSON_MEDIA_TYPE, type MediaType, type Operation, type ResponseObject } from './openapi.types.js';
+import {
+  JSON_MEDIA_TYPE,
+  type MediaType,
+  type Operation,
+  type ResponseObject,
+} from './openapi.types.js';
 import { ResponseSet } from './response-set.js';
 import { validationFailure } from './validation-failure.js';
 

@@ -1,6 +1,11 @@
 import { statusText } from '../core/http/status-codes.js';
 import { eitherOf } from './components.js';
-import { JSON_MEDIA_TYPE, type MediaType, type ResponseObject, type Schema } from './openapi.types.js';
+import {
+  JSON_MEDIA_TYPE,
+  type MediaType,
+  type ResponseObject,
+  type Schema,
+} from './openapi.types.js';
 
 /** Collects an operation's responses. Several envelopes may share a status code. */
 export class ResponseSet {

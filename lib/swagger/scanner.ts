@@ -6,7 +6,12 @@ import { staticSchemaOf } from '../validation/static-schema.js';
 import { type Components, pascalCase } from './components.js';
 import type { Endpoint } from './endpoint.js';
 import { describeSchema } from './models/standard-schemas.js';
-import { appWithControllers, copyPluginMetadata, copySwaggerMetadata, takeResponseTypes } from './nestjs-swagger.js';
+import {
+  appWithControllers,
+  copyPluginMetadata,
+  copySwaggerMetadata,
+  takeResponseTypes,
+} from './nestjs-swagger.js';
 import { type Document, JSON_MEDIA_TYPE, type Operation, type Schema } from './openapi.types.js';
 
 /** What Swagger makes of an action's decorators. */

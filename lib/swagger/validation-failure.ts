@@ -24,10 +24,16 @@ export function validationFailure(
 ): { schema: Schema; media: MediaType } | undefined {
   const { settings, config, components, envelopes } = context;
   const { validation } = settings;
-  const isChecked = inputsOf(route).some(
-    ({ metadata, ownPipes }) =>
-      (parameterSchemaOf(metadata) || isDtoCandidate(metadata.metatype)) &&
-      [...config.getGlobalPipes(), ...ownPipes].some(checkerOf),
+  const isChecked = inputsOf(route).some(({ metadata, ownPipes }) =>
+    [...config.getGlobalPipes(), ...ownPipes]
+      .map(checkerOf)
+      .some(
+        (checker) =>
+          checker &&
+          (checker.itemsOf(metadata) ||
+            parameterSchemaOf(metadata) ||
+            isDtoCandidate(metadata.metatype)),
+      ),
   );
   if (!isChecked || validation?.exceptionFactory) return undefined;
 
@@ -65,7 +71,9 @@ function exampleFields(field: string, { settings }: RewriteContext): FieldMap {
 /** The name of one of the operation's fields, for the example. */
 function firstField({ requestBody, parameters = [] }: Operation, components: Components): string {
   const { content } = components.inline('requestBodies', requestBody ?? {});
-  const { properties = {} } = components.resolve(content?.[JSON_MEDIA_TYPE]?.schema ?? {});
+  const body = components.resolve(content?.[JSON_MEDIA_TYPE]?.schema ?? {});
+  const { properties = {} } = body.items ? components.resolve(body.items) : body;
   const inQuery = parameters.find((parameter) => parameter.in === 'query');
-  return Object.keys(properties)[0] ?? inQuery?.name ?? 'field';
+  const field = Object.keys(properties)[0] ?? inQuery?.name ?? 'field';
+  return body.items ? `0.${field}` : field;
 }

@@ -8,14 +8,11 @@ import { andThen, isThenable } from '../core/support/maybe-promise.js';
 import { isRecord } from '../core/support/values.js';
 import { Checker, type InputCheck } from './checker.js';
 import { dtoIssues } from './dto.js';
-import { type FieldIssue, type FieldMapOptions, rootIssue } from './field-map.js';
+import { type FieldIssue, type FieldMapOptions, MAX_FIELDS, rootIssue } from './field-map.js';
 import { checkShape } from './limits/input-limits.js';
 import { WorkDone } from './limits/work-done.js';
 import { loadPeers, type Peers } from './peers.js';
 import { parameterSchemaOf } from './static-schema.js';
-
-/** A field map lists no more fields than this, so checking further elements would add nothing. */
-const MAX_REFUSED = 100;
 
 /** Why one element is refused. It has `errors` if they are meant for an `exceptionFactory`. */
 class ElementRefusal {
@@ -68,7 +65,8 @@ export class ListChecker extends Checker {
     checkShape(list, this.exceed);
     const metadata: ArgumentMetadata = { type: 'body', metatype: this.items };
     const check = this.elements.classCheck(this.items, metadata, new WorkDone());
-    const maxRefused = this.options.exceptionFactory ? Infinity : MAX_REFUSED;
+    // Once the field map is full, checking further elements would add nothing.
+    const maxRefused = this.options.exceptionFactory ? Infinity : MAX_FIELDS;
     const checked: unknown[] = [];
     const refusals: Refusals = new Map();
     for (let index = 0; index < list.length && refusals.size <= maxRefused; index++) {

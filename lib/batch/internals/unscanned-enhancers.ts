@@ -1,21 +1,9 @@
 // Nest does not scan for enhancers on a service from `useFactory` or `useValue`, nor before Nest 12
 // on a service from `useClass`. This file builds those enhancers as Nest would.
 // test/batch/actions/like-a-route.spec.ts covers each part.
-import {
-  forwardRef,
-  type ForwardReference,
-  Injectable,
-  Module,
-  Scope,
-  type Type,
-} from '@nestjs/common';
+import { forwardRef, type ForwardReference, Injectable, Module, Scope, type Type } from '@nestjs/common';
 import { ModulesContainer } from '@nestjs/core';
-import {
-  moduleRefOf,
-  type NestModuleRecord,
-  type Source,
-  type Wrapper,
-} from '../../core/nest/container.js';
+import { moduleRefOf, type NestModuleRecord, type Source, type Wrapper } from '../../core/nest/container.js';
 import { allEnhancersOf, dependenciesOf, scopeOf, setGuards } from '../../core/nest/metadata.js';
 import { isObject } from '../../core/support/values.js';
 

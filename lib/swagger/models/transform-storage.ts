@@ -1,6 +1,11 @@
 import { createRequire } from 'node:module';
 import { resolve } from 'node:path';
-import { importStorage, STORAGE_FILE, type StorageModule, type TransformStorage } from '../../validation/neighbours/class-transformer.js';
+import {
+  importStorage,
+  STORAGE_FILE,
+  type StorageModule,
+  type TransformStorage,
+} from '../../validation/neighbours/class-transformer.js';
 
 let storage: TransformStorage | undefined;
 let isImporting = true;

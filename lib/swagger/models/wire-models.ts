@@ -4,7 +4,13 @@ import { getSchemaPath } from '@nestjs/swagger';
 import { serializerOptionsOf } from '../../core/nest/serializers.js';
 import { interceptorsOf } from '../../core/routes/route-interceptors.js';
 import type { Route } from '../../core/routes/route-table.js';
-import { type Direction, plainKeyOf, TO_CLASS, TO_PLAIN, type TransformOptions } from '../../validation/neighbours/class-transformer.js';
+import {
+  type Direction,
+  plainKeyOf,
+  TO_CLASS,
+  TO_PLAIN,
+  type TransformOptions,
+} from '../../validation/neighbours/class-transformer.js';
 import type { Components } from '../components.js';
 import type { Endpoint } from '../endpoint.js';
 import { classesNamedBy, propertiesOf } from '../nestjs-swagger.js';

@@ -3,10 +3,7 @@ import type { ExecutionContext, NestInterceptor, Type } from '@nestjs/common';
 import { defer, from, isObservable, mergeMap, NEVER, type Observable, of } from 'rxjs';
 import { AppInterceptors } from '../../../core/interceptors/app-interceptors.js';
 import { isAppEnhancer } from '../../../core/interceptors/own-interceptor.decorator.js';
-import {
-  handleWithReplies,
-  innerInterceptor,
-} from '../../../core/interceptors/reply-interceptors.js';
+import { handleWithReplies, innerInterceptor } from '../../../core/interceptors/reply-interceptors.js';
 import type { Handler } from '../../../core/nest/metadata.js';
 import type { ActionDefinition } from '../../actions/discovery.js';
 import type { AppSettings } from '../../settings.js';
