@@ -5,7 +5,7 @@ import globals from 'globals';
 import tseslint from 'typescript-eslint';
 
 // Each part of lib may import only from the parts before it.
-const parts = ['core', 'validation', 'batch', 'module', 'swagger'];
+const parts = ['core', 'validation', 'legacy', 'batch', 'module', 'swagger'];
 const entryPoints = ['client', 'testing'];
 const forbid = (regex, message) => ({
   'no-restricted-imports': ['error', { patterns: [{ regex, message }] }],

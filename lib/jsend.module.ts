@@ -1,4 +1,10 @@
-import { type DynamicModule, Module, type NestModule, Optional, type Provider } from '@nestjs/common';
+import {
+  type DynamicModule,
+  Module,
+  type NestModule,
+  Optional,
+  type Provider,
+} from '@nestjs/common';
 import { ActionDispatcher } from './batch/action-dispatcher.js';
 import { createBatchController } from './batch/batch.controller.js';
 import { placeholderModule } from './batch/internals/unscanned-enhancers.js';
@@ -9,7 +15,12 @@ import { JsendInterceptor } from './core/jsend.interceptor.js';
 import { runtimeProvider } from './core/runtime.js';
 import { SETTINGS } from './core/settings.js';
 import { anObject, checkValue } from './core/support/option-rules.js';
-import type { JsendModuleAsyncOptions, JsendModuleOptions, JsendMountOptions } from './module/jsend-options.js';
+import { legacyProvider } from './legacy/legacy.provider.js';
+import type {
+  JsendModuleAsyncOptions,
+  JsendModuleOptions,
+  JsendMountOptions,
+} from './module/jsend-options.js';
 import { SetUp } from './module/set-up.js';
 import { type ModuleSettings, toMount, toSettings, withoutMount } from './module/settings.js';
 import { settingsProviders } from './module/settings.providers.js';
@@ -87,6 +98,7 @@ function define(
       StartupChecks,
       GlobalEnhancers,
       PipeChains,
+      legacyProvider,
       ...BATCH_PROVIDERS,
       JsendInterceptor,
       JsendExceptionFilter,

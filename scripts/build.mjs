@@ -40,8 +40,9 @@ const compilerOutput = (format) => ({
 function requireOptionalPeers(code) {
   const required = code
     .replace(/await import\(('[^']+\.json'), \{ with: .*? \}\)/g, '{ default: require($1) }')
-    .replace(/await import\(/g, 'require(');
-  if (/\bimport\(['"]/.test(required)) throw new Error('Write each import() as "await import(".');
+    .replace(/await import\((?!'\.\/)/g, 'require(');
+  if (/\bimport\(['"](?!\.\/)/.test(required))
+    throw new Error('Write each import() as "await import(".');
   return required;
 }
 
@@ -71,6 +72,8 @@ function bundle(entries, format) {
         mangle: false,
         codegen: { removeWhitespace: false, asciiOnly: true },
       },
+      // Our own lazy parts are required too, since Jest cannot run import() in CommonJS.
+      dynamicImportInCjs: false,
       esModule: true,
       strict: true,
     },

@@ -1,6 +1,21 @@
-import { Controller, HttpCode, Inject, Post, Req, Res, type Type, UseFilters, UseInterceptors } from '@nestjs/common';
+import {
+  Controller,
+  HttpCode,
+  Inject,
+  Post,
+  Req,
+  Res,
+  type Type,
+  UseFilters,
+  UseInterceptors,
+} from '@nestjs/common';
 import { JsendErrorException } from '../core/exceptions/jsend.exception.js';
-import { type HttpRequest, type HttpResponse, isJsonType, rawResponse } from '../core/http/messages.js';
+import {
+  type HttpRequest,
+  type HttpResponse,
+  isJsonType,
+  rawResponse,
+} from '../core/http/messages.js';
 import { JsendExceptionFilter } from '../core/jsend-exception.filter.js';
 import { JsendInterceptor } from '../core/jsend.interceptor.js';
 import { WriteResultsWith } from '../core/routes/result-writer.js';

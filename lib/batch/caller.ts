@@ -1,4 +1,9 @@
-import { type HttpRequest, type HttpResponse, isHttpResponse, rawResponse } from '../core/http/messages.js';
+import {
+  type HttpRequest,
+  type HttpResponse,
+  isHttpResponse,
+  rawResponse,
+} from '../core/http/messages.js';
 import { callOf } from './call/call.js';
 import { Origin } from './call/origin.js';
 import { responseOf } from './neighbours/adapters.js';

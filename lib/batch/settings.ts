@@ -1,6 +1,17 @@
 import type { Runtime } from '../core/runtime.js';
 import { interceptorClasses } from '../core/settings.js';
-import { aFunction, aName, anInteger, anObject, checkOptions, oneOf, type OptionRules, readOptions, rule, withDefaults } from '../core/support/option-rules.js';
+import {
+  aFunction,
+  aName,
+  anInteger,
+  anObject,
+  checkOptions,
+  oneOf,
+  type OptionRules,
+  readOptions,
+  rule,
+  withDefaults,
+} from '../core/support/option-rules.js';
 import type { SettingsWithValidation } from '../validation/settings.js';
 import type { JsendBatchOptions, JsendBatchRouteOptions } from './batch-options.js';
 

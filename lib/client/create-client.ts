@@ -3,12 +3,23 @@ import { createActions } from './actions.js';
 import type { JsendActions } from './actions.types.js';
 import type { JsendBatch } from './batch.types.js';
 import { checkJson, encodeBody } from './body.js';
-import type { JsendCallOptions, JsendClientOptions, JsendRawRequestOptions, JsendRequestOptions, JsendResponse } from './client.types.js';
+import type {
+  JsendCallOptions,
+  JsendClientOptions,
+  JsendRawRequestOptions,
+  JsendRequestOptions,
+  JsendResponse,
+} from './client.types.js';
 import { JsendResponseError } from './errors.js';
 import { isFail } from './fails.js';
 import type { JsendIsFail } from './fails.types.js';
 import { withRetries } from './retry.js';
-import type { JsendRoute, JsendRouteRequest, JsendRouteWithBody, UncheckedRoutes } from './routes.types.js';
+import type {
+  JsendRoute,
+  JsendRouteRequest,
+  JsendRouteWithBody,
+  UncheckedRoutes,
+} from './routes.types.js';
 import { toTarget } from './target.js';
 import { send, sendBatch, unwrap } from './transport.js';
 

@@ -1,4 +1,11 @@
-import type { JsendCallOptions, JsendRawRequestOptions, JsendRequestOptions, JsendResponse, ParamValue, QueryValue } from './client.types.js';
+import type {
+  JsendCallOptions,
+  JsendRawRequestOptions,
+  JsendRequestOptions,
+  JsendResponse,
+  ParamValue,
+  QueryValue,
+} from './client.types.js';
 import type { Jsonified, Sendable } from './json.types.js';
 
 /** The plain requests of a client with no `paths`. They take any path. */

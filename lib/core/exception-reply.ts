@@ -1,10 +1,19 @@
 import type { HttpException } from '@nestjs/common';
 import { failOptionsOf } from './exceptions/fail.decorator.js';
-import { attachedReplyOf, fieldMapReply, HAS_FIELDS, jsendExceptionReply } from './exceptions/jsend.exception.js';
+import {
+  attachedReplyOf,
+  fieldMapReply,
+  HAS_FIELDS,
+  jsendExceptionReply,
+} from './exceptions/jsend.exception.js';
 import { asCode, INTERNAL_ERROR_MESSAGE, kindOfStatus, statusText } from './http/status-codes.js';
 import { foreignErrorIn } from './neighbours/foreign-errors.js';
 import { replayedReplyOf } from './neighbours/node-idempotency.js';
-import { middlewareStatusOf, ownHeadersOf, platformStatusOf } from './neighbours/platform-errors.js';
+import {
+  middlewareStatusOf,
+  ownHeadersOf,
+  platformStatusOf,
+} from './neighbours/platform-errors.js';
 import { type ReplyFields, statusOf } from './replies/reply-fields.js';
 import { aStatus } from './replies/reply-options.js';
 import { isReply } from './replies/reply.js';

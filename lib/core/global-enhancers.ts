@@ -38,9 +38,12 @@ export class GlobalEnhancers {
    * guard.
    */
   addFirstGuard(others: readonly BeforeGuards[]): void {
-    const { routes } = this.runtime;
+    const { routes, optOuts } = this.runtime;
     // An opted-out route's guards may throw before the interceptor has noted the request.
-    const noteOptOut: BeforeGuards = (context) => void routes.enter(context);
+    const noteOptOut: BeforeGuards = (context) => {
+      const route = routes.find(context);
+      if (route) optOuts.coversRoute(route, context.getArgByIndex(0));
+    };
     const hooks = routes.hasOptOuts() ? [noteOptOut, ...others] : others;
     const guards = this.config.getGlobalGuards();
     // An earlier compilation may have left a `FirstGuard`, and a factory may return no guard.
@@ -50,12 +53,12 @@ export class GlobalEnhancers {
   }
 
   /** Call after `useGlobalInterceptors` and before Nest builds its routes. */
-  addInnerInterceptors(): void {
+  addInnerInterceptors(includesOptOuts: boolean): void {
     const { routes } = this.runtime;
     this.watchOuterInterceptors();
     for (const route of routes.list()) {
       const { body, optOut } = planRoute(route, routes.exclusions);
-      if (body !== 'result' || optOut === true) continue;
+      if (body !== 'result' || (optOut === true && !includesOptOuts)) continue;
       addInnerInterceptor({ ...route, handler: route.ownHandler }, this.config);
     }
   }

@@ -94,6 +94,18 @@ export function tell(hook: string, call: () => unknown): void {
   });
 }
 
+/**
+ * Calls a synchronous hook, and returns what `read` makes of its result, or `undefined` if either
+ * throws.
+ */
+export function askHook<Result>(
+  hook: string,
+  call: () => unknown,
+  read: (result: unknown) => Result,
+): Result | undefined {
+  return contained(hook, () => read(synchronous(call())));
+}
+
 function contained<Result>(hook: string, call: () => Result): Result | undefined {
   try {
     return call();

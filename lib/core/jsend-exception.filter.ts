@@ -1,15 +1,32 @@
-import { type ArgumentsHost, Catch, type ExceptionFilter, HttpException, type OnModuleInit, SetMetadata, type Type } from '@nestjs/common';
-import { BaseExceptionFilter, ModuleRef } from '@nestjs/core';
-import { attachedReplyOf } from './exceptions/jsend.exception.js';
+import {
+  type ArgumentsHost,
+  Catch,
+  type ExceptionFilter,
+  type OnModuleInit,
+  SetMetadata,
+  type Type,
+} from '@nestjs/common';
+import { ModuleRef } from '@nestjs/core';
 import { forgetContent, forgetSuccess } from './http/failure-headers.js';
-import { type HttpRequest, type HttpResponse, isHttpResponse, rawResponse, setHeaders, setJsonType } from './http/messages.js';
+import {
+  type HttpRequest,
+  type HttpResponse,
+  isHttpResponse,
+  rawResponse,
+  setHeaders,
+  setJsonType,
+} from './http/messages.js';
 import { isBodiless } from './http/status-codes.js';
 import { logError } from './log.js';
 import { failedInExpressMiddleware } from './neighbours/express.js';
-import { dropInvalidHeaders, failedInFastifyHook, isFastifyRequest, watchHooks } from './neighbours/fastify.js';
+import {
+  dropInvalidHeaders,
+  failedInFastifyHook,
+  isFastifyRequest,
+  watchHooks,
+} from './neighbours/fastify.js';
 import { isLogged, type PreparedResponse, routeTarget, wireStatusOf } from './responder.js';
 import { type Runtime, RuntimeRef } from './runtime.js';
-import type { Settings } from './settings.js';
 
 const OWN_FILTER = 'nestjs-jsend:filter';
 
@@ -37,13 +54,9 @@ export class JsendExceptionFilter implements ExceptionFilter<unknown>, OnModuleI
     const runtime = this.jsendRuntime.get();
     const target = routeTarget(runtime.settings, request, () => failedInMiddleware(request));
     try {
-      if (runtime.routes.isOptedOut(request)) {
-        new BaseExceptionFilter(runtime.adapterHost.httpAdapter).catch(
-          withFailStatus(exception, runtime.settings),
-          host,
-        );
-        return;
-      }
+      const { optOuts } = runtime;
+      optOuts.handler.addHeaders?.(request, response);
+      if (optOuts.covers(request)) return optOuts.handler.catch(exception, host);
       const prepared = runtime.responder.respondToException(exception, target);
       if (!rawResponse(response).headersSent) return send(prepared, response, runtime);
       // A guard may have redirected, and then returned false.
@@ -72,14 +85,6 @@ function failedInMiddleware(request: HttpRequest): boolean {
   return isFastifyRequest(request)
     ? failedInFastifyHook(request)
     : failedInExpressMiddleware(request);
-}
-
-/** A pipe does not know the module's `failStatus`, so its exception has only the default. */
-function withFailStatus(exception: unknown, { failStatus }: Settings): unknown {
-  const reply = attachedReplyOf(exception);
-  if (!reply || reply.statusCode !== undefined) return exception;
-  const body = (exception as HttpException).getResponse() as object;
-  return new HttpException({ ...body, statusCode: failStatus }, failStatus);
 }
 
 function send(

@@ -187,12 +187,17 @@ export function wireStatusOf(statusCode: number, { alwaysOk }: Settings): number
   return alwaysOk ? 200 : statusCode;
 }
 
+/** Set only for a request that the app has sent to itself. */
+export function reporterOf(request: HttpRequest): RequestReporter | undefined {
+  return (rawRequest(request) as { [REPORTER]?: RequestReporter })[REPORTER];
+}
+
 export function routeTarget(
   settings: Settings,
   request: HttpRequest,
   isInMiddleware?: () => boolean,
 ): ResponseTarget {
-  const reporter = (rawRequest(request) as { [REPORTER]?: RequestReporter })[REPORTER];
+  const reporter = reporterOf(request);
   return {
     request,
     isInMiddleware,

@@ -1,6 +1,7 @@
 import type { FactoryProvider } from '@nestjs/common';
 import { ApplicationConfig, HttpAdapterHost, type ModuleRef, ModulesContainer } from '@nestjs/core';
 import { Responder } from './responder.js';
+import { OptOuts } from './routes/opt-outs.js';
 import { Routes } from './routes/routes.js';
 import { SETTINGS, type Settings } from './settings.js';
 
@@ -9,6 +10,7 @@ export interface Runtime<Known extends Settings = Settings> {
   readonly settings: Known;
   readonly responder: Responder;
   readonly routes: Routes;
+  readonly optOuts: OptOuts;
   readonly adapterHost: HttpAdapterHost;
 }
 
@@ -23,12 +25,11 @@ export const runtimeProvider: FactoryProvider<Runtime> = {
     modules: ModulesContainer,
     config: ApplicationConfig,
     adapterHost: HttpAdapterHost,
-  ) => ({
-    settings,
-    responder: new Responder(settings),
-    routes: new Routes(modules, config, settings),
-    adapterHost,
-  }),
+  ) => {
+    const routes = new Routes(modules, config, settings);
+    const optOuts = new OptOuts(routes, adapterHost, settings.failStatus);
+    return { settings, responder: new Responder(settings), routes, optOuts, adapterHost };
+  },
 };
 
 /**

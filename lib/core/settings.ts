@@ -1,6 +1,14 @@
 import type { NestInterceptor, Type } from '@nestjs/common';
 import { DEFAULT_FAIL_STATUS } from './http/status-codes.js';
-import { aBoolean, aFunction, aName, anInteger, type OptionRules, rule, withDefaults } from './support/option-rules.js';
+import {
+  aBoolean,
+  aFunction,
+  aName,
+  anInteger,
+  type OptionRules,
+  rule,
+  withDefaults,
+} from './support/option-rules.js';
 import type { JsendCode, JsendEnvelope, JsendStatus } from './wire.js';
 
 /** What `onError` is told beside the exception. */

@@ -20,7 +20,7 @@ export interface StartedApp {
 
 export function* catchAllFilters(app: StartedApp): Generator<string> {
   for (const filter of outrankingFilters(app)) {
-    yield `${filter.name} is a global filter that catches every exception, so @Fail() has no effect on routes, and their failures get no envelope. Remove it, and move its mapping and its reporting to JsendModule.forRoot({ mapException, onError }).`;
+    yield `${filter.name} is a global filter that catches every exception, so @Fail() has no effect on routes, and their failures get no envelope. Remove it, and move its mapping and its reporting to JsendModule.forRoot({ mapException, onError }). To keep it for old clients, give it to the option legacy.filter instead.`;
   }
 }
 
@@ -39,7 +39,7 @@ export function isAppFilter(filter: Type): boolean {
   return !isJsendFilter(filter);
 }
 
-function catchesAll(filter: Type): boolean {
+export function catchesAll(filter: Type): boolean {
   const types = caughtTypesOf(filter);
   return types.length === 0 || types.includes(Error) || types.includes(Object);
 }

@@ -1,6 +1,13 @@
 import type { ExecutionContext } from '@nestjs/common';
 import { forgetSuccess } from './http/failure-headers.js';
-import { type HttpRequest, type HttpResponse, isJsonType, rawResponse, setHeaders, setJsonType } from './http/messages.js';
+import {
+  type HttpRequest,
+  type HttpResponse,
+  isJsonType,
+  rawResponse,
+  setHeaders,
+  setJsonType,
+} from './http/messages.js';
 import { isRawBody, toJsonData } from './http/raw-body.js';
 import { isBodiless, statusInCode } from './http/status-codes.js';
 import { isWrapped, warnOfDoubleEnvelope } from './interceptors/double-envelope.js';
@@ -24,13 +31,15 @@ export function wrapResult(
 ): unknown {
   const response = context.getArgByIndex<HttpResponse>(1);
   if (rawResponse(response).headersSent) return result;
+  const request = context.getArgByIndex<HttpRequest>(0);
+  // The handler may have replaced the headers that the interceptor added.
+  runtime.optOuts.handler.addHeaders?.(request, response);
   const explicit = isReply(result) ? result : undefined;
   const { statusCode: onResponse } = response;
   const contentType = response.getHeader('content-type');
   if (!explicit && isLeftAlone(result, onResponse, contentType)) return result;
 
   const { settings } = runtime;
-  const request = context.getArgByIndex<HttpRequest>(0);
   // A HEAD route may state the length of the body that a GET would send.
   if (
     result === undefined &&

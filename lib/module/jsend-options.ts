@@ -3,6 +3,7 @@ import type { JsendBatchOptions, JsendBatchRouteOptions } from '../batch/batch-o
 import type { BatchCall } from '../batch/wire.js';
 import type { JsendReply } from '../core/replies/reply.js';
 import type { JsendCode, JsendEnvelope, JsendStatus } from '../core/wire.js';
+import type { JsendLegacyOptions } from '../legacy/legacy-options.js';
 import type { JsendValidationOptions } from '../validation/jsend-validation.pipe.js';
 import type { JsendWarningName } from './warning-names.js';
 
@@ -98,6 +99,8 @@ export interface JsendOptions {
   onError?(exception: unknown, context: JsendErrorContext): unknown;
   /** Installs `JsendValidationPipe` globally, with these options. Default: false. */
   validation?: boolean | JsendValidationOptions;
+  /** Keeps the old responses for old clients, while new ones get JSend. */
+  legacy?: JsendLegacyOptions;
   /** Limits and hooks of the batch dispatcher. */
   batch?: JsendBatchOptions;
   /** The start-up warnings not to log, by the name that each ends with. */

@@ -1,6 +1,12 @@
 import type { Provider } from '@nestjs/common';
 import { SETTINGS } from '../core/settings.js';
-import { aFunction, anything, checkOptions, type OptionRules, rule } from '../core/support/option-rules.js';
+import {
+  aFunction,
+  anything,
+  checkOptions,
+  type OptionRules,
+  rule,
+} from '../core/support/option-rules.js';
 import type { JsendModuleAsyncOptions, JsendOptionsFactory } from './jsend-options.js';
 import { assertNoMountOptions, toSettings } from './settings.js';
 

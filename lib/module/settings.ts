@@ -1,7 +1,23 @@
-import { type AppSettings, type BatchRouteSettings, toBatchRouteSettings, toBatchSettings } from '../batch/settings.js';
+import {
+  type AppSettings,
+  type BatchRouteSettings,
+  toBatchRouteSettings,
+  toBatchSettings,
+} from '../batch/settings.js';
 import { CORE_RULES, toCoreSettings } from '../core/settings.js';
-import { aBoolean, anObject, checkOptions, listOf, oneOf, type OptionRules, readOptions, rule } from '../core/support/option-rules.js';
+import {
+  aBoolean,
+  anObject,
+  checkOptions,
+  listOf,
+  oneOf,
+  type OptionRules,
+  readOptions,
+  rule,
+} from '../core/support/option-rules.js';
 import { isRecord } from '../core/support/values.js';
+import type { JsendLegacyOptions } from '../legacy/legacy-options.js';
+import { keepingErrors, toLegacySettings } from '../legacy/settings.js';
 import { formatFields } from '../validation/field-map.js';
 import { toValidationSettings } from '../validation/settings.js';
 import type { JsendModuleOptions, JsendMountOptions, JsendOptions } from './jsend-options.js';
@@ -9,6 +25,7 @@ import { type JsendWarningName, WARNING_NAMES } from './warning-names.js';
 
 /** The options of every part, checked and with their defaults. */
 export interface ModuleSettings extends AppSettings {
+  readonly legacy: JsendLegacyOptions | undefined;
   readonly ignoreWarnings: readonly JsendWarningName[];
 }
 
@@ -24,6 +41,7 @@ const RULES: OptionRules<JsendOptions> = {
     'true, false or the options of ValidationPipe',
     (value) => aBoolean.accepts(value) || isRecord(value),
   ),
+  legacy: anObject,
   batch: anObject,
   ignoreWarnings: listOf(oneOf(...WARNING_NAMES)),
 };
@@ -39,12 +57,20 @@ export const OPTION_NAMES = Object.keys(RULES);
 export function toSettings(given: JsendOptions): ModuleSettings {
   const options = readOptions(given, OPTION_NAMES);
   checkOptions('JsendModule', options, RULES);
-  const { batch, validation: pipeOptions, ignoreWarnings = [], ...core } = options;
+  const {
+    batch,
+    validation: pipeOptions,
+    legacy: forOldClients,
+    ignoreWarnings = [],
+    ...core
+  } = options;
   const validation = toValidationSettings(pipeOptions);
+  const legacy = forOldClients && toLegacySettings(forOldClients);
   return {
     ...toCoreSettings(core, (fields) => formatFields(fields, validation)),
     batch: toBatchSettings(batch),
-    validation,
+    validation: legacy?.exceptionFactory ? keepingErrors(validation) : validation,
+    legacy,
     ignoreWarnings,
   };
 }

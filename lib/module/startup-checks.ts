@@ -1,7 +1,11 @@
 import { Inject, Injectable, type OnModuleInit } from '@nestjs/common';
 import { ApplicationConfig, ModulesContainer } from '@nestjs/core';
 import { discoverActions } from '../batch/actions/discovery.js';
-import { emptyServices, unfilledParameters, unreachableActions } from '../batch/startup/action.checks.js';
+import {
+  emptyServices,
+  unfilledParameters,
+  unreachableActions,
+} from '../batch/startup/action.checks.js';
 import type { AppWithActions } from '../batch/startup/app-with-actions.js';
 import { sharedStores, unusedMiddlewareOption } from '../batch/startup/batch-option.checks.js';
 import { BatchRouteMount } from '../batch/startup/batch-route-mount.js';
@@ -14,7 +18,12 @@ import type { NestModuleRecord } from '../core/nest/container.js';
 import type { EnhancerKind } from '../core/nest/metadata.js';
 import { RUNTIME, type Runtime } from '../core/runtime.js';
 import { catchAllFilters } from '../core/startup-checks.js';
-import { changedInputs, secondValidationPipes, unknownValidationOptions, type ValidatingApp } from '../validation/startup-checks.js';
+import {
+  changedInputs,
+  secondValidationPipes,
+  unknownValidationOptions,
+  type ValidatingApp,
+} from '../validation/startup-checks.js';
 import { uncheckedLists } from '../validation/unchecked-lists.js';
 import { type ModuleSettings, type Mount, OPTION_NAMES } from './settings.js';
 import { type JsendWarningName, WARNING_NAMES } from './warning-names.js';

@@ -19,7 +19,7 @@ import { stripProtoKeys } from './proto-keys.js';
 import { noteOutput } from './schema-once.js';
 import { isStandardSchema, schemaIssues, type StandardSchema } from './standard-schema.js';
 import { parameterSchemaOf, staticSchemaOf } from './static-schema.js';
-import { ValidationException } from './validation.exception.js';
+import { type RefusedErrors, ValidationException, withErrors } from './validation.exception.js';
 
 /** Returns the checked value, or a promise of it if the check is asynchronous. Throws to refuse. */
 export type InputCheck = (value: unknown) => unknown;
@@ -119,16 +119,20 @@ export class Checker {
 
   protected readonly exceed: Exceed = (limit) => this.fieldException(rootIssue(limit));
 
-  private readonly dtoRefusal = (errors: ValidationError[]): unknown =>
-    this.refusal(dtoIssues(errors, this.options.disableErrorMessages === true));
+  private readonly dtoRefusal = (findings: ValidationError[], errors = () => findings): unknown =>
+    this.refusal(dtoIssues(findings, this.options.disableErrorMessages === true), errors);
 
   /** What to throw for a value that is wrong, but within the limits. */
-  protected refusal(issues: Iterable<FieldIssue>): unknown {
-    return this.fieldException(issues);
+  protected refusal(issues: Iterable<FieldIssue>, errors?: RefusedErrors['errors']): unknown {
+    return this.fieldException(issues, errors);
   }
 
-  private fieldException(issues: Iterable<FieldIssue>): ValidationException {
+  private fieldException(
+    issues: Iterable<FieldIssue>,
+    errors?: RefusedErrors['errors'],
+  ): ValidationException {
     const statusCode = this.options.errorHttpStatusCode;
-    return new ValidationException(toFieldMap(issues, this.wording), { statusCode });
+    const exception = new ValidationException(toFieldMap(issues, this.wording), { statusCode });
+    return withErrors(exception, { options: this.options, errors });
   }
 }

@@ -13,7 +13,10 @@ import { WorkDone } from './limits/work-done.js';
 import { type Validate, ValidationPipeAccess } from './neighbours/nest-validation-pipe.js';
 import type { Peers } from './peers.js';
 
-type Refuse = (errors: ValidationError[]) => unknown;
+/**
+ * A plan passes its cheaper findings, and a function that makes class-validator's errors of them.
+ */
+type Refuse = (findings: ValidationError[], errors?: () => ValidationError[]) => unknown;
 
 /**
  * Runs Nest's pipe within our input limits. Plans also use this class for the steps that differ

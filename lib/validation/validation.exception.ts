@@ -1,8 +1,9 @@
-import { HttpException } from '@nestjs/common';
+import { HttpException, type ValidationError, type ValidationPipeOptions } from '@nestjs/common';
 import { ATTACHED_REPLY, fieldMapReply } from '../core/exceptions/jsend.exception.js';
 import { DEFAULT_FAIL_STATUS } from '../core/http/status-codes.js';
 import { VALIDATION_MESSAGE } from '../core/render.js';
 import type { JsendFailOptions } from '../core/replies/reply-options.js';
+import { isObject } from '../core/support/values.js';
 import type { FieldMap } from './field-map.js';
 
 /** Extends `HttpException`, so that it keeps its status code where our filter does not run. */
@@ -20,4 +21,23 @@ export class ValidationException extends HttpException {
     const reply = fieldMapReply({ ...options, status: 'fail' }, fields);
     Object.defineProperty(this, ATTACHED_REPLY, { value: reply });
   }
+}
+
+const ERRORS = Symbol.for('nestjs-jsend:validation-errors');
+
+/** What Nest's own pipe would have made its exception from. */
+export interface RefusedErrors {
+  readonly options: ValidationPipeOptions;
+  /** Absent where class-validator has not run, as for a schema or a limit. */
+  readonly errors?: () => ValidationError[];
+}
+
+/** Keeps the errors on an exception, out of sight of anything that serialises it. */
+export function withErrors<Exception>(exception: Exception, refused: RefusedErrors): Exception {
+  if (isObject(exception)) Reflect.defineProperty(exception, ERRORS, { value: refused });
+  return exception;
+}
+
+export function refusedErrorsOf(exception: unknown): RefusedErrors | undefined {
+  return isObject(exception) ? (exception[ERRORS] as RefusedErrors | undefined) : undefined;
 }

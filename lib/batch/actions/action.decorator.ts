@@ -1,5 +1,13 @@
 import type { Type } from '@nestjs/common';
-import { aBoolean, aName, anObject, checkOptions, checkValue, type OptionRules, rule } from '../../core/support/option-rules.js';
+import {
+  aBoolean,
+  aName,
+  anObject,
+  checkOptions,
+  checkValue,
+  type OptionRules,
+  rule,
+} from '../../core/support/option-rules.js';
 import { isStandardSchema, type StandardSchema } from '../../validation/standard-schema.js';
 import type { TypeDefinitions } from '../../validation/type-check/definition.js';
 import { aValidator } from '../../validation/type-check/validator.js';

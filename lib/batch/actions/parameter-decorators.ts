@@ -1,6 +1,10 @@
 import type { ArgumentMetadata } from '@nestjs/common';
 import type { ApplicationConfig } from '@nestjs/core';
-import { type ParameterMetadata, parametersOf, writesOwnResponse } from '../../core/nest/metadata.js';
+import {
+  type ParameterMetadata,
+  parametersOf,
+  writesOwnResponse,
+} from '../../core/nest/metadata.js';
 import { type Dictionary, isObject, isRecord } from '../../core/support/values.js';
 import { cookiesOf, signedCookiesOf } from '../internals/cookies.js';
 import type { ActionDefinition } from './discovery.js';

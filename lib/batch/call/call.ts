@@ -5,7 +5,12 @@ import { isObject } from '../../core/support/values.js';
 import type { ActionDefinition } from '../actions/discovery.js';
 import { CONTEXT_ID } from '../internals/context-id.js';
 import type { StoreCall } from '../neighbours/call-store.js';
-import { type CallHeaders, type CallHttp, type FinalHeaders, finalHeaders } from '../request/call-http.js';
+import {
+  type CallHeaders,
+  type CallHttp,
+  type FinalHeaders,
+  finalHeaders,
+} from '../request/call-http.js';
 import type { Handover } from '../request/handover.js';
 import type { IdempotencyKeys } from '../request/idempotency-key.js';
 import { INHERITED } from '../request/proxies/message-proxy.js';

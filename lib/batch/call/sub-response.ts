@@ -77,8 +77,9 @@ export class SubResponse implements CallResponse, RequestReporter {
     // `toJsonData` throws for a raw body, since an item cannot carry bytes.
     if (isRawBody(result)) toJsonData(result);
     const { context } = this.arrival as Arrival;
-    const plan = action.route.hasEnvelope ? runtime.routes.enter(context)?.plan : undefined;
-    const body = plan ? wrapResult(result, context, plan, runtime) : result;
+    const route = action.route.hasEnvelope ? runtime.routes.find(context) : undefined;
+    const isWrapped = route && !runtime.optOuts.coversRoute(route, context.getArgByIndex(0));
+    const body = isWrapped ? wrapResult(result, context, route.plan, runtime) : result;
     this.bare = body === result ? { result } : undefined;
     this.reply(body);
   }

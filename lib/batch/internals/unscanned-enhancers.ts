@@ -1,11 +1,16 @@
 // Nest does not scan for enhancers on a service from `useFactory` or `useValue`, nor before Nest 12
 // on a service from `useClass`. This file builds those enhancers as Nest would.
 // test/batch/actions/like-a-route.spec.ts covers each part.
-import { forwardRef, type ForwardReference, Injectable, Module, Scope, type Type } from '@nestjs/common';
+import { forwardRef, type ForwardReference, Injectable, Module, type Type } from '@nestjs/common';
 import { ModulesContainer } from '@nestjs/core';
-import { moduleRefOf, type NestModuleRecord, type Source, type Wrapper } from '../../core/nest/container.js';
-import { allEnhancersOf, dependenciesOf, scopeOf, setGuards } from '../../core/nest/metadata.js';
-import { isObject } from '../../core/support/values.js';
+import { buildEnhancer } from '../../core/nest/build-enhancer.js';
+import {
+  moduleRefOf,
+  type NestModuleRecord,
+  type Source,
+  type Wrapper,
+} from '../../core/nest/container.js';
+import { allEnhancersOf, setGuards } from '../../core/nest/metadata.js';
 
 const hosts = new Set<Type>();
 const notOverridden = (): undefined => undefined;
@@ -48,21 +53,7 @@ export class UnscannedEnhancers {
       );
       return { instance: await (override.metatype as (...all: unknown[]) => unknown)(...needs) };
     }
-    const type = (override?.metatype ?? named) as Type;
-    if (!this.isRequestScoped(type)) return { instance: await moduleRef.create<unknown>(type) };
-    return { type, isDurable: false, resolve: (contextId) => moduleRef.create(type, contextId) };
-  }
-
-  /** A dependency counts as request-scoped if it is so in any module, which is the safe guess. */
-  private isRequestScoped(type: Type): boolean {
-    if (scopeOf(type) === Scope.REQUEST) return true;
-    return dependenciesOf(type).some((dependency) => {
-      const isForward = isObject(dependency) && typeof dependency.forwardRef === 'function';
-      const token = (isForward ? (dependency.forwardRef as () => unknown)() : dependency) as Type;
-      return [...this.modules.values()].some(
-        ({ providers }) => providers.get(token)?.isDependencyTreeStatic() === false,
-      );
-    });
+    return buildEnhancer((override?.metatype ?? named) as Type, module, this.modules);
   }
 }
 

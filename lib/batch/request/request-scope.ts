@@ -1,4 +1,10 @@
-import { type ContextId, ContextIdFactory, type ContextIdResolverFn, type ModuleRef, ModulesContainer } from '@nestjs/core';
+import {
+  type ContextId,
+  ContextIdFactory,
+  type ContextIdResolverFn,
+  type ModuleRef,
+  ModulesContainer,
+} from '@nestjs/core';
 import { instancesIn, type Source } from '../../core/nest/container.js';
 import { isObject } from '../../core/support/values.js';
 import { CONTEXT_ID } from '../internals/context-id.js';

@@ -4,7 +4,7 @@ import type { CallHttp } from './call-http.js';
 import { type Change, changesBetween, DELETED } from './changes.js';
 import { type Cookie, cookieHeaderAfter, isSameCookie } from './cookies.js';
 import type { Holder } from './objects.js';
-import { headerValueOf, setHeader } from './sub-request/client-headers.js';
+import { headerValueOf, setRequestHeader } from './sub-request/client-headers.js';
 
 interface PassedUser {
   /** Absent after a logout. */
@@ -49,9 +49,9 @@ export class SignIn {
   }
 
   applyToHeaders(headers: IncomingHttpHeaders, url: string): void {
-    for (const [name, value] of this.headers) setHeader(headers, name, value);
+    for (const [name, value] of this.headers) setRequestHeader(headers, name, value);
     if (this.cookies.length === 0) return;
-    setHeader(headers, 'cookie', cookieHeaderAfter(headers.cookie, this.cookies, url));
+    setRequestHeader(headers, 'cookie', cookieHeaderAfter(headers.cookie, this.cookies, url));
   }
 
   /**

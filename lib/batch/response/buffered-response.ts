@@ -1,4 +1,9 @@
-import { forgetBody, type HttpRequest, type HttpResponse, setJsonType } from '../../core/http/messages.js';
+import {
+  forgetBody,
+  type HttpRequest,
+  type HttpResponse,
+  setJsonType,
+} from '../../core/http/messages.js';
 import { renderForRoute } from '../../core/responder.js';
 import type { AppSettings } from '../settings.js';
 import type { BatchItem } from '../wire.js';

@@ -2,7 +2,13 @@ import { Socket } from 'node:net';
 import { performance } from 'node:perf_hooks';
 import { Readable } from 'node:stream';
 import { StreamableFile } from '@nestjs/common';
-import { forgetBody, type HttpRequest, type HttpResponse, rawResponse, setHeaders } from '../../core/http/messages.js';
+import {
+  forgetBody,
+  type HttpRequest,
+  type HttpResponse,
+  rawResponse,
+  setHeaders,
+} from '../../core/http/messages.js';
 import { logError, logWarning } from '../../core/log.js';
 import { render } from '../../core/render.js';
 import { responseTooLarge } from '../call/errors.js';

@@ -1,7 +1,10 @@
 import type { ExecutionContext } from '@nestjs/common';
 import { Observable, type Subscriber } from 'rxjs';
 import { type HttpRequest, type HttpResponse, rawResponse } from '../../core/http/messages.js';
-import { isAppEnhancer, isOuterInterceptor } from '../../core/interceptors/own-interceptor.decorator.js';
+import {
+  isAppEnhancer,
+  isOuterInterceptor,
+} from '../../core/interceptors/own-interceptor.decorator.js';
 import { mapLast } from '../../core/last-value.js';
 import { logError } from '../../core/log.js';
 import type { RouteRun } from '../../core/routes/result-writer.js';

@@ -1,6 +1,11 @@
 import { VALIDATION_MESSAGE } from '../render.js';
 import { changeFields, type ReplyFields } from '../replies/reply-fields.js';
-import { checkReplyOptions, type JsendErrorOptions, type JsendFailOptions, type JsendFailureOptions } from '../replies/reply-options.js';
+import {
+  checkReplyOptions,
+  type JsendErrorOptions,
+  type JsendFailOptions,
+  type JsendFailureOptions,
+} from '../replies/reply-options.js';
 import { isObject } from '../support/values.js';
 import type { JsendCode } from '../wire.js';
 import { failOptionsOf } from './fail.decorator.js';

@@ -61,7 +61,7 @@ export function requestPath(request: HttpRequest): string {
   return (request.originalUrl ?? request.url ?? '').split('?', 1)[0] as string;
 }
 
-function setHeader(response: HttpResponse, name: string, value: HeaderValue): void {
+export function setHeader(response: HttpResponse, name: string, value: HeaderValue): void {
   if (response.raw && response.header) response.header(name, value);
   else rawResponse(response).setHeader(name, value);
 }

@@ -55,6 +55,7 @@ export function warnOfDoubleEnvelope(
       `{"status":"success","data":{${inner},…}}. ` +
       'If an interceptor of yours wraps results, delete the APP_INTERCEPTOR, ' +
       'useGlobalInterceptors() or @UseInterceptors() line that adds it. ' +
+      'To keep it for old clients, give it to the option legacy.interceptor instead. ' +
       "If a method's cache, such as @Cacheable, gave a reply back as plain JSON, write " +
       '"throw Jsend.fail(…)" for "return Jsend.fail(…)", and "return data" for a success. ' +
       'If this data is meant, return Jsend.success(data) from the handler or interceptor that makes it.',
@@ -64,7 +65,7 @@ export function warnOfDoubleEnvelope(
 /** Under `global: false`, the app's global interceptors run outside `JsendInterceptor`. */
 export function warnOfOuterWrapper(name: string): void {
   logWarning(
-    `${name}: its result has an envelope already when a global interceptor of yours wraps it, so the client gets one envelope inside another. Put that interceptor only on the controllers that have no JsendInterceptor.`,
+    `${name}: its result has an envelope already when a global interceptor of yours wraps it, so the client gets one envelope inside another. Remove global: false, give that interceptor to the option legacy.interceptor, and list the old routes in exclude.`,
   );
 }
 

@@ -12,9 +12,22 @@ import type { Settings } from '../settings.js';
 import { isObject } from '../support/values.js';
 import type { AppInterceptors } from './app-interceptors.js';
 import { noteIfWrapper, noteReplayed } from './double-envelope.js';
-import { failureWithoutMarkers, type MarkerSearch, replyWithoutMarkers, storedData, withoutMarkers } from './nested-markers.js';
+import {
+  failureWithoutMarkers,
+  type MarkerSearch,
+  replyWithoutMarkers,
+  storedData,
+  withoutMarkers,
+} from './nested-markers.js';
 import { replayable } from './replayable-exception.js';
-import { asStoredReply, escapeMarker, hadOptions, StorableReply, storedFailureIn, unescapeMarker } from './stored-reply.js';
+import {
+  asStoredReply,
+  escapeMarker,
+  hadOptions,
+  StorableReply,
+  storedFailureIn,
+  unescapeMarker,
+} from './stored-reply.js';
 
 const NESTED_FAILURE =
   'a returned failure came back from a store nested in another value, so it is sent as the data of ' +

@@ -6,7 +6,17 @@ import { changeFields, type ReplyFields } from '../replies/reply-fields.js';
 import { createReply } from '../replies/reply.js';
 import { isObject } from '../support/values.js';
 import type { JsendStatus } from '../wire.js';
-import { asStoredReply, escapedDataOf, failureOf, hasTextMarker, isStoredFailure, MARKER, type StoredFailure, type StoredReply, unescapeMarker } from './stored-reply.js';
+import {
+  asStoredReply,
+  escapedDataOf,
+  failureOf,
+  hasTextMarker,
+  isStoredFailure,
+  MARKER,
+  type StoredFailure,
+  type StoredReply,
+  unescapeMarker,
+} from './stored-reply.js';
 
 // Anything deeper may be a cycle, and is left to `JSON.stringify`.
 const MAX_SEARCH_DEPTH = 32;

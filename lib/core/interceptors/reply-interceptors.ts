@@ -1,7 +1,7 @@
 // Keeps a handler's explicit reply intact through the app's interceptors. `handleWithReplies` runs
 // outside them and `innerInterceptor` inside, and the two share state on the execution context.
 import type { CallHandler, ExecutionContext, NestInterceptor } from '@nestjs/common';
-import { type Observable, tap } from 'rxjs';
+import { type Observable, type OperatorFunction, tap } from 'rxjs';
 import { mapLast } from '../last-value.js';
 import type { Settings } from '../settings.js';
 import { isJsend } from '../wire.js';
@@ -16,6 +16,7 @@ const HANDLER_RUN = Symbol.for('nestjs-jsend:attempt');
 /** One run of the handler. An interceptor further out may retry, and so begin another. */
 interface HandlerRun {
   readonly result: InterceptedResult | undefined;
+  readonly atHandler: OperatorFunction<unknown, unknown> | undefined;
   isRunning: boolean;
   /** What `finish` returned. */
   body?: unknown;
@@ -27,7 +28,8 @@ interface SharedContext extends ExecutionContext {
 
 /**
  * Calls `next.handle()`, and emits what `finish` returns for the explicit reply or plain result. If
- * an outer interceptor is already doing this, `finish` is not called.
+ * an outer interceptor is already doing this, `finish` is not called. `atHandler` changes what the
+ * handler emits, before any of the app's interceptors sees it.
  */
 export function handleWithReplies(
   context: SharedContext,
@@ -35,10 +37,11 @@ export function handleWithReplies(
   interceptors: AppInterceptors | undefined,
   settings: Settings,
   finish: (outcome: unknown) => unknown,
+  atHandler?: HandlerRun['atHandler'],
 ): Observable<unknown> {
   if (context[HANDLER_RUN]?.isRunning) return next.handle();
   const result = interceptors && new InterceptedResult(interceptors, context, settings);
-  const run: HandlerRun = { result, isRunning: true };
+  const run: HandlerRun = { result, atHandler, isRunning: true };
   context[HANDLER_RUN] = run;
   return mapLast(next.handle(), {
     onEnd: () => void (run.isRunning = false),
@@ -50,7 +53,9 @@ export function handleWithReplies(
 @OwnInterceptor('inner')
 class InnerInterceptor implements NestInterceptor {
   intercept(context: SharedContext, next: CallHandler<unknown>): Observable<unknown> {
-    return context[HANDLER_RUN]?.result?.track(next.handle()) ?? next.handle();
+    const { result, atHandler } = context[HANDLER_RUN] ?? {};
+    const results = atHandler ? next.handle().pipe(atHandler) : next.handle();
+    return result ? result.track(results) : results;
   }
 }
 

@@ -1,9 +1,30 @@
 // Start-up probes of Nest's private parts. A change in most private parts would throw, but a change
 // in these would silently skip a guard, the validation pipe or the envelope.
-import { Body, Controller, createParamDecorator, Next, Param, Post, Query, RequestMethod, Res, UseGuards, UseInterceptors, UsePipes } from '@nestjs/common';
+import {
+  Body,
+  Controller,
+  createParamDecorator,
+  Next,
+  Param,
+  Post,
+  Query,
+  RequestMethod,
+  Res,
+  UseGuards,
+  UseInterceptors,
+  UsePipes,
+} from '@nestjs/common';
 import { APP_GUARD, APP_INTERCEPTOR, APP_PIPE, ApplicationConfig } from '@nestjs/core';
 import { globalSources, type NestModuleRecord, type Wrapper } from './container.js';
-import { type EnhancerKind, enhancersOf, parametersOf, pathsOf, requestMethodOf, routerRestrictionOf, writesOwnResponse } from './metadata.js';
+import {
+  type EnhancerKind,
+  enhancersOf,
+  parametersOf,
+  pathsOf,
+  requestMethodOf,
+  routerRestrictionOf,
+  writesOwnResponse,
+} from './metadata.js';
 
 /** Serves the probes as a guard, a pipe and an interceptor. It never runs. */
 const enhancer = { canActivate: unreachable, transform: unreachable, intercept: unreachable };

@@ -2,7 +2,13 @@
 // types of its contents are not, so only this file names them. The tests of provider scopes guard
 // each part.
 import type { Type } from '@nestjs/common';
-import { type ApplicationConfig, type ContextId, MetadataScanner, ModuleRef, type ModulesContainer } from '@nestjs/core';
+import {
+  type ApplicationConfig,
+  type ContextId,
+  MetadataScanner,
+  ModuleRef,
+  type ModulesContainer,
+} from '@nestjs/core';
 import { isObject } from '../support/values.js';
 import type { EnhancerKind, Handler } from './metadata.js';
 

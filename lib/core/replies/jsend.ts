@@ -2,7 +2,14 @@ import { checkValue } from '../support/option-rules.js';
 import type { JsendStatus } from '../wire.js';
 import { type DataOf, replyFromEntry } from './catalogue.js';
 import { fieldsForStatus } from './reply-fields.js';
-import { aStatus, checkReplyOptions, type JsendEntry, type JsendErrorOptions, type JsendFailOptions, type JsendSuccessOptions } from './reply-options.js';
+import {
+  aStatus,
+  checkReplyOptions,
+  type JsendEntry,
+  type JsendErrorOptions,
+  type JsendFailOptions,
+  type JsendSuccessOptions,
+} from './reply-options.js';
 import { createReply, type JsendReply } from './reply.js';
 
 /** Builds explicit replies, for when a plain result or an exception does not say enough. */

@@ -1,6 +1,15 @@
 import { validateHeaderName, validateHeaderValue } from 'node:http';
 import { asCode, isBodiless } from '../http/status-codes.js';
-import { anInteger, anObject, anything, aString, checkOptions, oneOf, type OptionRules, rule } from '../support/option-rules.js';
+import {
+  anInteger,
+  anObject,
+  anything,
+  aString,
+  checkOptions,
+  oneOf,
+  type OptionRules,
+  rule,
+} from '../support/option-rules.js';
 import type { JsendCode, JsendStatus } from '../wire.js';
 
 /** Options that every kind of reply takes. */

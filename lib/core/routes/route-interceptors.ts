@@ -1,7 +1,11 @@
 import { type NestInterceptor, type Type, UseInterceptors } from '@nestjs/common';
 import { type ApplicationConfig, ContextIdFactory } from '@nestjs/core';
 import { AppInterceptors, type InterceptorRef } from '../interceptors/app-interceptors.js';
-import { isAppEnhancer, isInnerInterceptor, isOuterInterceptor } from '../interceptors/own-interceptor.decorator.js';
+import {
+  isAppEnhancer,
+  isInnerInterceptor,
+  isOuterInterceptor,
+} from '../interceptors/own-interceptor.decorator.js';
 import { innerInterceptor } from '../interceptors/reply-interceptors.js';
 import { enhancerSource, globalSources, type Source } from '../nest/container.js';
 import { enhancersOf } from '../nest/metadata.js';

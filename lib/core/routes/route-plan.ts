@@ -1,5 +1,10 @@
 import { RequestMethod } from '@nestjs/common';
-import { hasOwnResponseKind, httpCodeOf, requestMethodOf, writesOwnResponse } from '../nest/metadata.js';
+import {
+  hasOwnResponseKind,
+  httpCodeOf,
+  requestMethodOf,
+  writesOwnResponse,
+} from '../nest/metadata.js';
 import type { ReplyFields } from '../replies/reply-fields.js';
 import { respondEntryOf } from '../replies/respond.decorator.js';
 import type { Exclusions } from './exclusions.js';

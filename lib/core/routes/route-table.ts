@@ -1,7 +1,13 @@
 import { type Type, VersioningType } from '@nestjs/common';
 import type { ApplicationConfig, ModulesContainer } from '@nestjs/core';
 import { controllersOf, methodsOf, type NestModuleRecord } from '../nest/container.js';
-import { type Handler, modulePathOf, pathsOf, requestMethodOf, versionOf } from '../nest/metadata.js';
+import {
+  type Handler,
+  modulePathOf,
+  pathsOf,
+  requestMethodOf,
+  versionOf,
+} from '../nest/metadata.js';
 import { segmentsOf } from './path-pattern.js';
 
 /** One address of a route, in segments, without the global prefix. */

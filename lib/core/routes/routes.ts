@@ -11,7 +11,7 @@ import { matchesPattern, segmentsOf } from './path-pattern.js';
 import { type ResultWriter, resultWriterOf } from './result-writer.js';
 import { appInterceptorsOf, interceptorsOf } from './route-interceptors.js';
 import { planRoute, type RoutePlan } from './route-plan.js';
-import { listRoutes, type Route } from './route-table.js';
+import { listRoutes, type Route, type RouteAddress } from './route-table.js';
 
 /** What the interceptor needs to know of the route that is running. */
 export interface RunningRoute {
@@ -36,10 +36,7 @@ const UNKNOWN_ROUTE: RunningRoute = {
   interceptors: [],
 };
 
-// Nest does not tell a filter which route threw, so requests to opted-out routes are noted here.
-const optedOut = new WeakSet<object>();
-
-/** Knows the app's routes, and which requests opt out of the envelope. */
+/** Knows the app's routes. */
 export class Routes {
   readonly exclusions: Exclusions;
   // These two are built on the first request, when the app's prefix and versioning are settled.
@@ -76,22 +73,16 @@ export class Routes {
     return this.index.find(context.getClass(), context.getHandler() as Handler);
   }
 
-  /**
-   * Like `find`, but a route that opts out returns `undefined`, and its request is noted for the
-   * filter.
-   */
-  enter(context: ExecutionContext): RunningRoute | undefined {
-    const route = this.find(context);
-    if (!route?.plan.optOut) return route;
-    const request = context.getArgByIndex<HttpRequest>(0);
-    if (route.plan.optOut === 'by-address' && !this.coversUrl(request)) return route;
-    optedOut.add(request);
-    return undefined;
-  }
-
-  /** Also true for an excluded path whose request failed before any route, as in a body parser. */
-  isOptedOut(request: HttpRequest): boolean {
-    return optedOut.has(request) || (this.exclusions.hasPaths && this.coversUrl(request));
+  /** Each way to read a request's URL as an address, since a first segment may be a version. */
+  addressesOf(request: HttpRequest): RouteAddress[] {
+    const prefix = this.globalPrefix();
+    const url = segmentsOf(requestPath(request));
+    const path = matchesPattern([...prefix, '*'], url) ? url.slice(prefix.length) : url;
+    this.versions ??= versionsOf(this.list());
+    return this.versions
+      .map((text) => segmentsOf(text))
+      .filter((version) => matchesPattern([...version, '*'], path))
+      .map((version) => ({ version, path: path.slice(version.length) }));
   }
 
   private prepare(route: Route, handler: Handler): RunningRoute {
@@ -105,18 +96,6 @@ export class Routes {
       isAlone: interceptors.length === 1 && isOuterInterceptor(interceptors[0]),
       writeResults: resultWriterOf(route.controller),
     };
-  }
-
-  private coversUrl(request: HttpRequest): boolean {
-    const prefix = this.globalPrefix();
-    const url = segmentsOf(requestPath(request));
-    const path = matchesPattern([...prefix, '*'], url) ? url.slice(prefix.length) : url;
-    this.versions ??= versionsOf(this.list());
-    return this.versions.some((text) => {
-      const version = segmentsOf(text);
-      if (!matchesPattern([...version, '*'], path)) return false;
-      return this.exclusions.coversAddress({ version, path: path.slice(version.length) });
-    });
   }
 }
 

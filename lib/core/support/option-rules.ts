@@ -90,7 +90,8 @@ export function readOptions<Options>(options: Options, names: readonly string[])
   const prototype: unknown = Object.getPrototypeOf(options);
   const isInstance = prototype !== null && Object.getPrototypeOf(prototype) !== null;
   const keys = isInstance ? names.filter((name) => name in options) : Object.keys(options);
+  // A class has a prototype, and would lose its decorators if it were bound.
   const bound = (value: unknown): unknown =>
-    typeof value === 'function' ? value.bind(options) : value;
+    typeof value === 'function' && !value.prototype ? value.bind(options) : value;
   return Object.fromEntries(keys.map((key) => [key, bound(options[key])])) as Options;
 }

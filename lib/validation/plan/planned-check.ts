@@ -101,10 +101,10 @@ export class PlannedCheck {
     if (!findings) {
       return transform ? instance : peers.transformer.instanceToPlain(instance, transformOptions);
     }
-    if (!exceptionFactory) throw nest.toFieldRefusal(findings);
     const { validationError = {} } = nest.validatorOptions;
-    return nest.refuse(
-      toValidationErrors(findings, peers.validator.ValidationError, validationError),
-    );
+    const errors = (): ValidationError[] =>
+      toValidationErrors(findings, peers.validator.ValidationError, validationError);
+    if (!exceptionFactory) throw nest.toFieldRefusal(findings, errors);
+    return nest.refuse(errors());
   }
 }

@@ -5,7 +5,11 @@ import { isDtoCandidate } from '../../../validation/dto.js';
 import { type FieldIssue, rootIssue, toFieldMap } from '../../../validation/field-map.js';
 import { loadPeers, missingPeersMessage } from '../../../validation/peers.js';
 import { stripProtoKeys } from '../../../validation/proto-keys.js';
-import { schemaIssues, type StandardSchema, type StandardSchemaResult } from '../../../validation/standard-schema.js';
+import {
+  schemaIssues,
+  type StandardSchema,
+  type StandardSchemaResult,
+} from '../../../validation/standard-schema.js';
 import { staticSchemaOf } from '../../../validation/static-schema.js';
 import type { TypeCompiler } from '../../../validation/type-check/compiler.js';
 import { Mismatch, typeIssues } from '../../../validation/type-check/errors.js';

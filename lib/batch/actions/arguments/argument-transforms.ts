@@ -4,7 +4,12 @@ import { andThen, isThenable } from '../../../core/support/maybe-promise.js';
 import { isRecord } from '../../../core/support/values.js';
 import { dtoIssues, isDtoCandidate } from '../../../validation/dto.js';
 import { type FieldMap, rootIssue } from '../../../validation/field-map.js';
-import { checkerOf, isJsendValidationPipe, JsendValidationPipe, synchronousCheckOf } from '../../../validation/jsend-validation.pipe.js';
+import {
+  checkerOf,
+  isJsendValidationPipe,
+  JsendValidationPipe,
+  synchronousCheckOf,
+} from '../../../validation/jsend-validation.pipe.js';
 import { checkInput, checkShape } from '../../../validation/limits/input-limits.js';
 import type { Exceed } from '../../../validation/limits/limits.js';
 import { RuleLimits } from '../../../validation/limits/rule-limits.js';

@@ -1,6 +1,11 @@
 import { VERSION_NEUTRAL, VersioningType } from '@nestjs/common';
 import type { ApplicationConfig } from '@nestjs/core';
-import { hasOwnResponseKind, routerRestrictionOf, versionOf, writesOwnResponse } from '../../../core/nest/metadata.js';
+import {
+  hasOwnResponseKind,
+  routerRestrictionOf,
+  versionOf,
+  writesOwnResponse,
+} from '../../../core/nest/metadata.js';
 import type { Route } from '../../../core/routes/route-table.js';
 import type { ActionDefinition } from '../discovery.js';
 

@@ -1,9 +1,12 @@
-import { AsyncResource } from 'node:async_hooks';
-import type { ExecutionContext, NestInterceptor, Type } from '@nestjs/common';
-import { defer, from, isObservable, mergeMap, NEVER, type Observable, of } from 'rxjs';
+import type { NestInterceptor, Type } from '@nestjs/common';
+import { NEVER } from 'rxjs';
 import { AppInterceptors } from '../../../core/interceptors/app-interceptors.js';
 import { isAppEnhancer } from '../../../core/interceptors/own-interceptor.decorator.js';
-import { handleWithReplies, innerInterceptor } from '../../../core/interceptors/reply-interceptors.js';
+import {
+  handleWithReplies,
+  innerInterceptor,
+} from '../../../core/interceptors/reply-interceptors.js';
+import { runThrough } from '../../../core/interceptors/run-through.js';
 import type { Handler } from '../../../core/nest/metadata.js';
 import type { ActionDefinition } from '../../actions/discovery.js';
 import type { AppSettings } from '../../settings.js';
@@ -37,7 +40,7 @@ function intercept(interceptors: readonly NestInterceptor[], call: Call, next: N
     method = new Promise((resolve) => resolve(next(call)));
     return method;
   };
-  return lastValueUntil(nest(interceptors, call.context, invoke), (stopChain) => {
+  return lastValueUntil(runThrough(interceptors, call.context, invoke), (stopChain) => {
     stop = stopChain;
     onAbort(call, ({ reason }) => {
       const stopSoon = (): void => void setImmediate(stop, reason);
@@ -45,26 +48,6 @@ function intercept(interceptors: readonly NestInterceptor[], call: Call, next: N
       else if (call.isOver) method.then(stopSoon, stopSoon);
     });
   });
-}
-
-function nest(
-  [interceptor, ...inner]: readonly NestInterceptor[],
-  context: ExecutionContext,
-  invoke: () => unknown,
-): Observable<unknown> {
-  if (!interceptor) return flatten(invoke);
-  const handle = (): Observable<unknown> => {
-    // An interceptor may call handle() inside AsyncLocalStorage.run() and subscribe outside it.
-    const scope = new AsyncResource('nestjs-jsend');
-    return defer(() => scope.runInAsyncScope(nest, undefined, inner, context, invoke));
-  };
-  return flatten(() => interceptor.intercept(context, { handle }));
-}
-
-/** Calls `produce` now, and returns its value, promise or observable as an observable. */
-function flatten(produce: () => unknown): Observable<unknown> {
-  const produced = new Promise((resolve) => resolve(produce()));
-  return from(produced).pipe(mergeMap((value) => (isObservable(value) ? value : of(value))));
 }
 
 /** Adds the two interceptors that carry replies through the app's interceptors, as on a route. */

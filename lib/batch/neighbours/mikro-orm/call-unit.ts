@@ -1,6 +1,15 @@
 import { isObject } from '../../../core/support/values.js';
 import { isPlainObject } from '../../request/objects.js';
-import { asEntity, entitiesOf, type Entity, type EntityManager, isDeletion, rowKeyOf, type UnitOfWork, withRelations } from './orm.js';
+import {
+  asEntity,
+  entitiesOf,
+  type Entity,
+  type EntityManager,
+  isDeletion,
+  rowKeyOf,
+  type UnitOfWork,
+  withRelations,
+} from './orm.js';
 import type { SharedEntities } from './shared-entities.js';
 import type { Writes } from './writes.js';
 

@@ -1,7 +1,15 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import type { CallStore, Carrier, StoreCall, StoreOrigin } from '../call-store.js';
 import { CallUnit } from './call-unit.js';
-import { checkVersion, type EntityManager, type FindContext, isOrm, isSavepoint, type Orm, type OrmEvent } from './orm.js';
+import {
+  checkVersion,
+  type EntityManager,
+  type FindContext,
+  isOrm,
+  isSavepoint,
+  type Orm,
+  type OrmEvent,
+} from './orm.js';
 import { SharedEntities } from './shared-entities.js';
 import { Writes } from './writes.js';
 

@@ -1,6 +1,15 @@
 // Resets entities to the database's state. `em.refresh()` is not enough: it skips collections,
 // loads columns that the app left out, and in MikroORM 6 passes values through toJSON().
-import { asEntity, type Collection, type Entity, type EntityData, type EntityManager, itemsEverIn, type Metadata, rowKeyOf } from './orm.js';
+import {
+  asEntity,
+  type Collection,
+  type Entity,
+  type EntityData,
+  type EntityManager,
+  itemsEverIn,
+  type Metadata,
+  rowKeyOf,
+} from './orm.js';
 
 interface Reload {
   /** The entity manager that reads the row. */

@@ -1,5 +1,15 @@
 import { isDeepStrictEqual } from 'node:util';
-import { asEntity, type Collection, collectionsOf, entitiesOf, type Entity, type EntityData, type EntityManager, rowKeyOf, withRelations } from './orm.js';
+import {
+  asEntity,
+  type Collection,
+  collectionsOf,
+  entitiesOf,
+  type Entity,
+  type EntityData,
+  type EntityManager,
+  rowKeyOf,
+  withRelations,
+} from './orm.js';
 import { changesOf, isChanged, reload, resetCollection, storedItems } from './restore.js';
 import { Writes } from './writes.js';
 

@@ -1,12 +1,26 @@
 import type { ExecutionContext, NestInterceptor } from '@nestjs/common';
 import { isObject } from '../../../core/support/values.js';
 import { type Holder, isPlainObject, shallowCopy } from '../../request/objects.js';
-import { type CallStore, type Carrier, type Enter, hasMethods, type StoreCall, type StoreOrigin } from '../call-store.js';
+import {
+  type CallStore,
+  type Carrier,
+  type Enter,
+  hasMethods,
+  type StoreCall,
+  type StoreOrigin,
+} from '../call-store.js';
 import { type ClsService, keysReadBy } from './cls-service.js';
 import { createInterceptor, isClsInterceptor, type KeptStore, keptStoreOf } from './internals.js';
 import { asBorrower, lend } from './lent-values.js';
 import { ProxyProviders } from './proxy-providers.js';
-import { copyPaths, enclosingPaths, type Path, pathsChangedSince, snapshotOf, type StoreSnapshot } from './transaction-paths.js';
+import {
+  copyPaths,
+  enclosingPaths,
+  type Path,
+  pathsChangedSince,
+  snapshotOf,
+  type StoreSnapshot,
+} from './transaction-paths.js';
 
 /** The key under which a call's store holds the batch's store, which gets the method's changes. */
 const SOURCE = Symbol('batch store');

@@ -27,7 +27,7 @@ export function clientHeadersOf(request: Request): IncomingHttpHeaders {
 export function contextHeadersOf(context: unknown): IncomingHttpHeaders {
   const given = isObject(context) && isObject(context.headers) ? context.headers : {};
   const headers: IncomingHttpHeaders = {};
-  for (const [key, value] of Object.entries(given)) setHeader(headers, key, value);
+  for (const [key, value] of Object.entries(given)) setRequestHeader(headers, key, value);
   return headers;
 }
 
@@ -38,7 +38,7 @@ export function headerValueOf(value: unknown): string | string[] | undefined {
 }
 
 /** Removes the header if `value` is not a valid header value. Ignores `OF_ONE_REQUEST` headers. */
-export function setHeader(headers: IncomingHttpHeaders, key: string, value: unknown): void {
+export function setRequestHeader(headers: IncomingHttpHeaders, key: string, value: unknown): void {
   const name = key.toLowerCase();
   if (OF_ONE_REQUEST.test(name)) return;
   const text = headerValueOf(value);

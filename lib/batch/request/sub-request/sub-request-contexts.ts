@@ -1,7 +1,12 @@
 import { AsyncResource } from 'node:async_hooks';
 import { canReadStores, currentStores } from '../../internals/async-stores.js';
 import { despiteClosing } from '../../internals/closing.js';
-import { type CallStore, type Carrier, enterEach, type StoreCall } from '../../neighbours/call-store.js';
+import {
+  type CallStore,
+  type Carrier,
+  enterEach,
+  type StoreCall,
+} from '../../neighbours/call-store.js';
 import { CarriedStores } from './carried-stores.js';
 import type { HttpEntry } from './http-entry.js';
 

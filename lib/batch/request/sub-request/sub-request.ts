@@ -10,7 +10,11 @@ import { type SignIn, watchSignIn } from '../sign-in.js';
 import type { Client } from './client.js';
 import { showContext, showContextData } from './context-properties.js';
 import { ENTERING, type EnteringRequest } from './http-entry.js';
-import { InProcessMessages, type RequestHead, type ResponseListener } from './in-process-messages.js';
+import {
+  InProcessMessages,
+  type RequestHead,
+  type ResponseListener,
+} from './in-process-messages.js';
 import { MemorySocket } from './memory-socket.js';
 import type { ParsedResponse } from './parse-response.js';
 
