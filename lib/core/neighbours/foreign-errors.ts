@@ -48,9 +48,18 @@ function kindOf(error: Dictionary): ForeignError | undefined {
 function isQueryError(error: Dictionary): boolean {
   if (!isError(error)) return false;
   const has = (key: string): boolean => error[key] !== undefined;
+  const mikroOrmQuotes = /^(\w+ not found \(|Trying to set |Value for |Wrong number of )/;
   return (
     (typeof error.query === 'string' && ('params' in error || 'parameters' in error)) ||
     (has('severity') && has('routine')) ||
-    ['sql', 'sqlState', 'clientVersion', 'errorResponse', 'stringValue'].some(has)
+    ['sql', 'sqlState', 'clientVersion', 'errorResponse', 'stringValue'].some(has) ||
+    // A trigger of SQLite may quote a value.
+    (typeof error.code === 'string' && error.code.startsWith('SQLITE_')) ||
+    // An ORM quotes the filter of a query that found nothing, and a value that fails validation.
+    (has('entityClass') && has('criteria')) ||
+    (has('getEntity') && mikroOrmQuotes.test(error.message)) ||
+    (has('errors') && has('addError')) ||
+    (error.name === 'DocumentNotFoundError' && has('filter')) ||
+    ['ObjectExpectedError', 'SequelizeValidationError', 'DriverAdapterError'].includes(error.name)
   );
 }
