@@ -5,7 +5,7 @@ import globals from 'globals';
 import tseslint from 'typescript-eslint';
 
 // Each part of lib may import only from the parts before it.
-const parts = ['core', 'validation', 'legacy', 'batch', 'module', 'swagger'];
+const parts = ['core', 'validation', 'legacy', 'batch', 'module', 'swagger', 'database'];
 const entryPoints = ['client', 'testing'];
 const forbid = (regex, message) => ({
   'no-restricted-imports': ['error', { patterns: [{ regex, message }] }],
@@ -66,6 +66,18 @@ export default defineConfig(
       ),
     };
   }),
+  {
+    files: ['lib/database/**/*.ts'],
+    rules: forbid(
+      '^(?!\\.|node:)|^(\\.\\./)+((batch|module|swagger|client|testing)/|(index|jsend\\.module)\\.js)',
+      'Import only from core and validation, and no driver or ORM.',
+    ),
+  },
+  {
+    // An app that does not import this entry point must not load it.
+    files: ['lib/*.ts'],
+    rules: forbid('^\\./database/', 'The main entry point does not load the database code.'),
+  },
   {
     files: entryPoints.map((name) => `lib/${name}/**/*.ts`),
     rules: forbid(

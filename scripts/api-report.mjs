@@ -4,7 +4,13 @@ import { resolve } from 'node:path';
 import { Extractor, ExtractorConfig } from '@microsoft/api-extractor';
 
 const isUpdate = process.argv.includes('--update');
-const entries = { index: '', swagger: 'swagger/', client: 'client/', testing: 'testing/' };
+const entries = {
+  index: '',
+  swagger: 'swagger/',
+  database: 'database/',
+  client: 'client/',
+  testing: 'testing/',
+};
 mkdirSync('api', { recursive: true });
 
 for (const [name, folder] of Object.entries(entries)) {

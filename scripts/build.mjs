@@ -12,7 +12,11 @@ const FORMATS = [
   { format: 'cjs', type: 'commonjs' },
 ];
 // The entry points of one group share their code. A front end gets none of the server's.
-const ENTRY_GROUPS = [['index', 'swagger/index'], ['client/index'], ['testing/index']];
+const ENTRY_GROUPS = [
+  ['index', 'swagger/index', 'database/index'],
+  ['client/index'],
+  ['testing/index'],
+];
 
 function compile() {
   const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
@@ -60,7 +64,7 @@ function bundle(entries, format) {
       entryFileNames: '[name].js',
       chunkFileNames: 'shared-[hash].js',
       // CommonJS reads another file's exports through getters, so all that serves a request is in one.
-      codeSplitting: { groups: [{ name: 'shared', test: /jsend\.module\.js$/ }] },
+      codeSplitting: { groups: [{ name: 'shared', test: /(jsend\.module|field\.exception)\.js$/ }] },
       sourcemap: true,
       // Nest's messages and stack traces show the names of classes and functions.
       keepNames: true,

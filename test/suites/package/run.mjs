@@ -58,6 +58,14 @@ step('the CommonJS build is in strict mode, as its source is', () => {
     assert.match(readFileSync(join(root, path), 'utf8'), /^"use strict";/, path);
   }
 });
+step('only its own entry point holds the database code', () => {
+  const holders = files
+    .filter((path) => /^dist\/.*\.js$/.test(path))
+    .filter((path) =>
+      /duplicate_value_error|database\/index\.js['"]/.test(readFileSync(join(root, path), 'utf8')),
+    );
+  assert.deepEqual(holders.sort(), ['dist/cjs/database/index.js', 'dist/esm/database/index.js']);
+});
 step('publint', () => run(root, bin('publint'), 'run', tarball, '--strict'));
 step('Are the Types Wrong', () => run(root, bin('attw'), tarball));
 

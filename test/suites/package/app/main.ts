@@ -24,6 +24,7 @@ import {
   JsendModule,
 } from 'nestjs-jsend';
 import { createJsendClient } from 'nestjs-jsend/client';
+import { databaseFails } from 'nestjs-jsend/database';
 import { jsendMatchers } from 'nestjs-jsend/testing';
 import { checkExtras, extraProviders } from './extras.js';
 
@@ -37,6 +38,11 @@ class AppController {
   }
   @Get('fail') fail() {
     throw new Locked('Locked');
+  }
+  @Get('duplicate') duplicate() {
+    // This checks the entry point. test/suites/databases has the real errors.
+    const fields = { code: '23505', severity: 'ERROR', routine: '_bt_check_unique' };
+    throw Object.assign(new Error('duplicate'), fields, { detail: 'Key (email)=(a) exists.' });
   }
   @Get('error') error() {
     throw new Error('Boom');
@@ -63,7 +69,9 @@ class MathService {
 }
 
 @Module({
-  imports: [JsendModule.forRoot({ validation: true, exposeErrors: true })],
+  imports: [
+    JsendModule.forRoot({ validation: true, exposeErrors: true, mapException: databaseFails() }),
+  ],
   controllers: [AppController],
   providers: [{ provide: 'MATH', useClass: MathService }, ...extraProviders],
 })
@@ -93,6 +101,11 @@ async function check(adapter: ExpressAdapter | FastifyAdapter) {
     name: 'JsendFailError',
     statusCode: 412,
     code: 'LOCKED',
+  });
+  await assert.rejects(client.get('/duplicate'), {
+    statusCode: 409,
+    code: 'duplicate_value_error',
+    data: { email: ['is already taken'] },
   });
   await assert.rejects(client.get('/error'), {
     name: 'JsendServerError',

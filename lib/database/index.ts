@@ -1,0 +1,1 @@
+export { databaseFails, type DatabaseFailsOptions } from './database-fails.js';
