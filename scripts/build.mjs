@@ -64,7 +64,9 @@ function bundle(entries, format) {
       entryFileNames: '[name].js',
       chunkFileNames: 'shared-[hash].js',
       // CommonJS reads another file's exports through getters, so all that serves a request is in one.
-      codeSplitting: { groups: [{ name: 'shared', test: /(jsend\.module|field\.exception)\.js$/ }] },
+      codeSplitting: {
+        groups: [{ name: 'shared', test: /(jsend\.module|field\.exception)\.js$/ }],
+      },
       sourcemap: true,
       // Nest's messages and stack traces show the names of classes and functions.
       keepNames: true,
