@@ -41,7 +41,7 @@ it.each(pages.filter(({ httpBlocks }) => httpBlocks.length > 0))(
   (page) => expectShownResponses(page),
 );
 
-it('quotes the React page, which test/openapi runs, as it is', () => {
+it('quotes the React page, which test/suites/openapi runs, as it is', () => {
   const read = (...path) => readFileSync(join(root, ...path), 'utf8');
   const unindented = (code) => code.replace(/^ +/gm, '');
   const folder = 'test/suites/openapi/front-end/src';

@@ -1,4 +1,4 @@
-// node test/bench/types.mjs [--sizes 20 --sizes 200] [--rounds 5]
+// node test/suites/bench/types.mjs [--sizes 20 --sizes 200] [--rounds 5]
 // Measures what the compiler spends on a client that uses each of its actions or routes in every
 // way, and fails if that grows faster than their number.
 import assert from 'node:assert/strict';
@@ -14,7 +14,7 @@ const { values: options } = parseArgs({
     rounds: { type: 'string', default: '5' },
   },
 });
-const root = join(import.meta.dirname, '../..');
+const root = join(import.meta.dirname, '../../..');
 const directory = join(root, 'build/bench-types');
 const COMPILER_OPTIONS = {
   strict: true,

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { once } from 'node:events';
-import { Connection, encodeRequest } from '../support/connection.mjs';
-import { startServer } from '../support/server-process.mjs';
+import { Connection, encodeRequest } from '../../support/connection.mjs';
+import { startServer } from '../../support/server-process.mjs';
 import { apps } from './apps.mjs';
 import { Load } from './load.mjs';
 import { JWT_SECRET } from './work/inputs.mjs';

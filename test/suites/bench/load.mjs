@@ -1,4 +1,4 @@
-import { Connection } from '../support/connection.mjs';
+import { Connection } from '../../support/connection.mjs';
 
 /** Keeps several connections to one server busy. */
 export class Load {

@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import { parseArgs } from 'node:util';
-import { root, run, scratch } from '../support/workspace.mjs';
+import { root, run, scratch } from '../../support/workspace.mjs';
 import { apps, earlier, parseCase } from './apps.mjs';
 import { CASES_AGAINST, groups, groupsAgainst } from './groups.mjs';
 import { MAIN, platforms } from './platforms.mjs';

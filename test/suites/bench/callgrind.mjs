@@ -3,7 +3,7 @@ import { execFile, spawnSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
-import { scratch } from '../support/workspace.mjs';
+import { scratch } from '../../support/workspace.mjs';
 
 // Every server gets the same flags. The JIT stays on, with its usual thresholds.
 const V8_FLAGS = [

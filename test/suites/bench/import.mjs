@@ -8,7 +8,7 @@ import { markdownTable } from './report.mjs';
 
 const TARGET = 0.05;
 const { values: options } = parseArgs({ options: { rounds: { type: 'string', default: '21' } } });
-const root = join(import.meta.dirname, '../..');
+const root = join(import.meta.dirname, '../../..');
 const FORMATS = {
   ESM: { inputType: 'module', load: 'await import' },
   CommonJS: { inputType: 'commonjs', load: 'require' },

@@ -1,6 +1,6 @@
 import { cpSync, existsSync, readdirSync, mkdirSync, rmSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
-import { compile } from '../support/compile.mjs';
+import { compile } from '../../support/compile.mjs';
 import {
   asInCheckout,
   bin,
@@ -9,7 +9,7 @@ import {
   root,
   run,
   scratch,
-} from '../support/workspace.mjs';
+} from '../../support/workspace.mjs';
 
 const PEERS = {
   '@trpc/server': '11.25.2',
