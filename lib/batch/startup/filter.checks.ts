@@ -9,7 +9,7 @@ const MAP_EXCEPTION = 'JsendModule.forRoot({ mapException })';
 export function* skippedFilters(app: AppWithActions): Generator<string> {
   const actions = app.actions.filter(({ route }) => !route);
   const [example] = actions;
-  if (!example || app.settings.mapException) return;
+  if (!example || app.settings.mapException.length > 0) return;
   const outranking = outrankingFilters(app);
   for (const filter of globalFiltersOf(app).filter((it) => !outranking.includes(it))) {
     yield `${filter.name} is a global filter, and filters do not run for service actions such as ${example.place}. What it catches may be a 500 there. Give the same mapping to ${MAP_EXCEPTION}.`;
