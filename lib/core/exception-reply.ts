@@ -169,7 +169,14 @@ export function httpExceptionReply(
     message,
     data,
     code: codeOf(exception) ?? codeIn(body, codeFromBody),
+    headers: headersOfCause(exception, statusCode),
   };
+}
+
+/** Nest 12 replaces a 4xx of http-errors with an `HttpException`, and keeps it as the `cause`. */
+function headersOfCause({ cause }: Dictionary, statusCode: number): ReplyFields['headers'] {
+  const isReplaced = isError(cause) && platformStatusOf(cause) === statusCode;
+  return isReplaced && !foreignErrorIn(cause) ? ownHeadersOf(cause) : undefined;
 }
 
 /**
