@@ -25,10 +25,13 @@ export class PipeChains implements OnModuleInit {
   constructor(
     private readonly modules: ModulesContainer,
     private readonly config: ApplicationConfig,
-    @Inject(SETTINGS) { validation }: SettingsWithValidation,
+    @Inject(SETTINGS) { validation, failStatus }: SettingsWithValidation,
   ) {
     if (!validation) return;
-    installGlobally(config, 'pipe', config.getGlobalPipes(), new JsendValidationPipe(validation));
+    // The exception needs the status code itself where our filter does not run.
+    const { errorHttpStatusCode = failStatus } = validation;
+    const pipe = new JsendValidationPipe({ ...validation, errorHttpStatusCode });
+    installGlobally(config, 'pipe', config.getGlobalPipes(), pipe);
   }
 
   /**
