@@ -8,6 +8,7 @@ import { changeFields, type ReplyFields, statusOf } from '../core/replies/reply-
 import { isReply } from '../core/replies/reply.js';
 import { isError, isRecord } from '../core/support/values.js';
 import type { JsendCode, JsendStatus } from '../core/wire.js';
+import { formatFields } from '../validation/field-map.js';
 import { JsendFieldException } from '../validation/field.exception.js';
 import { type Failure, failuresOn } from './api-fail.decorator.js';
 import type { RewriteContext } from './context.js';
@@ -61,7 +62,12 @@ function describeException(
   const exception = isClass ? instanceOf(type) : failure;
   const { name } = type;
   const mapped = mappedException(exception, settings);
-  const reply = exceptionReply(mapped ?? exception, settings);
+  // `translate` is left out, because it may need a request.
+  const wording = { messages: settings.validation?.messages };
+  const reply = exceptionReply(mapped ?? exception, {
+    ...settings,
+    formatFields: (fields) => formatFields(fields, wording),
+  });
   if (isFieldMapReply(reply)) return { name, reply, data: fieldMapSchema(context) };
   if (mapped) return { name, reply };
 
@@ -89,17 +95,28 @@ function isFieldMapReply({ optional }: ReplyFields): boolean {
 }
 
 function instanceOf(type: Type): object {
-  let example: object;
-  try {
-    example = new type() as object;
-  } catch {
-    const hasFields = HAS_FIELDS in type.prototype;
-    example = hasFields ? new JsendFieldException({ field: 'is invalid' }) : {};
-    Object.setPrototypeOf(example, type.prototype as object);
-  }
+  const example =
+    construct(type) ??
+    (HAS_FIELDS in type.prototype
+      ? fieldExceptionOf(type)
+      : (Object.create(type.prototype as object) as object));
   // A message built from missing arguments would read "Post undefined is locked".
   const isGarbled = isError(example) && /undefined|^$/.test(example.message);
   return isGarbled && failOptionsOf(example)
     ? Object.assign(example, { message: type.name })
     : example;
+}
+
+/** A subclass that takes the fields may name its code and status code in its constructor. */
+function fieldExceptionOf(type: Type): object {
+  const fields = { field: 'is invalid' };
+  return construct(type, fields) ?? Reflect.construct(JsendFieldException, [fields], type);
+}
+
+function construct(type: Type, ...args: unknown[]): object | undefined {
+  try {
+    return new type(...args) as object;
+  } catch {
+    return undefined;
+  }
 }
