@@ -8,8 +8,9 @@ import {
   LazyModuleLoader,
 } from '@nestjs/core';
 import { Test } from '@nestjs/testing';
-import { JsendModule } from 'nestjs-jsend';
-import { boot } from '../../support/app.js';
+import { Action, ActionService, JsendModule } from 'nestjs-jsend';
+import { boot, success, withApp } from '../../support/app.js';
+import { run, ScriptController } from '../../support/script.controller.js';
 
 class Enhancer {
   canActivate() {
@@ -23,8 +24,19 @@ class Enhancer {
   }
 }
 const scoped = (provide, scope = Scope.REQUEST) => ({ provide, scope, useClass: Enhancer });
+
+@ActionService('S')
+class Service {
+  @Action() one() {}
+}
+
+// With validation and an action, an app uses each part of Nest that start-up probes.
+const fullApp = { jsend: { validation: true }, providers: [Service] };
 const compile = (providers = []) =>
-  Test.createTestingModule({ imports: [JsendModule.forRoot({})], providers }).compile();
+  Test.createTestingModule({
+    imports: [JsendModule.forRoot(fullApp.jsend)],
+    providers: [Service, ...providers],
+  }).compile();
 
 async function start(providers) {
   const module = await compile(providers);
@@ -40,6 +52,14 @@ function changeMetadata(changedKey, change) {
   jest.spyOn(Reflect, 'defineMetadata').mockImplementation((key, value, ...target) => {
     const stored = key === changedKey ? change(key, value) : [key, value];
     defineMetadata(...stored, ...target);
+  });
+}
+
+function copyGlobalList(kind) {
+  const getter = `getGlobal${kind}`;
+  const original = ApplicationConfig.prototype[getter];
+  jest.spyOn(ApplicationConfig.prototype, getter).mockImplementation(function () {
+    return [...original.call(this)];
   });
 }
 
@@ -102,12 +122,8 @@ describe('start-up fails, and names the part, on a Nest that', () => {
   });
 
   it.each(['Guards', 'Pipes', 'Interceptors', 'Filters'])('copies in getGlobal%s()', (kind) => {
-    const getter = `getGlobal${kind}`;
-    const original = ApplicationConfig.prototype[getter];
-    jest.spyOn(ApplicationConfig.prototype, getter).mockImplementation(function () {
-      return [...original.call(this)];
-    });
-    return expect(boot({})).rejects.toThrow(`changed ApplicationConfig.${getter}().`);
+    copyGlobalList(kind);
+    return expect(boot(fullApp)).rejects.toThrow(`changed ApplicationConfig.getGlobal${kind}().`);
   });
 
   it.each(['Guards', 'Pipes', 'Interceptors'])('keeps useGlobal%s() elsewhere', (kind) => {
@@ -129,5 +145,25 @@ describe('start-up fails, and names the part, on a Nest that', () => {
       throw new TypeError('It is not a function');
     });
     return expectRefusal('the lists of global enhancers');
+  });
+});
+
+describe('on a Nest that copies a list of global enhancers', () => {
+  const controllers = [ScriptController];
+
+  it.each(['Guards', 'Pipes'])('an app with only the envelope does without %s', (kind) => {
+    copyGlobalList(kind);
+    return withApp('express', { controllers }, (app) => run(app, () => 1).expect(200, success(1)));
+  });
+
+  it.each([
+    ['only the envelope', 'Interceptors', {}],
+    ['only the envelope', 'Filters', {}],
+    ['an opt-out', 'Guards', { jsend: { exclude: [ScriptController] } }],
+    ['an action', 'Guards', { providers: [Service] }],
+    ['validation', 'Pipes', { jsend: { validation: true } }],
+  ])('an app with %s needs %s', (_name, kind, config) => {
+    copyGlobalList(kind);
+    return expect(boot({ controllers, ...config })).rejects.toThrow(`getGlobal${kind}().`);
   });
 });

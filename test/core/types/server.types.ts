@@ -1,13 +1,17 @@
 import { expect as importedExpect } from '@jest/globals';
+import { NotFoundException } from '@nestjs/common';
 import { ApiBearerAuth } from '@nestjs/swagger';
 import { SkipThrottle } from '@nestjs/throttler';
 import type { Request } from 'express';
 import {
   Action,
   defineResponses,
+  type FieldMap,
   type Infer,
   Jsend,
   type JsendErrorContext,
+  JsendFieldException,
+  type JsendMessageContext,
   JsendModule,
   type JsendOptions,
   type JsendReply,
@@ -78,6 +82,48 @@ declare const shared: JsendOptions;
 JsendModule.forRoot({ optional: (request) => ({ ...shared.optional?.(request), version: 2 }) });
 // @ts-expect-error: it belongs beside the factory
 JsendModule.forRootAsync({ useFactory: () => ({ global: false }) });
+
+class EmailTaken extends JsendFieldException {
+  constructor() {
+    super({ email: 'is taken', tags: ['a', 'b'] as const, name: undefined }, { statusCode: 409 });
+  }
+}
+expectType<FieldMap>()(new EmailTaken().data);
+ApiFail(EmailTaken, JsendFieldException);
+// @ts-expect-error: a message is a string
+new JsendFieldException({ age: 1 });
+
+JsendModule.forRoot({
+  successCode: 0,
+  codeFromBody: true,
+  message: ({ request, message }: JsendMessageContext<Request>) => message ?? request.path,
+  optional: (_request, { code, exception }) => ({ code, wasThrown: exception !== undefined }),
+  mapException: [
+    (exception) => (exception instanceof RangeError ? new EmailTaken() : undefined),
+    (exception: Error) => new NotFoundException(exception.message),
+    () => Jsend.fail(null),
+  ],
+});
+JsendModule.forRoot({
+  message(context) {
+    expectType<string | number | undefined>()(context.code);
+    expectType<string | undefined>()(context.message);
+    return undefined;
+  },
+  mapException: (exception: Error) => Jsend.fail(exception.message),
+});
+class Options implements JsendOptions {
+  mapException(exception: unknown) {
+    return exception instanceof RangeError ? Jsend.fail(null) : undefined;
+  }
+}
+JsendModule.forRootAsync({ useFactory: () => new Options() });
+// @ts-expect-error: the hook is synchronous
+JsendModule.forRoot({ message: () => Promise.resolve('Late') });
+// @ts-expect-error: a plain object is neither a reply nor an exception
+JsendModule.forRoot({ mapException: () => ({ status: 'fail' }) });
+// @ts-expect-error: a success's code is a number
+JsendModule.forRoot({ successCode: 'OK' });
 
 expect.extend(jsendMatchers);
 importedExpect.extend(jsendMatchers);
