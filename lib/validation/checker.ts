@@ -32,6 +32,7 @@ export class Checker {
   protected readonly items?: Type;
   private planned?: PlannedCheck | false;
   private nest?: NestCheck;
+  private defaultStatus?: number;
 
   constructor(
     readonly options: ValidationPipeOptions,
@@ -45,6 +46,11 @@ export class Checker {
 
   get convertsImplicitly(): boolean {
     return this.options.transformOptions?.enableImplicitConversion === true;
+  }
+
+  /** Not a part of `options`, because Nest's pipe must keep its own default for old clients. */
+  useStatusByDefault(statusCode: number): void {
+    this.defaultStatus = statusCode;
   }
 
   /** Whether the parameter has a schema, and gets that schema's output. */
@@ -131,7 +137,7 @@ export class Checker {
     issues: Iterable<FieldIssue>,
     errors?: RefusedErrors['errors'],
   ): ValidationException {
-    const statusCode = this.options.errorHttpStatusCode;
+    const statusCode = this.options.errorHttpStatusCode ?? this.defaultStatus;
     const exception = new ValidationException(toFieldMap(issues, this.wording), { statusCode });
     return withErrors(exception, { options: this.options, errors });
   }

@@ -28,9 +28,9 @@ export class PipeChains implements OnModuleInit {
     @Inject(SETTINGS) { validation, failStatus }: SettingsWithValidation,
   ) {
     if (!validation) return;
+    const pipe = new JsendValidationPipe(validation);
     // The exception needs the status code itself where our filter does not run.
-    const { errorHttpStatusCode = failStatus } = validation;
-    const pipe = new JsendValidationPipe({ ...validation, errorHttpStatusCode });
+    checkerOf(pipe)?.useStatusByDefault(failStatus);
     installGlobally(config, 'pipe', config.getGlobalPipes(), pipe);
   }
 

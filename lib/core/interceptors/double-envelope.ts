@@ -28,7 +28,10 @@ export function noteIfWrapper(result: unknown, ofHandler: unknown, hasSerializer
 
 function resembles(copy: unknown, original: unknown): boolean {
   if (Array.isArray(copy)) return Array.isArray(original) && copy.length === original.length;
-  if (!isRecord(copy) || !isRecord(original) || 'data' in original) return false;
+  if (!isRecord(copy) || !isRecord(original)) return false;
+  // A serializer's copy of a page has a `data` too, but only a wrapper's `data` holds another.
+  if ('data' in original)
+    return 'data' in copy && !(isObject(original.data) && 'data' in original.data);
   return Object.keys(copy).some((key) => key in original);
 }
 

@@ -4,6 +4,9 @@ import type { RuleLimits } from './rule-limits.js';
 export class WorkDone {
   /** How many `@ValidateNested` rules the plans have run. */
   nestedChecks = 0;
-  /** Adds up the work that was left to class-validator. */
+  /**
+   * Adds up the work that was left to class-validator.
+   * @internal Its type would make the package's declarations need the optional peers.
+   */
   limits?: RuleLimits;
 }

@@ -65,8 +65,9 @@ describe.each(cases)('a global wrapper, by %s on %s', (registration, adapter) =>
     const logs = await logsOf(true, [serializer, wrapper], {
       '/old': success(wrap(user)),
       '/old/list': success(wrap([user])),
+      '/old/page': success(wrap({ data: [user], total: 1 })),
     });
-    expect(logs).toEqual(['find', 'list'].map((it) => warningFor(`OldController.${it}`)));
+    expect(logs).toEqual(['find', 'list', 'page'].map((it) => warningFor(`OldController.${it}`)));
   });
 
   it('is not mistaken for a serializer and a page that has data', async () => {
