@@ -74,7 +74,7 @@ function failReply(
   const options = failOptionsOf(exception);
   if (!options) return undefined;
   const http = httpExceptionReply(exception, codeFromBody);
-  const code = codeOf(exception) ?? http?.code ?? options.code;
+  const code = codeOf(exception) ?? options.code ?? http?.code;
   const namedStatus = options.statusCode ?? http?.statusCode;
   const statusCode = statusOf({ status: 'fail', code, statusCode: namedStatus }, failStatus);
   const message = http?.message ?? nonEmptyString(exception.message) ?? statusText(statusCode);

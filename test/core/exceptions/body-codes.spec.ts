@@ -18,7 +18,7 @@ describe.each(adapters)("the code in an HttpException's body, on %s", (adapter) 
 
     it.each([
       ["the errorCode of Nest's body", new ConflictException(nestBody), 'EMAIL_TAKEN'],
-      ['that errorCode over the code of @Fail', new Marked(nestBody), 'EMAIL_TAKEN'],
+      ['the code of @Fail over that errorCode', new Marked(nestBody), 'MARKED'],
       ["the exception's own code first", withCode(new ConflictException(nestBody)), 'OWN'],
       [
         'no errorCode that is an object',
