@@ -48,8 +48,9 @@ export class ItemFactory {
 
   /** For a plain result. Throws if the result cannot be serialised. */
   ofData(call: ItemSubject, data: unknown): Item {
-    const { successCode, message } = this.settings;
-    const hasMoreKeys = call.id !== undefined || successCode !== false || message !== undefined;
+    const { settings } = this;
+    const hasMoreKeys =
+      call.id !== undefined || settings.successCode !== false || settings.message !== undefined;
     if (hasMoreKeys) return this.ofReply(call, { status: 'success', data });
     const json = serializeSuccess(data);
     return this.admits(json) ? { json, statusCode: 200, hasFailed: false } : this.tooLarge(call);

@@ -1,5 +1,9 @@
 import { AsyncLocalStorage, AsyncResource } from 'node:async_hooks';
-import { canReadStores, currentStores, runWithStores } from '../../../lib/batch/internals/async-stores.js';
+import {
+  canReadStores,
+  currentStores,
+  runWithStores,
+} from '../../../lib/batch/internals/async-stores.js';
 
 it("can read this Node's async stores", () => expect(canReadStores()).toBe(true));
 

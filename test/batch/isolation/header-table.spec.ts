@@ -1,5 +1,9 @@
 import { OutgoingMessage, ServerResponse } from 'node:http';
-import { headerTable, isHeaderTableKey, SENT_HEAD } from '../../../lib/batch/internals/header-table.js';
+import {
+  headerTable,
+  isHeaderTableKey,
+  SENT_HEAD,
+} from '../../../lib/batch/internals/header-table.js';
 
 describe("a response of Node's", () => {
   const newResponse = () => new ServerResponse({ method: 'GET' });

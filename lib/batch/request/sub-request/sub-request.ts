@@ -89,7 +89,7 @@ export class SubRequest implements CallHttp, EnteringRequest {
 
   /** On Fastify, middleware sets `user` on Node's request, while guards read Fastify's request. */
   private get userOfMiddleware(): unknown {
-    return Reflect.get(this.messages.request, 'user');
+    return Reflect.get(this.messages.request, 'user') as unknown;
   }
 
   send(): void {
