@@ -7,9 +7,6 @@ import {
   setHeader,
 } from '../core/http/messages.js';
 import { reporterOf } from '../core/responder.js';
-import { resultWriterOf } from '../core/routes/result-writer.js';
-import type { RouteAddress } from '../core/routes/route-table.js';
-import type { Routes } from '../core/routes/routes.js';
 import type { JsendLegacyOptions } from './legacy-options.js';
 
 const IS_LEGACY = Symbol.for('nestjs-jsend:is-legacy');
@@ -20,12 +17,8 @@ type Asked = { [IS_LEGACY]?: boolean };
 export class LegacyChoice {
   private readonly vary: readonly string[];
   private readonly varyHeader: string;
-  private ownAddresses?: readonly string[];
 
-  constructor(
-    private readonly options: JsendLegacyOptions,
-    private readonly routes: Routes,
-  ) {
+  constructor(private readonly options: JsendLegacyOptions) {
     this.vary = options.vary ?? [];
     this.varyHeader = this.vary.join(', ');
   }
@@ -35,16 +28,6 @@ export class LegacyChoice {
     // On Fastify, a middleware's error comes with Node's own request.
     const asked = rawRequest(request) as Asked;
     return (asked[IS_LEGACY] ??= this.ask(request));
-  }
-
-  /** Whether a request is for a route that this package has added, which no old client knows. */
-  isForOwnRoute(request: HttpRequest): boolean {
-    if (request.method !== 'POST') return false;
-    const own = (this.ownAddresses ??= this.routes
-      .list()
-      .filter(({ controller }) => resultWriterOf(controller))
-      .flatMap(({ addresses }) => addresses.map(textOf)));
-    return this.routes.addressesOf(request).some((address) => own.includes(textOf(address)));
   }
 
   addVary(response: HttpResponse): void {
@@ -66,9 +49,4 @@ export class LegacyChoice {
   private ask(request: HttpRequest): boolean {
     return askHook('legacy.when', () => this.options.when?.(request), Boolean) ?? true;
   }
-}
-
-/** Express ignores the case of a path. */
-function textOf({ version, path }: RouteAddress): string {
-  return [...version, ...path].join('/').toLowerCase();
 }

@@ -21,8 +21,6 @@ import { runThrough } from '../core/interceptors/run-through.js';
 import { logError } from '../core/log.js';
 import { classOf, globalFilterClasses } from '../core/nest/container.js';
 import { caughtTypesOf, filtersOf, type Handler } from '../core/nest/metadata.js';
-import { isReply } from '../core/replies/reply.js';
-import { fillEntry } from '../core/replies/respond.decorator.js';
 import { reporterOf } from '../core/responder.js';
 import type { OptOutHandler } from '../core/routes/opt-outs.js';
 import type { RunningRoute } from '../core/routes/routes.js';
@@ -34,6 +32,7 @@ import { LegacyChoice } from './legacy-choice.js';
 import type { JsendLegacyOptions } from './legacy-options.js';
 import { OldEnhancers } from './old-enhancers.js';
 import { toOldException, toOldRefusal, toOldResult } from './old-exceptions.js';
+
 const IS_INTERCEPTED = Symbol.for('nestjs-jsend:legacy-intercepted');
 
 /** Serves a request that opts out with the app's former global interceptors and filters. */
@@ -50,7 +49,7 @@ export class LegacyHandler implements OptOutHandler, OnModuleInit {
     modules: ModulesContainer,
     private readonly config: ApplicationConfig,
   ) {
-    this.choice = new LegacyChoice(options, runtime.routes);
+    this.choice = new LegacyChoice(options);
     this.interceptors = new OldEnhancers('interceptor', options.interceptor, modules);
     this.filters = new OldEnhancers('filter', options.filter, modules);
     this.withoutLegacy = runtime.optOuts.handler;
@@ -61,10 +60,8 @@ export class LegacyHandler implements OptOutHandler, OnModuleInit {
     await this.filters.build();
   }
 
-  chooses(request: HttpRequest, route: RunningRoute | undefined): boolean {
-    return (
-      (route !== undefined || !this.choice.isForOwnRoute(request)) && this.choice.isLegacy(request)
-    );
+  chooses(request: HttpRequest): boolean {
+    return this.choice.isLegacy(request);
   }
 
   addHeaders(request: HttpRequest, response: HttpResponse): void {
@@ -101,7 +98,11 @@ export class LegacyHandler implements OptOutHandler, OnModuleInit {
           fault,
           exception,
         );
-        if (!rawResponse(response).writableEnded) this.withoutLegacy.catch(fault, host);
+        const raw = rawResponse(response);
+        if (raw.writableEnded) return;
+        if (!raw.headersSent) return this.withoutLegacy.catch(fault, host);
+        // Ending a half-written response would make it look complete.
+        raw.destroy();
       })
       .catch(() => rawResponse(response).destroy());
   }
@@ -117,11 +118,16 @@ export class LegacyHandler implements OptOutHandler, OnModuleInit {
   ): Observable<unknown> {
     const { settings } = this.runtime;
     const response = context.getArgByIndex<HttpResponse>(1);
-    const unwrap = (result: unknown): unknown => toOldResult(result, response, settings);
-    const failure = plan.entry?.status === 'success' ? undefined : plan.entry;
+    let entry = plan.entry;
+    const unwrap = (result: unknown): unknown => {
+      const old = toOldResult(result, entry, response, settings);
+      // A reply overrules `@Respond`, also when its data comes back through the interceptors.
+      entry = undefined;
+      return old;
+    };
     const asOld = (results: Observable<unknown>): Observable<unknown> =>
       results.pipe(
-        map((result) => unwrap(failure && !isReply(result) ? fillEntry(failure, result) : result)),
+        map(unwrap),
         catchError(async (exception: unknown) => {
           throw await this.asOld(exception, context, this.filtersAround(context));
         }),

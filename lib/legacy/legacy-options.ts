@@ -29,5 +29,5 @@ export interface JsendLegacyOptions {
   /** The app's former global filters, in the order of `useGlobalFilters`. Default: Nest's own. */
   filter?: Enhancers<ExceptionFilter>;
   /** The option of the app's former `ValidationPipe`. Default: that pipe's own exception. */
-  exceptionFactory?(errors: ValidationError[]): unknown;
+  exceptionFactory?: (errors: ValidationError[]) => unknown;
 }

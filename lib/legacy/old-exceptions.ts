@@ -5,6 +5,7 @@ import { type HttpResponse, rawResponse, setHeaders } from '../core/http/message
 import { INTERNAL_ERROR_MESSAGE, statusText } from '../core/http/status-codes.js';
 import { type ReplyFields, statusOf } from '../core/replies/reply-fields.js';
 import { isReply } from '../core/replies/reply.js';
+import { fillEntry } from '../core/replies/respond.decorator.js';
 import type { Settings } from '../core/settings.js';
 import { isObject, nonEmptyString } from '../core/support/values.js';
 import type { FieldMap } from '../validation/field-map.js';
@@ -14,9 +15,18 @@ import type { JsendLegacyOptions } from './legacy-options.js';
 
 /**
  * A result or a reply as an old client knows it. A failing reply is thrown, as a service once did.
+ * `entry` is the route's `@Respond`.
  */
-export function toOldResult(result: unknown, response: HttpResponse, settings: Settings): unknown {
-  if (!isReply(result)) return result;
+export function toOldResult(
+  result: unknown,
+  entry: ReplyFields | undefined,
+  response: HttpResponse,
+  settings: Settings,
+): unknown {
+  if (!isReply(result)) {
+    if (!entry || entry.status === 'success') return result;
+    throw toHttpException(fillEntry(entry, result), entry.cause, response, settings);
+  }
   if (result.status !== 'success') throw toHttpException(result, result.cause, response, settings);
   if (!rawResponse(response).headersSent) setHeaders(response, result.headers);
   return result.data;

@@ -50,7 +50,10 @@ export function keepingErrors(
   const factory = options?.exceptionFactory;
   if (!factory) return options;
   const exceptionFactory = async (errors: ValidationError[]): Promise<unknown> => {
-    const made: unknown = await factory(errors);
+    // Many factories throw their exception, which to Nest is the same as returning it.
+    const made = await new Promise((resolve) => resolve(factory(errors))).catch(
+      (thrown: unknown) => thrown,
+    );
     // A factory may return one object every time, which must not hold one request's errors.
     const exception: unknown = refusedErrorsOf(made) ? Object.create(made as object) : made;
     return withErrors(exception, { options, errors: () => errors });

@@ -8,11 +8,14 @@ import { BaseExceptionFilter, type HttpAdapterHost } from '@nestjs/core';
 import type { Observable } from 'rxjs';
 import { attachedReplyOf } from '../exceptions/jsend.exception.js';
 import type { HttpRequest, HttpResponse } from '../http/messages.js';
+import { resultWriterOf } from './result-writer.js';
+import type { RouteAddress } from './route-table.js';
 import type { Routes, RunningRoute } from './routes.js';
+
 /** What serves the requests that get no envelope. */
 export interface OptOutHandler {
   /** Whether a request opts out although its route does not. */
-  chooses?(request: HttpRequest, route: RunningRoute | undefined): boolean;
+  chooses?(request: HttpRequest): boolean;
   /** Is called with each response whose shape depends on that choice. */
   addHeaders?(request: HttpRequest, response: HttpResponse): void;
   intercept(
@@ -32,6 +35,7 @@ const noted = new WeakSet<object>();
 export class OptOuts {
   /** Leaves such a request to Nest, unless the `legacy` option replaces it. */
   handler: OptOutHandler;
+  private ownAddresses?: readonly string[];
 
   constructor(
     private readonly routes: Routes,
@@ -57,10 +61,24 @@ export class OptOuts {
 
   /** Without `route`, the request may have failed before any route, as in a body parser. */
   covers(request: HttpRequest, route?: RunningRoute): boolean {
-    const isCovered = route
-      ? this.coversRoute(route, request)
-      : noted.has(request) || this.isExcluded(request);
-    return isCovered || (this.handler.chooses?.(request, route) ?? false);
+    if (route) return this.coversRoute(route, request) || this.isChosen(request);
+    if (noted.has(request)) return true;
+    if (!this.routes.exclusions.hasPaths && !this.handler.chooses) return false;
+    return !this.isForOwnRoute(request) && (this.isExcluded(request) || this.isChosen(request));
+  }
+
+  private isChosen(request: HttpRequest): boolean {
+    return this.handler.chooses?.(request) ?? false;
+  }
+
+  /** A route that this package has added never opts out, even at a path that `exclude` covers. */
+  private isForOwnRoute(request: HttpRequest): boolean {
+    if (request.method !== 'POST') return false;
+    const own = (this.ownAddresses ??= this.routes
+      .list()
+      .filter(({ controller }) => resultWriterOf(controller))
+      .flatMap(({ addresses }) => addresses.map(textOf)));
+    return this.routes.addressesOf(request).some((address) => own.includes(textOf(address)));
   }
 
   private isExcluded(request: HttpRequest): boolean {
@@ -70,6 +88,11 @@ export class OptOuts {
       this.routes.addressesOf(request).some((it) => exclusions.coversAddress(it))
     );
   }
+}
+
+/** Express ignores the case of a path. */
+function textOf({ version, path }: RouteAddress): string {
+  return [...version, ...path].join('/').toLowerCase();
 }
 
 /** A pipe does not know the module's `failStatus`, so its exception has only the default. */
