@@ -19,7 +19,8 @@ const nestApp =
   (variant, others = otherResources) => ({
     file: 'nest-server.js',
     args: [file, variant, String(others.length)],
-    // Only the plain global guard reads this, but every app gets it, so that requests are alike.
+    // Only the plain global guard and `legacy.when` read this, but every app gets it, so that
+    // requests are alike.
     headers: { 'x-token': 'yes' },
     work,
     others,
@@ -57,6 +58,7 @@ const earlierApps = Object.fromEntries(
 export const apps = {
   ...appsWithModule,
   ...earlierApps,
+  legacy: { ...withModule('legacy'), work: plainRoutesWithModule },
   twin: withModule('plain'),
   bare: withoutModule('plain'),
   mapped: withoutModule('mapped'),

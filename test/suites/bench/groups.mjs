@@ -95,6 +95,14 @@ export const groups = {
     row('the same, in an app with route actions', MAPPED, ['get@module', 'get@mapped'], 0.95),
     row('small GET', 'no interceptor', ['get@actionless', 'get@bare']),
   ],
+  legacy: [
+    row(
+      'small GET from a new client, with `legacy`',
+      'no `legacy`',
+      ['get@legacy', 'get@actionless'],
+      0.95,
+    ),
+  ],
   thrown: [
     row('thrown `@Fail()`', HAND_WRITTEN, ['thrown@actionless', 'thrown@filtered'], 0.95),
     row(

@@ -12,6 +12,7 @@ import { CurrentUser, JwtGuard, ONCE, plainGuard } from './auth';
 import { AddendDto, LineDto, PairDto } from './dtos';
 import { exceptionFactory } from './exception-factory';
 import { createLists } from './lists';
+import { oldClients } from './old-clients';
 import { createRoutes } from './routes';
 
 @Fail()
@@ -82,4 +83,11 @@ export const actionless = {
   ...plain,
   controllers: plain.controllers.filter((controller) => controller !== SumsController),
   providers: [{ provide: ONCE, useValue: oncePerBatch }],
+};
+export const legacy = {
+  ...actionless,
+  // A getter, because a revision under `--against` may refuse the option as this file loads.
+  get imports() {
+    return [JsendModule.forRoot({ validation: true, legacy: oldClients })];
+  },
 };
