@@ -52,7 +52,7 @@ export async function toOldRefusal(
 ): Promise<unknown> {
   const pipe = ValidationPipeAccess.create({ ...options, exceptionFactory });
   return await pipe.exceptionFor(
-    errors?.() ?? errorsIn(attachedReplyOf(exception)?.data as FieldMap),
+    (await errors?.()) ?? errorsIn(attachedReplyOf(exception)?.data as FieldMap),
   );
 }
 

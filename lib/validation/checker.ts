@@ -118,7 +118,10 @@ export class Checker {
     checkShape(value, this.exceed);
     // Before Nest 12, a list or a string passes as a DTO whose fields are all optional.
     if (value != null && !isRecord(value) && peers.hasRules(type)) {
-      throw this.refusal(rootIssue('must be an object'));
+      const { nest } = this;
+      throw this.refusal(rootIssue('must be an object'), () =>
+        nest.errorsOf(value, type, metadata),
+      );
     }
     return this.nest.run(value, type, metadata, work);
   }

@@ -53,6 +53,19 @@ export class NestCheck {
     return this.pipe.validatingWith(validate).transform(value, metadata);
   }
 
+  /** The errors for which Nest's pipe would refuse a value, if it would. */
+  async errorsOf(
+    value: unknown,
+    type: Type,
+    metadata: ArgumentMetadata,
+  ): Promise<ValidationError[] | undefined> {
+    let found: ValidationError[] | undefined;
+    const options = { ...this.options, exceptionFactory: undefined };
+    const check = new NestCheck(this.peers, options, (errors) => (found = errors), this.exceed);
+    await check.run(value, type, metadata).catch(() => undefined);
+    return found;
+  }
+
   screen(instance: object): ValidationError[] {
     return this.pipe.screen(instance, this.peers.pipeHabits);
   }

@@ -3,6 +3,7 @@ import { ATTACHED_REPLY, fieldMapReply } from '../core/exceptions/jsend.exceptio
 import { DEFAULT_FAIL_STATUS } from '../core/http/status-codes.js';
 import { VALIDATION_MESSAGE } from '../core/render.js';
 import type { JsendFailOptions } from '../core/replies/reply-options.js';
+import type { MaybePromise } from '../core/support/maybe-promise.js';
 import { isObject } from '../core/support/values.js';
 import type { FieldMap } from './field-map.js';
 
@@ -29,7 +30,7 @@ const ERRORS = Symbol.for('nestjs-jsend:validation-errors');
 export interface RefusedErrors {
   readonly options: ValidationPipeOptions;
   /** Absent where class-validator has not run, as for a schema or a limit. */
-  readonly errors?: () => ValidationError[];
+  readonly errors?: () => MaybePromise<ValidationError[] | undefined>;
 }
 
 /** Keeps the errors on an exception, out of sight of anything that serialises it. */

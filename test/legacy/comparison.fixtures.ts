@@ -165,6 +165,7 @@ export const requests = {
   'a wrong body': postJson({ reference: 1, lines: [] }),
   'a wrong nested DTO': postJson({ reference: 'A', lines: [{ quantity: 1 }, { quantity: 0.5 }] }),
   'a string where a nested DTO is due': postJson({ reference: 'A-1', lines: ['a'] }),
+  'an array where a DTO is due': postJson([{ reference: 'A-1' }]),
   'no body': post(undefined),
   'a malformed body': post('{"reference":'),
   'a body that is too large': postJson({ reference: 'a'.repeat(110_000) }),
