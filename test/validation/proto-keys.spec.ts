@@ -83,10 +83,12 @@ if (nestMajor >= 12) ROUTES.push('option');
 
 describe.each(adapters)('prototype keys on %s', (adapter) => {
   // The other adapters refuse `__proto__` and `constructor.prototype` as they parse the body.
-  const KEYS =
+  const keys =
     adapter === 'express'
-      ? '"__proto__":{"isAdmin":true},"constructor":{"prototype":{}},"prototype":1'
-      : '"constructor":1,"prototype":1';
+      ? ['"__proto__":{"isAdmin":true}', '"constructor":{"prototype":{}}', '"prototype":1']
+      : ['"constructor":1', '"prototype":1'];
+  // Nest 10's own pipe keeps `constructor`, and then fails on it.
+  const KEYS = keys.filter((key) => nestMajor >= 11 || !key.startsWith('"constructor"')).join();
   const META = `{"kept":1,${KEYS},"list":[{"deep":{${KEYS}}}]}`;
   const BODY = `{"meta":${META}}`;
 
