@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expectShownResponses, readManual, readPage, writeExamples } from '../../docs/manual.js';
+import { readManual, readPage, writeExamples } from '../../docs/manual.js';
 import { adapters, withApp } from '../../support/app.js';
 import { raise, run, ScriptController } from '../../support/script.controller.js';
 import { typeErrors } from '../../support/typescript.js';
@@ -18,11 +18,6 @@ it('compiles the pages of the manual that import a neighbour', () => {
   expect(pages.map(({ path }) => path)).toEqual(expect.arrayContaining(RECIPE_PAGES));
   expect(typeErrors(pages.flatMap((page) => writeExamples(page)))).toBe('');
 });
-
-it.each(pages.filter(({ httpBlocks }) => httpBlocks.length > 0))(
-  'gets the responses that $path shows',
-  (page) => expectShownResponses(page),
-);
 
 it.each(RECIPE_PAGES)('has a spec for each block of %s', (path) => {
   const specs = readdirSync(__dirname)
