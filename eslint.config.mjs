@@ -5,7 +5,17 @@ import globals from 'globals';
 import tseslint from 'typescript-eslint';
 
 // Each part of lib may import only from the parts before it.
-const parts = ['core', 'validation', 'legacy', 'batch', 'module', 'swagger', 'database'];
+const parts = [
+  'core',
+  'validation',
+  'legacy',
+  'batch',
+  'module',
+  'swagger',
+  'database',
+  'contract',
+  'infer',
+];
 const entryPoints = ['client', 'testing'];
 const forbid = (regex, message) => ({
   'no-restricted-imports': ['error', { patterns: [{ regex, message }] }],
@@ -74,9 +84,12 @@ export default defineConfig(
     ),
   },
   {
-    // An app that does not import this entry point must not load it.
+    // An app that does not import an entry point must not load it.
     files: ['lib/*.ts'],
-    rules: forbid('^\\./database/', 'The main entry point does not load the database code.'),
+    rules: forbid(
+      '^\\./(swagger|database|contract|infer)/',
+      'The main entry point loads no other.',
+    ),
   },
   {
     files: entryPoints.map((name) => `lib/${name}/**/*.ts`),

@@ -8,6 +8,7 @@ const entries = {
   index: '',
   swagger: 'swagger/',
   database: 'database/',
+  contract: 'contract/',
   client: 'client/',
   testing: 'testing/',
 };

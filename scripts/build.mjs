@@ -13,9 +13,10 @@ const FORMATS = [
 ];
 // The entry points of one group share their code. A front end gets none of the server's.
 const ENTRY_GROUPS = [
-  ['index', 'swagger/index', 'database/index'],
+  ['index', 'swagger/index', 'database/index', 'contract/index'],
   ['client/index'],
   ['testing/index'],
+  ['infer/index'],
 ];
 
 function compile() {
