@@ -8,7 +8,6 @@ import {
   lastNameOf,
   unwrap,
 } from './source/syntax.js';
-import { isAnything, settledTypesOf } from './source/type-tests.js';
 import type { ValueReader } from './throws/value-reader.js';
 import { type Closure, TOP_SCOPE, type Value } from './throws/value.js';
 
@@ -18,7 +17,7 @@ const RESULT: Value = { kind: 'marker' };
 
 /** Whether an interceptor may send something of another type than the handler's result. */
 export function changesResult(intercept: Closure, source: Source, values: ValueReader): boolean {
-  if (declaresSameType(intercept.node, source.checker)) return false;
+  if (declaresSameType(intercept.node)) return false;
   return (
     findAll(intercept.node.body, ts.isCallExpression)
       .filter((call) =>
@@ -37,17 +36,9 @@ export function changesResult(intercept: Closure, source: Source, values: ValueR
 }
 
 /** `intercept<T>(context, next: CallHandler<T>): Observable<T>` is the app's own word for it. */
-function declaresSameType(
-  { parameters: [, next], type }: FunctionNode,
-  checker: ts.TypeChecker,
-): boolean {
-  const given = next?.type && ts.isTypeReferenceNode(next.type) && next.type.typeArguments?.[0];
-  if (!given || !type) return false;
-  const handled = checker.getTypeFromTypeNode(given);
-  return (
-    !isAnything(handled) &&
-    settledTypesOf(checker, checker.getTypeFromTypeNode(type)).every((it) => it === handled)
-  );
+function declaresSameType({ parameters: [, next], type }: FunctionNode): boolean {
+  const handled = /^CallHandler<(?!any>|unknown>)(\w+)>$/.exec(next?.type?.getText() ?? '')?.[1];
+  return handled !== undefined && (type?.getText().includes(`Observable<${handled}>`) ?? false);
 }
 
 /** A function that gives back its argument, or that copies it key for key, keeps its shape. */

@@ -1,5 +1,5 @@
 // class-transformer 0.5: the decorators that decide what a class serializer sends.
-// Guarded by test/infer/serializers.spec.ts.
+// Guarded by test/infer/models.spec.ts.
 import type ts from 'typescript';
 import type { Serialization, SerializedMember } from '../../swagger/inferred/metadata.types.js';
 import type { ClassNode } from '../source/classes.js';

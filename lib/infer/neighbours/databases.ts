@@ -1,5 +1,5 @@
 // Drivers and ORMs: which of their methods run a query, and what a database may refuse it for.
-// Guarded by test/infer/databases.spec.ts and test/suites/infer.
+// Guarded by test/infer/models.spec.ts and test/suites/infer.
 import ts from 'typescript';
 import type { DatabaseFailure } from '../../swagger/inferred/metadata.types.js';
 

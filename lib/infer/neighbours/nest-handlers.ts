@@ -1,5 +1,5 @@
 // Nest 10 to 12, and this package: the decorators that make a method a route or an action.
-// Guarded by test/infer/handlers.spec.ts.
+// Guarded by test/infer/models.spec.ts.
 import ts from 'typescript';
 import type { InferredClass } from '../../swagger/inferred/metadata.types.js';
 import type { ClassNode } from '../source/classes.js';

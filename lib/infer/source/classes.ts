@@ -112,7 +112,8 @@ export function baseOf(node: ClassNode): ts.ExpressionWithTypeArguments | undefi
 }
 
 export function constructorOf({ members }: ClassNode): FunctionNode | undefined {
-  return members.filter(hasBody).find(({ kind }) => kind === ts.SyntaxKind.Constructor);
+  const found = members.find((it) => ts.isConstructorDeclaration(it) && it.body);
+  return found && hasBody(found) ? found : undefined;
 }
 
 /** The class of which `type` is an instance. */

@@ -1,4 +1,4 @@
-// What `Jsend` and `defineResponses` build. Guarded by test/infer/replies.spec.ts.
+// What `Jsend` and `defineResponses` build. Guarded by test/infer/exceptions.spec.ts.
 import type ts from 'typescript';
 import { kindOfStatus } from '../../core/http/status-codes.js';
 import { optionIn } from '../neighbours/exception-classes.js';

@@ -1,0 +1,47 @@
+import { APP_GUARD } from '@nestjs/core';
+import { PassportModule } from '@nestjs/passport';
+import {
+  EnhancersController,
+  JwtStrategy,
+  MaintenanceGuard,
+  RefreshStrategy,
+} from './apps/enhancers.js';
+import { inferApp } from './command.js';
+import { dataOf, itListsWhatIsSent, useInferredApp } from './inferred-app.js';
+
+const { metadata, stdout } = inferApp('enhancers');
+const running = useInferredApp('express', metadata, {
+  imports: [PassportModule.register({})],
+  controllers: [EnhancersController],
+  providers: [JwtStrategy, RefreshStrategy, { provide: APP_GUARD, useClass: MaintenanceGuard }],
+});
+
+itListsWhatIsSent(running, {
+  '/open': ['423 423'],
+  '/owner': ['403 403', '423 423'],
+  '/paid': ['402 402', '423 423'],
+  '/bare-passport': ['401 401', '410 410', '423 423'],
+  '/own-passport': ['401 401', '410 410', '423 423'],
+  '/optional-passport': ['423 423'],
+  '/once': ['409 409', '423 423'],
+  '/pipes': ['406 406', '423 423'],
+  '/parsed': ['400 400', '423 423'],
+  '/tenant': ['400 400', '423 423'],
+});
+
+it.each([
+  ['/wrapped', 'any'],
+  ['/renamed', 'any'],
+  ['/copied', '{ id: number }'],
+  ['/cloned', '{ id: number }'],
+])('types %s as %s, by what its interceptor does', async (path, type) => {
+  await running.http.get(path).expect(200);
+  expect(dataOf(running.document, path)).toBe(type);
+});
+
+it('reports the interceptors that cost a type', () => {
+  expect(stdout.match(/\w+(?= may change results)/g)).toEqual([
+    'WrappingInterceptor',
+    'RenamingInterceptor',
+  ]);
+});
