@@ -82,6 +82,15 @@ export function askMapException(
   return undefined;
 }
 
+/** Under this key, a `databaseFails` function has the exception that it maps each violation to. */
+export const DATABASE_EXAMPLE = Symbol.for('nestjs-jsend:database-example');
+
+type DatabaseExample = (violation: string) => Error | undefined;
+
+export function databaseExampleOf(mapException: object): DatabaseExample | undefined {
+  return (mapException as { [DATABASE_EXAMPLE]?: DatabaseExample })[DATABASE_EXAMPLE];
+}
+
 export function tellOnError(settings: Settings, exception: unknown, context: ErrorContext): void {
   tell('onError', () => settings.onError?.(reportable(exception), context));
 }

@@ -1,10 +1,11 @@
 import { JsendFailException } from '../core/exceptions/jsend.exception.js';
+import { DATABASE_EXAMPLE } from '../core/hooks.js';
 import { aName, checkOptions, type OptionRules, rule } from '../core/support/option-rules.js';
 import { isRecord } from '../core/support/values.js';
 import { JsendFieldException } from '../validation/field.exception.js';
 import { fieldsOf } from './fields.js';
 import { violationIn } from './unwrap.js';
-import type { ViolationKind } from './violation.js';
+import type { Violation, ViolationKind } from './violation.js';
 
 /** Options of `databaseFails`. */
 export interface DatabaseFailsOptions {
@@ -74,13 +75,19 @@ export function databaseFails(
   // In a Map, a column named "constructor" finds nothing of Object's.
   const fieldByName = new Map(Object.entries(options.fields ?? {}));
 
-  return (exception) => {
-    const violation = violationIn(exception);
-    if (!violation) return undefined;
+  const failOf = (violation: Violation, cause?: unknown): Error => {
     const { fieldMessage, ...failure } = FAILURES[violation.kind];
-    const failOptions = { ...failure, cause: exception };
+    const failOptions = { ...failure, cause };
     if (!fieldMessage) return new JsendFailException(failure.message, failOptions);
     const entries = fieldsOf(violation, fieldByName).map((field) => [field, fieldMessage] as const);
     return new JsendFieldException(Object.fromEntries(entries), failOptions);
   };
+  // The module binds an arrow function to its options, and a bound copy would lack the example.
+  function mapException(exception: unknown): Error | undefined {
+    const violation = violationIn(exception);
+    return violation && failOf(violation, exception);
+  }
+  const example = (kind: ViolationKind): Error | undefined =>
+    Object.hasOwn(FAILURES, kind) ? failOf({ kind, columns: ['field'] }) : undefined;
+  return Object.defineProperty(mapException, DATABASE_EXAMPLE, { value: example });
 }

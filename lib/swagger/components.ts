@@ -23,16 +23,14 @@ export class Components {
     return referenceTo(name);
   }
 
-  /**
-   * Like `add`, but a schema whose name is taken gets `otherName`. The numbered name stays as a
-   * deprecated copy, for programs that were generated with it.
-   */
+  /** Like `add`, but a schema whose name is taken gets `otherName`. */
   addOrRename(wantedName: string, otherName: string, schema: Schema): Schema {
-    const taken = Object.hasOwn(this.schemas, wantedName) && this.named(wantedName);
-    if (!taken || JSON.stringify(taken) === JSON.stringify(schema))
-      return this.add(wantedName, schema);
-    this.add(wantedName, { ...schema, deprecated: true });
-    return this.add(otherName, schema);
+    return this.add(this.isTaken(wantedName, schema) ? otherName : wantedName, schema);
+  }
+
+  /** Keeps the numbered name of a renamed schema, for programs that were generated with it. */
+  addDeprecatedCopy(wantedName: string, schema: Schema): void {
+    if (this.isTaken(wantedName, schema)) this.add(wantedName, { ...schema, deprecated: true });
   }
 
   /** Reserves a name before its schema is known, so that the schema can refer to itself. */
@@ -58,6 +56,10 @@ export class Components {
     return schema;
   }
 
+  has(name: string): boolean {
+    return Object.hasOwn(this.schemas, name);
+  }
+
   named(name: string): Schema {
     return this.schemas[name] ?? {};
   }
@@ -76,6 +78,10 @@ export class Components {
   ): Part {
     const shared = part.$ref && this.document.components?.[kind]?.[nameOf(part.$ref)];
     return shared ? (structuredClone(shared) as Part) : part;
+  }
+
+  private isTaken(name: string, schema: Schema): boolean {
+    return this.has(name) && JSON.stringify(this.named(name)) !== JSON.stringify(schema);
   }
 
   private freeName(wantedName: string, canShare: (taken: Schema) => boolean): string {

@@ -17,59 +17,91 @@ import type { Schema } from './openapi.types.js';
 import { sampleValue } from './sample-value.js';
 import { fieldMapSchema } from './validation-failure.js';
 
-/** One failure given to `@ApiFail`, as it is sent. */
+/** One failure, from `@ApiFail` or from the metadata, as it is sent. */
 export interface DeclaredFailure {
   /** A label for the example. */
   readonly name: string;
   readonly status: JsendStatus;
   readonly statusCode: number;
-  readonly code: JsendCode;
-  /** The schema of `data`, if the exception's class declares one. */
+  /** Absent for a computed code. */
+  readonly code: JsendCode | undefined;
+  /** The schema of `data`, if it is known. */
   readonly data: Schema | undefined;
   readonly example: unknown;
+  readonly isInferred?: boolean;
 }
 
-/**
- * Describes the `@ApiFail` failures of a route or an action, by the exception filter's own rules.
- */
-export function declaredFailures(
+/** The failures of a route or an action: those of `@ApiFail`, and then those `found` by `infer`. */
+export function failuresOf(
   { controller, handler }: Endpoint,
   context: RewriteContext,
+  found: readonly DeclaredFailure[] = [],
 ): DeclaredFailure[] {
-  const { settings } = context;
-  const names = new Set<string>();
-  return [...new Set([controller, handler].flatMap(failuresOn))].map((failure) => {
-    const { name, reply, data } = isReply(failure)
-      ? { name: String(failure.code ?? failure.message ?? failure.status), reply: failure }
-      : describeException(failure, context);
-    const statusCode = statusOf(reply, settings.failStatus);
-    const example = render(reply, statusCode, settings);
-    const code = example.code ?? reply.code ?? statusCode;
+  const isSame = (a: DeclaredFailure, b: DeclaredFailure): boolean =>
+    a.name === b.name && a.statusCode === b.statusCode && a.code === b.code;
+  // Where both describe one failure, the declared type wins, and no type yields to the inferred.
+  const declared = [...new Set([controller, handler].flatMap(failuresOn))]
+    .map((failure) => describeDeclared(failure, context))
+    .filter((own) => own.data ?? !found.some((it) => isSame(own, it)));
+  const added = found.filter((it) => !declared.some((own) => isSame(own, it)));
+
+  const codes = new Map<string, JsendCode | undefined>();
+  return [...declared, ...added].map((failure) => {
     // Two instances of a class share a name, and after bundling two classes may too.
-    const label = names.has(name) ? `${name} (${code})` : name;
-    names.add(name);
-    return { name: label, status: reply.status, statusCode, code, data, example };
+    const { name, code, isInferred } = failure;
+    const isTaken = codes.has(name) && !(isInferred && codes.get(name) === code);
+    if (!codes.has(name)) codes.set(name, code);
+    return isTaken ? { ...failure, name: `${name} (${code ?? 'any code'})` } : failure;
   });
 }
 
-function describeException(
-  failure: Exclude<Failure, ReplyFields>,
-  context: RewriteContext,
-): { name: string; reply: ReplyFields; data?: Schema } {
-  const { settings, scanner, components } = context;
-  const isClass = typeof failure === 'function';
-  const type = isClass ? failure : (failure.constructor as Type);
-  const exception = isClass ? instanceOf(type) : failure;
-  const { name } = type;
-  const mapped = mappedException(exception, settings);
+export function describeReply(
+  name: string,
+  reply: ReplyFields,
+  data: Schema | undefined,
+  { settings }: RewriteContext,
+): DeclaredFailure {
+  const statusCode = statusOf(reply, settings.failStatus);
+  const example = render(reply, statusCode, settings);
+  const code = example.code ?? reply.code ?? statusCode;
+  return { name, status: reply.status, statusCode, code, data, example };
+}
+
+/** The reply that the exception filter sends for an exception. */
+export function replyToException(
+  exception: object,
+  { settings }: RewriteContext,
+  mayMap = true,
+): { reply: ReplyFields; isMapped: boolean } {
+  const mapped = mayMap ? mappedException(exception, settings) : undefined;
   // `translate` is left out, because it may need a request.
   const wording = { messages: settings.validation?.messages };
   const reply = exceptionReply(mapped ?? exception, {
     ...settings,
     formatFields: (fields) => formatFields(fields, wording),
   });
+  return { reply, isMapped: mapped !== undefined };
+}
+
+function describeDeclared(failure: Failure, context: RewriteContext): DeclaredFailure {
+  const { name, reply, data } = isReply(failure)
+    ? { name: String(failure.code ?? failure.message ?? failure.status), reply: failure }
+    : describeException(failure, context);
+  return describeReply(name, reply, data, context);
+}
+
+function describeException(
+  failure: Exclude<Failure, ReplyFields>,
+  context: RewriteContext,
+): { name: string; reply: ReplyFields; data?: Schema } {
+  const { scanner, components } = context;
+  const isClass = typeof failure === 'function';
+  const type = isClass ? failure : (failure.constructor as Type);
+  const exception = isClass ? instanceOf(type) : failure;
+  const { name } = type;
+  const { reply, isMapped } = replyToException(exception, context);
   if (isFieldMapReply(reply)) return { name, reply, data: fieldMapSchema(context) };
-  if (mapped) return { name, reply };
+  if (isMapped) return { name, reply };
 
   const data = scanner.property(type, 'data');
   // An instance made without arguments has no data, so the example would show its message instead.
@@ -90,7 +122,7 @@ function mappedException(exception: object, { mapException }: AppSettings): obje
   return undefined;
 }
 
-function isFieldMapReply({ optional }: ReplyFields): boolean {
+export function isFieldMapReply({ optional }: ReplyFields): boolean {
   return isRecord(optional) && optional.fieldMap === true;
 }
 

@@ -2,6 +2,7 @@ import { STATUS_CODES } from 'node:http';
 import { type EnvelopeFormat, VALIDATION_MESSAGE } from '../core/render.js';
 import type { JsendCode, JsendStatus } from '../core/wire.js';
 import { type Components, constant, eitherOf, objectSchema, pascalCase } from './components.js';
+import { isNull } from './inferred/unions.js';
 import type { Schema } from './openapi.types.js';
 import { nameOf } from './schema-walk.js';
 
@@ -24,9 +25,8 @@ export class EnvelopeSchemas {
   }
 
   /** A reference to the envelope of one failure, which a client tells from others by its code. */
-  withCode(status: JsendStatus, code: JsendCode, data?: Schema): Schema {
-    const isFieldMap = data?.$ref !== undefined && nameOf(data.$ref).startsWith('JsendFieldMap');
-    const envelope = this.build(status, data, isFieldMap ? this.fieldMapKey() : {});
+  withCode(status: JsendStatus, code: JsendCode, data?: Schema, isReleased = true): Schema {
+    const envelope = this.build(status, data, this.keysBeside(data));
     // A strict fail has no code.
     if (!envelope.properties?.code && !data) return this.reference(status);
     if (envelope.properties?.code) envelope.properties.code = constant(code);
@@ -35,7 +35,16 @@ export class EnvelopeSchemas {
     // 'LOCKED' and 423 get the same name, as do two failures that differ only in their data.
     const dataName = data && nameOfData(data);
     const detail = `${typeof code === 'number' ? code : 'Code'}${dataName ? `With${dataName}` : ''}`;
+    if (isReleased) this.components.addDeprecatedCopy(name + suffix, envelope);
     return this.components.addOrRename(name + suffix, name + detail + suffix, envelope);
+  }
+
+  /** A reference to the envelope of what the metadata says is thrown. A computed code is absent. */
+  ofInferred(status: JsendStatus, code: JsendCode | undefined, data?: Schema): Schema {
+    if (status !== 'success' && code !== undefined) return this.withCode(status, code, data, false);
+    if (!data) return this.reference(status);
+    const name = (nameOfData(data) ?? 'Thrown') + pascalCase(this.sentAs(status));
+    return this.components.add(name, this.build(status, data, this.keysBeside(data)));
   }
 
   /** A reference to the envelope of a pipe's failure, which is known by its message. */
@@ -75,6 +84,11 @@ export class EnvelopeSchemas {
     return strict ? { ...schema, additionalProperties: false } : schema;
   }
 
+  private keysBeside(data: Schema | undefined): Keys {
+    const isFieldMap = data?.$ref !== undefined && nameOf(data.$ref).startsWith('JsendFieldMap');
+    return isFieldMap ? this.fieldMapKey() : {};
+  }
+
   private fieldMapKey(): Keys {
     return this.format.strict ? {} : { fieldMap: { type: 'boolean' } };
   }
@@ -91,7 +105,9 @@ function nameOfCode(code: JsendCode): string {
 }
 
 /** A name such as `PostList`, where the schema is simple enough to have one. */
-export function nameOfData({ $ref, type, items, ...rest }: Schema): string | undefined {
+export function nameOfData(data: Schema): string | undefined {
+  if (isNull(data)) return 'Null';
+  const { $ref, type, items, ...rest } = data;
   if (Object.keys(rest).length > 0) return undefined;
   if ($ref) return nameOf($ref);
   if (type !== 'array') return typeof type === 'string' ? pascalCase(type) : undefined;

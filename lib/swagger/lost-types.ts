@@ -1,5 +1,6 @@
 import { logWarning } from '../core/log.js';
 import type { Endpoint } from './endpoint.js';
+import { RUN_INFER } from './inferred/check-metadata.js';
 import { declaresUntypedSuccess } from './nestjs-swagger.js';
 
 /** A route's or an action's method. */
@@ -24,7 +25,8 @@ export function warnOfLostTypes(handlers: readonly HandlerSource[]): void {
   logWarning(
     `The OpenAPI document has no type for the result of ${[...new Set(names)].join(', ')}. ` +
       "Swagger's CLI plugin cannot see into a returned reply, such as Jsend.success(data). " +
-      'Return the data itself under @Respond and throw failures, or declare the type with @ApiOkResponse.',
+      `${RUN_INFER} and give withJsend its metadata. ` +
+      'Or return the data itself under @Respond and throw failures, or declare the type with @ApiOkResponse.',
   );
 }
 

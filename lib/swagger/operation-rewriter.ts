@@ -1,7 +1,7 @@
 import { StreamableFile } from '@nestjs/common';
 import { getSchemaPath } from '@nestjs/swagger';
 import { isJsonType } from '../core/http/messages.js';
-import { isBodiless, kindOfStatus } from '../core/http/status-codes.js';
+import { isBodiless } from '../core/http/status-codes.js';
 import { declaredContentTypeOf, returnTypeOf } from '../core/nest/metadata.js';
 import { render } from '../core/render.js';
 import {
@@ -12,18 +12,23 @@ import {
 } from '../core/replies/reply-fields.js';
 import type { RoutePlan } from '../core/routes/route-plan.js';
 import type { Route } from '../core/routes/route-table.js';
+import type { JsendStatus } from '../core/wire.js';
 import { pascalCase } from './components.js';
 import type { RewriteContext } from './context.js';
-import { declaredFailures } from './declared-failures.js';
 import { nameOfData } from './envelope-schemas.js';
+import { FailureResponses } from './failure-responses.js';
+import type { InferredEndpoint } from './inferred/inference.js';
+import type { Success } from './inferred/results.js';
 import {
   JSON_MEDIA_TYPE,
   type MediaType,
   type Operation,
   type ResponseObject,
+  type Schema,
 } from './openapi.types.js';
 import { ResponseSet } from './response-set.js';
-import { validationFailure } from './validation-failure.js';
+
+const FILE: ResponseObject['content'] = { '*/*': { schema: { type: 'string', format: 'binary' } } };
 
 /** Rewrites the responses of one operation to what the interceptor and the filter send. */
 export class OperationRewriter {
@@ -34,6 +39,7 @@ export class OperationRewriter {
     private readonly route: Route,
     private readonly plan: RoutePlan,
     private readonly context: RewriteContext,
+    private readonly inferred: InferredEndpoint | undefined,
   ) {
     this.responses = new ResponseSet(context.settings.alwaysOk);
   }
@@ -44,20 +50,104 @@ export class OperationRewriter {
     if (!Object.keys(declared).some((status) => /^[123]|default/.test(status))) {
       declared[this.plan.presetStatus] ??= { description: '' };
     }
-    for (const [status, response] of Object.entries(declared)) this.addDeclared(status, response);
-    this.addFailures();
+    const untyped = new Map<string, ResponseObject>();
+    const settled = new Set<string>();
+    for (const [status, response] of Object.entries(declared)) {
+      if (this.isUntyped(status, response)) untyped.set(status, response);
+      else settled.add(this.addDeclared(status, response));
+    }
+    if (this.inferred?.successes) this.addInferred(this.inferred.successes, untyped, settled);
+    new FailureResponses(this.responses, this.operation, this.route, this.context).add(
+      this.inferred,
+    );
     this.operation.responses = this.responses.toJSON();
   }
 
-  private addDeclared(status: string, declared: ResponseObject): void {
-    const { components, envelopes, models, settings } = this.context;
+  /** Whether this is a success that takes its type from the metadata. */
+  private isUntyped(status: string, declared: ResponseObject): boolean {
+    if (!this.inferred?.successes || !/^2|default/.test(status)) return false;
+    const response = this.context.components.inline('responses', declared);
+    const statusCode = this.statusCodeOf(status);
+    if (statusCode >= 400 || this.isLeftAlone(statusCode, response)) return false;
+    return !this.inferred.isTyped(response.content?.[JSON_MEDIA_TYPE]?.schema);
+  }
+
+  private statusCodeOf(status: string): number {
+    return status === 'default' ? this.plan.presetStatus : Number(status.replace(/X/gi, '0'));
+  }
+
+  /** Adds the inferred successes, except under the status codes that are `settled`. */
+  private addInferred(
+    successes: readonly Success[],
+    untyped: ReadonlyMap<string, ResponseObject>,
+    settled: ReadonlySet<string>,
+  ): void {
+    const preset = String(this.plan.presetStatus);
+    const statuses = new Set(successes.map(({ status }) => status));
+    // What is said of the usual response goes with the result, wherever that is sent.
+    const usual = untyped.get('default') ?? untyped.get(preset);
+    const usualStatus = statuses.has(preset) ? preset : [...statuses][0];
+    for (const status of statuses) {
+      if (settled.has(status)) continue;
+      const response = untyped.get(status) ?? (status === usualStatus ? usual : undefined);
+      this.addSuccesses(
+        status,
+        successes.filter((it) => it.status === status),
+        response,
+      );
+    }
+    // The handler may set any other declared status code at run time.
+    for (const [status, response] of untyped) {
+      if (statuses.has(status) || status === preset || status === 'default') continue;
+      if (successes.length > 0) this.addSuccesses(status, successes, response);
+      else this.addDeclared(status, response);
+    }
+  }
+
+  private addSuccesses(
+    status: string,
+    successes: readonly Success[],
+    declared: ResponseObject = { description: '' },
+  ): void {
+    const statusCode = this.statusCodeOf(status);
+    const { content, ...response } = this.context.components.inline('responses', declared);
+    const { [JSON_MEDIA_TYPE]: media, ...others } = content ?? {};
+    const isWrapped = ({ data, isReply }: Success): boolean =>
+      data !== undefined && (isReply ? !isBodiless(statusCode) : !this.isLeftAlone(statusCode, {}));
+    const wrapped = successes.filter(isWrapped);
+    const hasOthers = Object.keys(others).length > 0;
+    if (wrapped.length === 0) {
+      const kept = hasOthers && !isBodiless(statusCode) ? others : undefined;
+      return this.responses.keep(status, { ...response, content: kept });
+    }
+
+    const entry = wrapped.some((it) => !it.isReply) ? this.plan.entry : undefined;
+    const description = response.description || entry?.message;
+    const files = wrapped.length < successes.length && !hasOthers ? FILE : others;
+    this.responses.add(
+      status,
+      this.envelope('success', this.inferred?.dataOf(wrapped)),
+      { ...response, description, content: files },
+      this.wrapExamples(media, entry ?? { status: 'success' }, statusCode),
+    );
+  }
+
+  /** `named` is the schema that the envelope is named after. */
+  private envelope(status: JsendStatus, data: Schema | undefined, named = data): Schema {
+    const name = named && (nameOfData(named) ?? pascalCase(this.operation.operationId ?? 'Jsend'));
+    return this.context.envelopes.reference(status, data, name);
+  }
+
+  /** Returns the status code that the response describes. */
+  private addDeclared(status: string, declared: ResponseObject): string {
+    const { components, models, settings } = this.context;
     const response = components.inline('responses', declared);
     const media = response.content?.[JSON_MEDIA_TYPE];
-    const declaredCode =
-      status === 'default' ? this.plan.presetStatus : Number(status.replace(/X/gi, '0'));
+    const declaredCode = this.statusCodeOf(status);
     const isFailure = declaredCode >= 400;
     if (Number.isNaN(declaredCode) || (!isFailure && this.isLeftAlone(declaredCode, response))) {
-      return this.responses.keep(status, declared);
+      this.responses.keep(status, declared);
+      return String(declaredCode);
     }
 
     const { entry, presetStatus, hasHttpCode } = this.plan;
@@ -72,15 +162,14 @@ export class OperationRewriter {
         ? (entry.statusCode ?? declaredCode)
         : statusOf(reply, settings.failStatus);
     const sentStatus = ownCode === declaredCode ? status : String(ownCode);
-    if (isBodiless(ownCode))
-      return this.responses.keep(sentStatus, { ...response, content: undefined });
+    if (isBodiless(ownCode)) {
+      this.responses.keep(sentStatus, { ...response, content: undefined });
+      return String(ownCode);
+    }
 
     const data = media?.schema;
-    const schema = envelopes.reference(
-      reply.status,
-      data && !isFailure ? models.asSent(data, this.route) : data,
-      data && (nameOfData(data) ?? pascalCase(this.operation.operationId ?? 'Jsend')),
-    );
+    const sent = data && !isFailure ? models.asSent(data, this.route) : data;
+    const schema = this.envelope(reply.status, sent, data);
     const description = response.description || (reply === entry ? entry.message : undefined);
     this.responses.add(
       sentStatus,
@@ -88,8 +177,9 @@ export class OperationRewriter {
       { ...response, description },
       this.wrapExamples(media, reply, ownCode),
     );
-    if (isResult && !media?.schema && !hasHttpCode && entry?.statusCode === undefined)
-      this.addVoid();
+    const mayBeVoid = isResult && !data && !hasHttpCode && entry?.statusCode === undefined;
+    if (mayBeVoid && !this.inferred) this.addVoid();
+    return String(ownCode);
   }
 
   /** A route with no declared type may return nothing. */
@@ -100,30 +190,6 @@ export class OperationRewriter {
     const response = { description: 'No result' };
     if (isBodiless(settings.voidStatus)) this.responses.keep(status, response);
     else this.responses.add(status, envelopes.reference('success'), response);
-  }
-
-  private addFailures(): void {
-    const { envelopes, settings, hasDefaultResponse } = this.context;
-    for (const failure of declaredFailures(this.route, this.context)) {
-      const { name, status, statusCode, code, data, example } = failure;
-      const examples = { [name]: { value: example } };
-      const add = this.responses.add.bind(this.responses, String(statusCode));
-      add(envelopes.withCode(status, code, data), {}, { examples });
-      // Nest's own exceptions may share the status code. Under the default status code of a fail or
-      // an error, the body may have any `code`.
-      const kind = kindOfStatus(Math.max(statusCode, 400));
-      if (statusCode === settings.failStatus || statusCode === 500) add(envelopes.reference(kind));
-      else add(envelopes.withCode(kind, statusCode));
-    }
-    const [fail, error] = [envelopes.reference('fail'), envelopes.reference('error')];
-    const refusalStatus = settings.validation?.errorHttpStatusCode ?? settings.failStatus;
-    const invalid = validationFailure(this.route, this.operation, refusalStatus, this.context);
-    if (invalid) this.responses.add(String(refusalStatus), invalid.schema, {}, invalid.media);
-    this.responses.add(String(refusalStatus), fail);
-    this.responses.add('500', error);
-    if (!hasDefaultResponse) return;
-    this.responses.add('default', fail);
-    this.responses.add('default', error);
   }
 
   /** Whether the interceptor leaves this response unwrapped, as far as the declarations show. */

@@ -21,6 +21,11 @@ export class ResponseSet {
     this.responses[status] = { ...response, ...content };
   }
 
+  /** Lists a status code that has no body. */
+  keepEmpty(status: string): void {
+    this.responses[status] ??= { description: describe(status) };
+  }
+
   /** Adds an envelope, with whatever else `response` and `media` say of it. */
   add(
     realStatus: string,
@@ -47,12 +52,17 @@ export class ResponseSet {
     };
   }
 
+  statuses(): string[] {
+    return Object.keys(this.responses);
+  }
+
   toJSON(): Record<string, ResponseObject> {
     return this.responses;
   }
 }
 
 function describe(status: string): string {
+  if (status === '2XX') return 'Any other success';
   return /^\d+$/.test(status) ? statusText(Number(status)) : 'Any other failure';
 }
 

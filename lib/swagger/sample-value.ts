@@ -14,7 +14,11 @@ const TEXT_BY_FORMAT: Record<string, string | undefined> = {
 };
 
 /** A small value for a schema: its own example if it has one. A `pattern` is not followed. */
-export function sampleValue(given: Schema, components: Components, depth = 0): unknown {
+export function sampleValue(
+  given: Schema,
+  components: Pick<Components, 'resolve'>,
+  depth = 0,
+): unknown {
   const schema = { ...components.resolve(given), ...given };
   const own = [
     schema.example,

@@ -1,7 +1,9 @@
+import type { ArgumentMetadata } from '@nestjs/common';
 import { attachedReplyOf } from '../core/exceptions/jsend.exception.js';
 import { render } from '../core/render.js';
 import type { ReplyFields } from '../core/replies/reply-fields.js';
 import type { Route } from '../core/routes/route-table.js';
+import type { Checker } from '../validation/checker.js';
 import { isDtoCandidate } from '../validation/dto.js';
 import { type FieldMap, toFieldMap } from '../validation/field-map.js';
 import { checkerOf } from '../validation/jsend-validation.pipe.js';
@@ -15,28 +17,29 @@ import { JSON_MEDIA_TYPE, type MediaType, type Operation, type Schema } from './
 const MESSAGE: Schema = { type: 'string' };
 const MESSAGES = { all: { type: 'array', items: MESSAGE }, first: MESSAGE };
 
-/** Describes how `JsendValidationPipe` refuses a route's input, if that pipe checks any input. */
+/** Whether `JsendValidationPipe` checks any input of a route, and refuses it with a field map. */
+export function isValidated(route: Route, { settings, config }: RewriteContext): boolean {
+  if (settings.validation?.exceptionFactory) return false;
+  return inputsOf(route).some(({ metadata, ownPipes }) =>
+    [...config.getGlobalPipes(), ...ownPipes]
+      .map(checkerOf)
+      .some((checker) => checker && checksInput(checker, metadata)),
+  );
+}
+
+export function checksInput(checker: Checker, input: ArgumentMetadata): boolean {
+  return (
+    Boolean(checker.itemsOf(input) ?? parameterSchemaOf(input)) || isDtoCandidate(input.metatype)
+  );
+}
+
+/** Describes how `JsendValidationPipe` refuses an operation's input. */
 export function validationFailure(
-  route: Route,
   operation: Operation,
   statusCode: number,
   context: RewriteContext,
-): { schema: Schema; media: MediaType } | undefined {
-  const { settings, config, components, envelopes } = context;
-  const { validation } = settings;
-  const isChecked = inputsOf(route).some(({ metadata, ownPipes }) =>
-    [...config.getGlobalPipes(), ...ownPipes]
-      .map(checkerOf)
-      .some(
-        (checker) =>
-          checker &&
-          (checker.itemsOf(metadata) ||
-            parameterSchemaOf(metadata) ||
-            isDtoCandidate(metadata.metatype)),
-      ),
-  );
-  if (!isChecked || validation?.exceptionFactory) return undefined;
-
+): { schema: Schema; media: MediaType } {
+  const { settings, components, envelopes } = context;
   const refusal = new ValidationException(
     exampleFields(firstField(operation, components), context),
   );

@@ -7,15 +7,17 @@ import { hasJsendInterceptor } from '../core/routes/route-interceptors.js';
 import { planRoute, type RoutePlan } from '../core/routes/route-plan.js';
 import type { Routes } from '../core/routes/routes.js';
 import { RuntimeRef } from '../core/runtime.js';
-import { aBoolean, checkOptions } from '../core/support/option-rules.js';
+import { aBoolean, anything, checkOptions } from '../core/support/option-rules.js';
 import { isRecord } from '../core/support/values.js';
 import { TypeCompiler } from '../validation/type-check/compiler.js';
 import { describeBatch } from './actions/batch-operation.js';
-import { publishedActions } from './actions/published-actions.js';
+import { publishAction, visibleActions } from './actions/published-actions.js';
 import type { RouteOperation } from './actions/route-arguments.js';
 import { Components } from './components.js';
 import type { RewriteContext } from './context.js';
 import { EnvelopeSchemas } from './envelope-schemas.js';
+import { checkMetadata } from './inferred/check-metadata.js';
+import { Inference } from './inferred/inference.js';
 import { warnOfLostTypes } from './lost-types.js';
 import { WireModels } from './models/wire-models.js';
 import type { Document } from './openapi.types.js';
@@ -33,6 +35,11 @@ export interface WithJsendOptions {
    * success.
    */
   defaultResponse?: boolean;
+  /**
+   * The default export of the file that `nestjs-jsend infer` writes. It gives each route and action
+   * its result and its failures, with no decorator.
+   */
+  metadata?: object;
 }
 
 interface PlannedOperation extends RouteOperation {
@@ -50,10 +57,13 @@ export function withJsend(
   app: INestApplication,
   options: WithJsendOptions = {},
 ): OpenAPIObject {
-  checkOptions('withJsend', options, { defaultResponse: aBoolean });
+  checkOptions('withJsend', options, { defaultResponse: aBoolean, metadata: anything });
   const { settings, routes } = new RuntimeRef<AppSettings>(app, 'withJsend').get();
   const copy = JSON.parse(JSON.stringify(document)) as Document;
   const context = createContext(copy, app, settings, options);
+  const { metadata } = options;
+  const inference =
+    metadata === undefined ? undefined : new Inference(checkMetadata(metadata), context);
 
   const { actions } = discoverActions(app.get(ModulesContainer), routes.list());
   // Start-up has not checked the type definitions yet, so compiling them throws the same errors
@@ -67,8 +77,14 @@ export function withJsend(
   );
   const isBatch = ({ plan }: PlannedOperation): boolean => plan.body === 'custom';
   // This must precede the rewrite, while the routes' operations still describe unwrapped results.
-  const published = wrapped.some(isBatch) ? publishedActions(actions, operations, context) : [];
-  warnOfLostTypes([...wrapped.map(({ route }) => route), ...published.map(({ source }) => source)]);
+  const visible = wrapped.some(isBatch) ? visibleActions(actions, operations, context) : [];
+  const handlers = [
+    ...wrapped.filter((it) => !isBatch(it)).map(({ route }) => route),
+    ...visible.map(({ source }) => source),
+  ];
+  inference?.prepare(handlers);
+  warnOfLostTypes(handlers.filter((handler) => !inference?.knows(handler)));
+  const published = visible.map((action) => publishAction(action, context, inference));
 
   for (const planned of wrapped) {
     const { operation, route, plan } = planned;
@@ -79,7 +95,7 @@ export function withJsend(
       }
       describeBatch(operation, published, copy, context);
     }
-    new OperationRewriter(operation, route, plan, context).rewrite();
+    new OperationRewriter(operation, route, plan, context, inference?.of(route, plan)).rewrite();
     operation[REWRITTEN] = true;
   }
   return JSON.parse(JSON.stringify(copy)) as OpenAPIObject;
