@@ -7,7 +7,13 @@ import {
   RefreshStrategy,
 } from './apps/enhancers.js';
 import { inferApp } from './command.js';
-import { dataOf, itListsWhatIsSent, useInferredApp } from './inferred-app.js';
+import {
+  dataOf,
+  itListsWhatIsSent,
+  listedFailures,
+  sentFailures,
+  useInferredApp,
+} from './inferred-app.js';
 
 const { metadata, stdout } = inferApp('enhancers');
 const running = useInferredApp('express', metadata, {
@@ -19,7 +25,6 @@ const running = useInferredApp('express', metadata, {
 itListsWhatIsSent(running, {
   '/open': ['423 423'],
   '/owner': ['403 403', '423 423'],
-  '/paid': ['402 402', '423 423'],
   '/bare-passport': ['401 401', '410 410', '423 423'],
   '/own-passport': ['401 401', '410 410', '423 423'],
   '/optional-passport': ['423 423'],
@@ -27,6 +32,13 @@ itListsWhatIsSent(running, {
   '/pipes': ['406 406', '423 423'],
   '/parsed': ['400 400', '423 423'],
   '/tenant': ['400 400', '423 423'],
+});
+
+it('lists what the guard of a mixin throws, and leaves room for more', async () => {
+  expect(await sentFailures(running, '/paid')).toEqual(['402 402', '423 423']);
+  expect(listedFailures(running.document, '/paid')).toEqual(
+    expect.arrayContaining(['402 402', '402 *']),
+  );
 });
 
 it.each([

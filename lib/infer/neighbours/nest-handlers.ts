@@ -14,7 +14,7 @@ const ROUTES =
 export interface Handler {
   readonly name: string;
   /** With the type arguments that the class gives to the class from which it inherits the method. */
-  readonly returnType: ts.Type;
+  readonly signature: ts.Signature;
 }
 
 export function handlersOf(node: ClassNode, source: Source): Handler[] {
@@ -31,7 +31,7 @@ export function handlersOf(node: ClassNode, source: Source): Handler[] {
     const [only, ...overloads] = checker.getTypeOfSymbol(property).getCallSignatures();
     // The overloads of a method say less than its implementation.
     const signature = overloads.length > 0 ? checker.getSignatureFromDeclaration(method) : only;
-    return signature ? [{ name: property.name, returnType: signature.getReturnType() }] : [];
+    return signature ? [{ name: property.name, signature }] : [];
   });
 }
 

@@ -51,6 +51,7 @@ export class TypeReader {
   read(types: readonly ts.Type[], place: ts.Node): Schema {
     this.properties = 0;
     this.place = place;
+    this.open.clear();
     const schema = this.eitherOf(types);
     for (let next = this.waiting.shift(); next; next = this.waiting.shift()) this.define(next);
     return schema;
