@@ -20,6 +20,11 @@ import { Scheduler } from './schedule/scheduler.js';
 import type { AppRuntime, BatchSettings } from './settings.js';
 import type { BatchItem } from './wire.js';
 
+export interface ObservedRuntime extends AppRuntime {
+  /** Set by `watchContract`. It is told of each item that is sent, and must not throw. */
+  observeCall?: (ended: EndedCall) => void;
+}
+
 /**
  * Runs a batch, for the batch route and for `ActionDispatcher`. `parseBatch` reads the body,
  * `schedule/` starts the calls, and `response/` writes their items.
@@ -29,7 +34,7 @@ export class BatchExecutor {
   constructor(
     private readonly registry: ActionRegistry,
     private readonly running: RunningBatches,
-    @Inject(RUNTIME) private readonly runtime: AppRuntime,
+    @Inject(RUNTIME) private readonly runtime: ObservedRuntime,
   ) {}
 
   /** Writes one item for each call to `writer`. Rejects only if the whole batch is refused. */
@@ -59,6 +64,7 @@ export class BatchExecutor {
     const send = (ended: EndedCall): void => {
       headers?.add(ended.call, ended.outcome);
       writer.put(ended.call.index, ended.outcome.item.json);
+      this.runtime.observeCall?.(ended);
       if (settings.batch.onItem) tell('batch.onItem', () => callOnItem(settings.batch, ended));
     };
     try {

@@ -1,1 +1,1 @@
-export {};
+export { watchContract } from './watch-contract.js';

@@ -38,13 +38,14 @@ export class GlobalEnhancers {
    * guard.
    */
   addFirstGuard(others: readonly BeforeGuards[]): void {
-    const { routes, optOuts } = this.runtime;
+    const { routes, optOuts, observer } = this.runtime;
     // An opted-out route's guards may throw before the interceptor has noted the request.
     const noteOptOut: BeforeGuards = (context) => {
       const route = routes.find(context);
       if (route) optOuts.coversRoute(route, context.getArgByIndex(0));
     };
-    const hooks = routes.hasOptOuts() ? [noteOptOut, ...others] : others;
+    const hooks = routes.hasOptOuts() ? [noteOptOut, ...others] : [...others];
+    if (observer) hooks.unshift((context) => observer.onRoute(context));
     const guards = this.config.getGlobalGuards();
     // An earlier compilation may have left a `FirstGuard`, and a factory may return no guard.
     const [first, ...rest] = guards.flatMap((guard) => FirstGuard.unwrap(guard) || []);

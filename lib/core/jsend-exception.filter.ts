@@ -58,7 +58,10 @@ export class JsendExceptionFilter implements ExceptionFilter<unknown>, OnModuleI
       optOuts.handler.addHeaders?.(request, response);
       if (optOuts.covers(request)) return optOuts.handler.catch(exception, host);
       const prepared = runtime.responder.respondToException(exception, target);
-      if (!rawResponse(response).headersSent) return send(prepared, response, runtime);
+      if (!rawResponse(response).headersSent) {
+        runtime.observer?.onEnvelope(request, response, prepared);
+        return send(prepared, response, runtime);
+      }
       // A guard may have redirected, and then returned false.
       if (finishIfAnswered(response)) return;
       // An error is logged already. A fail is logged here, because the client never sees it.

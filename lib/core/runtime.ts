@@ -1,5 +1,6 @@
 import type { FactoryProvider } from '@nestjs/common';
 import { ApplicationConfig, HttpAdapterHost, type ModuleRef, ModulesContainer } from '@nestjs/core';
+import type { Observer } from './observer.js';
 import { Responder } from './responder.js';
 import { OptOuts } from './routes/opt-outs.js';
 import { Routes } from './routes/routes.js';
@@ -12,6 +13,8 @@ export interface Runtime<Known extends Settings = Settings> {
   readonly routes: Routes;
   readonly optOuts: OptOuts;
   readonly adapterHost: HttpAdapterHost;
+  /** Set by `watchContract`, before the app is initialised. */
+  observer?: Observer;
 }
 
 // A registered symbol, so that the ESM and CommonJS builds find the same provider.

@@ -72,6 +72,7 @@ export function wrapResult(
   if (explicit || reply.headers || isMiscasedType(contentType)) setJsonType(response);
   const wireStatus = wireStatusOf(statusCode, settings);
   if (wireStatus !== onResponse) response.statusCode = wireStatus;
+  runtime.observer?.onEnvelope(request, response, { reply, statusCode });
   return body;
 }
 
@@ -92,13 +93,14 @@ function wrapFailure(
   reply: ReplyFields,
   request: HttpRequest,
   response: HttpResponse,
-  { settings, responder }: Runtime,
+  { settings, responder, observer }: Runtime,
 ): unknown {
   const target = routeTarget(settings, request);
   const prepared = responder.respond(reply, target);
   setHeaders(response, prepared.reply.headers);
   setJsonType(response);
   response.statusCode = wireStatusOf(prepared.statusCode, settings);
+  observer?.onEnvelope(request, response, prepared);
   return JSON.parse(prepared.json);
 }
 

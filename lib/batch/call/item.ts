@@ -18,6 +18,8 @@ export interface Item {
   readonly hasFailed: boolean;
   /** On a failure: what was thrown, or else the reply. */
   readonly cause?: unknown;
+  /** On a failure that is no refusal: the reply, which `strict` and `failAsError` hide. */
+  readonly failure?: ReplyFields;
   /** The headers that the reply sets. */
   readonly headers?: ReplyFields['headers'];
 }
@@ -66,7 +68,7 @@ export class ItemFactory {
 
   /** For a reply that this library made. It is not reported, and skips the size limit. */
   ofRefusal(call: ItemSubject, reply: ReplyFields): Item {
-    return toItem(this.responder.prepare(reply, this.targetOf(call)));
+    return { ...toItem(this.responder.prepare(reply, this.targetOf(call))), failure: undefined };
   }
 
   /** For an envelope that a route sent as `text`. The route has already reported any failure. */
@@ -154,7 +156,8 @@ function untouched({ input, id, origin }: ItemSubject): ItemSubject {
 function toItem({ json, reply, exception, statusCode }: PreparedResponse): Item {
   const hasFailed = reply.status !== 'success';
   const cause = hasFailed ? (exception ?? reply) : undefined;
-  return { json, statusCode, hasFailed, cause, headers: reply.headers };
+  const failure = hasFailed ? reply : undefined;
+  return { json, statusCode, hasFailed, cause, failure, headers: reply.headers };
 }
 
 /** A fast path for a success with no other keys, which most items are. */

@@ -110,7 +110,8 @@ export class SubResponse implements CallResponse, RequestReporter {
     const item = this.thrownSuccess() ?? this.itemOf(response);
     const cause = item.hasFailed && (this.failure?.exception ?? this.failure?.reply);
     const dropsHeaders = item.hasFailed && isRedirect(statusCode);
-    owner.end({ item: cause ? { ...item, cause } : item, dropsHeaders, abort });
+    const failure = this.failure?.reply ?? item.failure;
+    owner.end({ item: cause ? { ...item, cause, failure } : item, dropsHeaders, abort });
   }
 
   /** Returns false if a guard, an interceptor or the method has written its own response. */
