@@ -8,7 +8,17 @@ import { delimiter, dirname, join } from 'node:path';
 import { bin, copyFromCheckout, createWorkspace, root, run } from '../../support/workspace.mjs';
 import { OLDEST_SWAGGER, packagesForNest } from './packages.mjs';
 
-const PARTS = ['core', 'validation', 'legacy', 'batch', 'swagger', 'database', 'client', 'testing'];
+const PARTS = [
+  'core',
+  'validation',
+  'legacy',
+  'batch',
+  'swagger',
+  'database',
+  'contract',
+  'client',
+  'testing',
+];
 const FOLDERS = [...PARTS.map((part) => `test/${part}`), 'sample'];
 // The type tests run only in the checkout. test:validators runs the DTO specs on other versions.
 const LEFT_OUT = ['<rootDir>/test/[^/]+/types/', '<rootDir>/test/validation/dto/'];

@@ -18,7 +18,7 @@ import {
 } from '../../support/workspace.mjs';
 
 const MAX_CLIENT_BYTES = 3500;
-const MAX_FILES_OF_CODE = 8;
+const MAX_FILES_OF_CODE = 11;
 const REQUIRE_IN_ESM =
   "import { createRequire as requireFrom } from 'node:module'; const require = requireFrom(import.meta.url);";
 // Optional packages that Nest loads only when an app uses them.
@@ -65,6 +65,16 @@ step('only its own entry point holds the database code', () => {
       /duplicate_value_error|database\/index\.js['"]/.test(readFileSync(join(root, path), 'utf8')),
     );
   assert.deepEqual(holders.sort(), ['dist/cjs/database/index.js', 'dist/esm/database/index.js']);
+});
+step('only its own entry point holds the contract code, or names Ajv', () => {
+  const holders = files
+    .filter((path) => /^dist\/.*\.js$/.test(path))
+    .filter((path) =>
+      /undocumented-key|['"]ajv|contract\/index\.js['"]/.test(
+        readFileSync(join(root, path), 'utf8'),
+      ),
+    );
+  assert.deepEqual(holders.sort(), ['dist/cjs/contract/index.js', 'dist/esm/contract/index.js']);
 });
 step('publint', () => run(root, bin('publint'), 'run', tarball, '--strict'));
 step('Are the Types Wrong', () => run(root, bin('attw'), tarball));
@@ -176,7 +186,10 @@ function checkEsmNeighbours(directory) {
     'nodenext',
     'matchers.test.ts',
   );
+  copy('contract.vitest.mjs', directory, 'contract.test.mjs');
   run(directory, bin('vitest', directory), 'run');
+  copy('ajv-peer.mjs', directory);
+  run(directory, process.execPath, 'ajv-peer.mjs');
 }
 
 function checkOwnBundles(directory) {
@@ -241,7 +254,7 @@ const installs = [
     major: 12,
     type: 'module',
     peers: withPeers(12),
-    tools: { vitest: '^3.2' },
+    tools: { vitest: '^3.2', ajv: '^8', ajv6: 'npm:ajv@^6' },
     then: (directory) => {
       checkEsmNeighbours(directory);
       checkOwnBundles(directory);
