@@ -48,12 +48,13 @@ export function createActions(client: JsendClientOptions, maxCalls: number): nev
     );
 
   const run = (json: string, own?: JsendCallOptions): Promise<unknown> => {
-    const signal = own?.signal;
+    const init = { ...own?.init };
+    const call = (): SharedCall => ({ json, signal: own?.signal, init });
     let place: Place | undefined;
     return withRetries(client, own, async (pending) => {
       // With an idempotency key, a call that got no item stays in its request: the body must not
       // change.
-      if (!place?.key) place = await findPlace({ json, signal }, pending);
+      if (!place?.key) place = await findPlace(call(), pending);
       const { request, index, key } = place;
       const headers = await pending;
       if (key) headers.set(IDEMPOTENCY_KEY, key);
@@ -63,7 +64,7 @@ export function createActions(client: JsendClientOptions, maxCalls: number): nev
         // index, to the key. So the old index becomes the `id`, or the call would get another
         // call's record.
         if (index) json = `{"id":${index},${json.slice(1)}`;
-        place = { request: shareRequest(client, [{ json, signal }]), index: 0, key };
+        place = { request: shareRequest(client, [call()]), index: 0, key };
       }
       return unwrap(response);
     });

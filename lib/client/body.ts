@@ -6,6 +6,11 @@ export function encodeBody(body: unknown): RequestInit['body'] {
   return isRaw ? (body as RequestInit['body']) : JSON.stringify(checkJson(body));
 }
 
+/** Whether the content type is `application/json`, or one that ends in `+json`. */
+export function isJson(headers: Headers): boolean {
+  return /[/+]json\s*(;|$)/i.test(headers.get('content-type') ?? '');
+}
+
 /**
  * Refuses a value whose content JSON would lose. A stream could not be sent again by a retry, and
  * `fetch` may send another package's `FormData` as the text "[object FormData]".

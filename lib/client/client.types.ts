@@ -2,6 +2,10 @@ import type { JsendEnvelope } from '../core/wire.js';
 import type { JsendClientError } from './errors.js';
 
 type HeaderValues = Readonly<Record<string, string>>;
+// Node's own `RequestInit` lacks `cache` in some versions.
+type FetchOptions = RequestInit & {
+  cache?: 'default' | 'force-cache' | 'no-cache' | 'no-store' | 'only-if-cached' | 'reload';
+};
 export type ParamValue = string | number | boolean;
 export type QueryValue = string | number | boolean | Date | null | undefined;
 
@@ -38,25 +42,39 @@ export interface JsendCallOptions {
    * requests.
    */
   headers?: HeaderValues;
+  /**
+   * More options for `fetch`, such as `cache`. The client sets `method`, `body`, `headers` and
+   * `signal` itself. Action calls with a different `init` go in different requests.
+   */
+  init?: FetchOptions;
+}
+
+/** Apart from `JsendRequestOptions`, so that options of that type never change a result's type. */
+export interface MaybeRaw {
+  /** Resolve to the unread `Response` of a 2xx or a 304, for a download. A failure rejects. */
+  raw?: boolean;
 }
 
 /** Options of a plain request. */
 export interface JsendRequestOptions extends JsendCallOptions {
   /** Fills each `{name}` in the path, percent-encoded. */
   params?: Readonly<Record<string, ParamValue>>;
-  /** Query parameters. A list repeats its key; `null` and `undefined` are left out. */
-  query?: Readonly<Record<string, QueryValue | readonly QueryValue[]>>;
+  /**
+   * Query parameters. A list repeats its key, and an object is sent as `filter[size][min]=2`.
+   * `null` and `undefined` are left out.
+   */
+  query?: Readonly<Record<string, QueryValue | object>>;
 }
 
 /** Options of `request`. */
 export interface JsendRawRequestOptions extends JsendRequestOptions {
-  /** Forms and binary data go as they are, and any other body as JSON. */
+  /** The body, which is sent as `post` sends it. */
   body?: unknown;
 }
 
 /** A success, a fail or an error, as `request` returns it. */
 export interface JsendResponse<Data = unknown> {
-  /** The body. Narrow it by `status`. */
+  /** The body. Narrow it by `status`. For a HEAD, a 204 or a 304, it follows the status code. */
   envelope: JsendEnvelope<Data>;
   /** The HTTP status code. */
   statusCode: number;

@@ -2,26 +2,23 @@ import type { BatchCall, BatchItem, BatchMode } from '../batch/wire.js';
 import { createActions } from './actions.js';
 import type { JsendActions } from './actions.types.js';
 import type { JsendBatch } from './batch.types.js';
-import { checkJson, encodeBody } from './body.js';
+import { checkJson, encodeBody, isJson } from './body.js';
 import type {
   JsendCallOptions,
   JsendClientOptions,
   JsendRawRequestOptions,
   JsendRequestOptions,
   JsendResponse,
+  MaybeRaw,
 } from './client.types.js';
-import { JsendResponseError } from './errors.js';
+import { JsendResponseError, JsendTransportError } from './errors.js';
 import { isFail } from './fails.js';
 import type { JsendIsFail } from './fails.types.js';
 import { withRetries } from './retry.js';
-import type {
-  JsendRoute,
-  JsendRouteRequest,
-  JsendRouteWithBody,
-  UncheckedRoutes,
-} from './routes.types.js';
+import type { JsendRoute, JsendRouteRequest, JsendRouteWithBody } from './routes.types.js';
 import { toTarget } from './target.js';
 import { send, sendBatch, unwrap } from './transport.js';
+import type { UncheckedRoutes } from './unchecked-routes.types.js';
 
 /**
  * A client of a JSend server. Plain requests and actions return the `data` of a success, or reject.
@@ -29,7 +26,10 @@ import { send, sendBatch, unwrap } from './transport.js';
 export interface JsendClient<Services = unknown, Paths = unknown> {
   /** Sends a GET request. */
   get: unknown extends Paths ? UncheckedRoutes['get'] : JsendRoute<Paths, 'get'>;
-  /** Sends a POST request. Forms and binary data go as they are, and any other body as JSON. */
+  /**
+   * Sends a POST request. Forms and binary data go as they are, and so does a string whose
+   * `content-type` header is not JSON. Any other body goes as JSON.
+   */
   post: unknown extends Paths ? UncheckedRoutes['post'] : JsendRouteWithBody<Paths, 'post'>;
   /** Sends a PUT request, with a body as for `post`. */
   put: unknown extends Paths ? UncheckedRoutes['post'] : JsendRouteWithBody<Paths, 'put'>;
@@ -66,15 +66,26 @@ export function createJsendClient<Services = unknown, Paths = unknown>(
     method: string,
     path: string,
     body: unknown,
-    own?: JsendRequestOptions,
+    own?: JsendRequestOptions & MaybeRaw,
     onResponse?: (response: JsendResponse) => void,
   ): Promise<never> => {
     const target = toTarget(path, own);
     const encoded = encodeBody(body);
-    return withRetries(options, own, async (headers) => {
-      const init = { headers: await headers, signal: own?.signal };
-      const response = await send(options, method, target, encoded, init);
+    const { signal, init, raw = false } = own ?? {};
+    return withRetries(options, own, async (pending) => {
+      const headers = await pending;
+      const isText = typeof body === 'string' && headers.has('content-type') && !isJson(headers);
+      const response = await send(options, method, target, isText ? body : encoded, {
+        signal,
+        init,
+        raw,
+        headers,
+      });
       onResponse?.(response);
+      // A 304 has no data, and `null` would pass for some.
+      if (response.statusCode === 304 && !onResponse && !raw) {
+        throw new JsendTransportError('The reply is not JSend (HTTP 304).', response);
+      }
       return unwrap(response) as never;
     });
   };
@@ -82,10 +93,10 @@ export function createJsendClient<Services = unknown, Paths = unknown>(
   const request = async (
     method: string,
     path: string,
-    own?: JsendRawRequestOptions,
+    own?: JsendRawRequestOptions & MaybeRaw,
   ): Promise<never> => {
     let last: JsendResponse | undefined;
-    await getData(
+    const data = getData(
       method.toUpperCase(),
       path,
       own?.body,
@@ -93,7 +104,9 @@ export function createJsendClient<Services = unknown, Paths = unknown>(
       ({ envelope, statusCode, headers }) => {
         last = { envelope, statusCode, headers };
       },
-    ).catch((error: unknown) => {
+    );
+    if (own?.raw) return data;
+    await data.catch((error: unknown) => {
       // A fail that `retry` or `headers` threw belongs to another request, so it is rethrown.
       if (!(error instanceof JsendResponseError && error.body === last?.envelope)) throw error;
     });
@@ -102,13 +115,13 @@ export function createJsendClient<Services = unknown, Paths = unknown>(
 
   const batch = async (
     requests: readonly BatchCall[],
-    { signal, headers, ...mode }: BatchMode & JsendCallOptions = {},
+    { signal, headers, init, ...mode }: BatchMode & JsendCallOptions = {},
   ): Promise<BatchItem[]> => {
     for (const call of requests) checkJson(call?.args);
     const json = JSON.stringify({ ...mode, requests });
     const { length } = requests;
     const { items } = await withRetries(options, { signal, headers }, async (pending) =>
-      sendBatch(options, json, length, { signal, headers: await pending }),
+      sendBatch(options, json, length, { signal, init, headers: await pending }),
     );
     return items;
   };

@@ -25,6 +25,8 @@ export async function withRetries<Value>(
       const again =
         retry &&
         isClientError(error) &&
+        // A 304 is the answer that the caller's own headers asked for.
+        error.statusCode !== 304 &&
         (await abortable(signal, async () => retry(error, attempt)));
       if (!again) throw error;
     }

@@ -1,61 +1,64 @@
 import type {
   JsendCallOptions,
-  JsendRawRequestOptions,
   JsendRequestOptions,
   JsendResponse,
+  MaybeRaw,
   ParamValue,
   QueryValue,
 } from './client.types.js';
-import type { Jsonified, Sendable } from './json.types.js';
-
-/** The plain requests of a client with no `paths`. They take any path. */
-export interface UncheckedRoutes {
-  get<Data = unknown>(path: string, options?: JsendRequestOptions): Promise<Jsonified<Data>>;
-  post<Data = unknown>(
-    path: string,
-    body?: unknown,
-    options?: JsendRequestOptions,
-  ): Promise<Jsonified<Data>>;
-  request<Data = unknown>(
-    method: string,
-    path: string,
-    options?: JsendRawRequestOptions,
-  ): Promise<JsendResponse<Jsonified<Data>>>;
-}
+import type { Sendable } from './json.types.js';
 
 type Method = 'get' | 'post' | 'put' | 'patch' | 'delete' | 'head' | 'options';
 
-// In these signatures, `Given` only records whether an optional argument was passed. If the
+// In these signatures, `Given` records what was passed for an optional argument. If the
 // argument were required, the compiler would report a wrong count, and not what is missing.
 
 /** `get` or `delete`, checked against the `paths` of openapi-typescript. */
 export interface JsendRoute<Paths, Verb> {
-  <Path extends string, Given = undefined>(
+  <Path extends string, const Given = undefined>(
     path: CheckedPath<Paths, Verb, Path, undefined, Given>,
     options?: Noting<Given, Path, OptionsOf<OperationOf<Paths, Verb, Path>, Path>>,
-  ): Promise<ResultOf<OperationOf<Paths, Verb, Path>>>;
+  ): Promise<UnlessRaw<Given, ResultOf<OperationOf<Paths, Verb, Path>>>>;
 }
 
 /** `post`, `put` or `patch`, checked against the `paths` of openapi-typescript. */
 export interface JsendRouteWithBody<Paths, Verb> {
-  <Path extends string, GivenBody = undefined, Given = undefined>(
+  <Path extends string, GivenBody = undefined, const Given = undefined>(
     path: CheckedPath<Paths, Verb, Path, GivenBody, Given>,
     body?: Noting<GivenBody, Path, BodyOf<OperationOf<Paths, Verb, Path>>>,
     options?: Noting<Given, Path, OptionsOf<OperationOf<Paths, Verb, Path>, Path>>,
-  ): Promise<ResultOf<OperationOf<Paths, Verb, Path>>>;
+  ): Promise<UnlessRaw<Given, ResultOf<OperationOf<Paths, Verb, Path>>>>;
 }
 
 /** `request`, checked against the `paths` of openapi-typescript. */
 export interface JsendRouteRequest<Paths> {
-  <Verb extends Method | Uppercase<Method>, Path extends string, Given = undefined>(
+  <Verb extends Method | Uppercase<Method>, Path extends string, const Given = undefined>(
     method: Verb,
     path: CheckedPath<Paths, Lowercase<Verb>, Path, Given, Given>,
     options?: Noting<Given, Path, RawOptionsOf<OperationOf<Paths, Lowercase<Verb>, Path>, Path>>,
-  ): Promise<JsendResponse<ResultOf<OperationOf<Paths, Lowercase<Verb>, Path>>>>;
+  ): Promise<
+    UnlessRaw<
+      Given,
+      JsendResponse<
+        Lowercase<Verb> extends 'head' ? null : ResultOf<OperationOf<Paths, Lowercase<Verb>, Path>>
+      >
+    >
+  >;
 }
 
 /** Always `Expected`. The first branch is never taken; the compiler infers `Given` from it. */
 type Noting<Given, Path, Expected> = [Path] extends [never] ? Given : Expected;
+
+/** `Response` under `raw: true`, and either type if only the running program knows `raw`. */
+type UnlessRaw<Given, Result> = Given extends unknown
+  ? 'raw' extends keyof Given
+    ? string extends keyof Given
+      ? Result
+      : ByRaw<Given['raw'], Result>
+    : Result
+  : never;
+
+type ByRaw<Raw, Result> = Raw extends true ? Response : Result;
 
 // Avoids `keyof`, which would go through all the paths again for each call.
 type OperationOf<Paths, Verb, Path> = Path extends string
@@ -63,7 +66,9 @@ type OperationOf<Paths, Verb, Path> = Path extends string
     ? never
     : Paths extends Record<Path, Record<Verb & string, infer Operation>>
       ? Operation
-      : never
+      : Verb extends 'head' // A GET route answers HEAD too.
+        ? OperationOf<Paths, 'get', Path>
+        : never
   : never;
 
 /** `Path` if the call is right. Otherwise what the compiler's message should show in its place. */
@@ -87,16 +92,35 @@ type Complete<Path extends string, Needed extends string> = [Needed] extends [ne
   ? Path
   : `${Path} needs ${Needed}`;
 
+// An argument of the type `any` fits `undefined`, but is not missing.
 type Missing<Operation, Path, GivenBody, Given> =
-  | ([GivenBody] extends [undefined]
-      ? Operation extends { requestBody: object }
-        ? 'a body'
-        : never
-      : never)
-  | ([Given] extends [undefined]
-      ? | `params.${NamesIn<Path>}`
-        | (Operation extends { parameters: { query: object } } ? 'a query' : never)
-      : never);
+  | (unknown extends GivenBody
+      ? never
+      : [GivenBody] extends [undefined]
+        ? Operation extends { requestBody: object }
+          ? 'a body'
+          : never
+        : never)
+  | (unknown extends Given
+      ? never
+      : [Given] extends [undefined]
+        ? | `params.${NamesIn<Path>}`
+          | (Operation extends { parameters: { query: object } } ? 'a query' : never)
+          | (IsText<Operation, GivenBody> extends true ? 'a content-type header' : never)
+        : never);
+
+/** Whether the body is a string for a route that takes no JSON. With no header, it would be JSON. */
+type IsText<Operation, GivenBody> = unknown extends GivenBody
+  ? false
+  : [GivenBody] extends [string]
+    ? Operation extends { requestBody?: { content: infer Content } }
+      ? [Extract<keyof Content, `${string}json`>] extends [never]
+        ? string extends BodyOf<Operation>
+          ? true
+          : false
+        : false
+      : false
+    : false;
 
 /**
  * Reads the names from the path, since a document omits those that a handler does not read by name.
@@ -106,13 +130,16 @@ type NamesIn<Path> = Path extends `${string}{${infer Name}}${infer Rest}`
   : never;
 
 type OptionsOf<Operation, Path> = JsendCallOptions &
+  MaybeRaw &
   ParamsOption<ParametersIn<Operation, 'path'>, NamesIn<Path>> &
   QueryOption<Operation>;
 
 type RawOptionsOf<Operation, Path> = OptionsOf<Operation, Path> &
-  (Operation extends { requestBody: object }
-    ? { body: BodyOf<Operation> }
-    : { body?: BodyOf<Operation> });
+  ([Operation] extends [never]
+    ? unknown
+    : Operation extends { requestBody: object }
+      ? { body: BodyOf<Operation> }
+      : { body?: BodyOf<Operation> });
 
 type ParametersIn<Operation, Place extends string> = Operation extends {
   parameters: { [Key in Place]?: infer Parameters };
@@ -122,15 +149,17 @@ type ParametersIn<Operation, Place extends string> = Operation extends {
 
 type ParamsOption<Declared, Names extends string> = [Names] extends [never]
   ? unknown
-  : {
-      params: {
-        [Name in Names]: [Declared] extends [Record<Name, infer Value extends ParamValue>]
-          ? [Declared] extends [never]
-            ? ParamValue
-            : Value
-          : ParamValue;
+  : string extends Names // The path has the type `any`.
+    ? Pick<JsendRequestOptions, 'params'>
+    : {
+        params: {
+          [Name in Names]: [Declared] extends [Record<Name, infer Value extends ParamValue>]
+            ? [Declared] extends [never]
+              ? ParamValue
+              : Value
+            : ParamValue;
+        };
       };
-    };
 
 type QueryOption<Operation, Declared = NonNullable<ParametersIn<Operation, 'query'>>> = [
   Declared,
@@ -142,14 +171,18 @@ type QueryOption<Operation, Declared = NonNullable<ParametersIn<Operation, 'quer
 
 type QueryOf<Declared> = { [Name in keyof Declared]: InQuery<Declared[Name]> };
 
-/** A query cannot carry an object. `null` is left out, as `undefined` is. */
+/** `null` is left out, as `undefined` is. */
 type InQuery<Value> = unknown extends Value
-  ? QueryValue | readonly QueryValue[]
-  : Value extends readonly (infer Element)[]
-    ? readonly InQuery<Element>[]
-    : Value extends undefined
-      ? null | undefined
-      : Extract<Value, QueryValue>;
+  ? QueryValue | object
+  : Value extends undefined
+    ? null | undefined
+    : Value extends QueryValue
+      ? Value
+      : Value extends readonly (infer Element)[]
+        ? readonly InQuery<Element>[]
+        : Value extends Record<string, never> // An object whose members the document does not list.
+          ? object
+          : QueryOf<Value>;
 
 type BodyOf<Operation> = Operation extends { requestBody?: { content: infer Content } }
   ? unknown extends Content
@@ -163,7 +196,7 @@ type BodyOfType<Type, Schema> = Type extends `${string}json`
     ? FormData
     : Type extends 'application/x-www-form-urlencoded'
       ? URLSearchParams
-      : Blob | ArrayBuffer | ArrayBufferView;
+      : string | Blob | ArrayBuffer | ArrayBufferView;
 
 /** The JSON bodies of all of an operation's responses. A 204 or 205 reads as a success. */
 type EnvelopesOf<Operation> = Operation extends { responses: infer Responses }

@@ -7,6 +7,7 @@ import { sendBatch } from './transport.js';
 export interface SharedCall {
   readonly json: string;
   readonly signal: AbortSignal | undefined;
+  readonly init: RequestInit;
 }
 
 /**
@@ -45,7 +46,7 @@ export function shareRequest(client: JsendClientOptions, calls: SharedCall[]): S
   const send = async (headers: Headers): Promise<void> => {
     try {
       const onItem = client.stream ? resolveEarly : undefined;
-      const options = { signal: controller.signal, headers, onItem };
+      const options = { signal: controller.signal, headers, init: calls[0]?.init, onItem };
       const whole = await sendBatch(client, json, calls.length, options);
       whole.items.forEach((item, index) => resolveCall(index, item, whole.headers));
     } finally {

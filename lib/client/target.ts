@@ -1,3 +1,4 @@
+import { checkJson } from './body.js';
 import type { JsendRequestOptions } from './client.types.js';
 
 // The query is matched too, so that its braces are left alone.
@@ -10,14 +11,29 @@ export function toTarget(path: string, { params, query = {} }: JsendRequestOptio
     name && (params || /^\w+$/.test(name)) ? toSegment(name, params?.[name]) : text,
   );
   const parameters = new URLSearchParams();
-  for (const [name, values] of Object.entries(query)) {
-    for (const value of [values].flat()) {
-      if (value != null)
-        parameters.append(name, value instanceof Date ? value.toJSON() : String(value));
+  const add = (name: string, value: unknown): void => {
+    if (hasMembers(value)) {
+      for (const [key, member] of Object.entries(checkJson(value) as object)) {
+        // A list repeats its key. Only an index can keep the members of an element together.
+        add(Array.isArray(value) && !hasMembers(member) ? name : `${name}[${key}]`, member);
+      }
+    } else if (value != null) {
+      parameters.append(name, value instanceof Date ? value.toJSON() : (value as string));
     }
-  }
+  };
+  for (const [name, value] of Object.entries(query)) add(name, value);
   const search = String(parameters);
   return search ? filled + (filled.includes('?') ? '&' : '?') + search : filled;
+}
+
+/** Whether `value` is a list, or an object that has no text of its own as a URL or an id has. */
+function hasMembers(value: unknown): boolean {
+  return (
+    Object(value) === value &&
+    (Array.isArray(value) ||
+      typeof (value as object).toString !== 'function' ||
+      String(value).startsWith('[object '))
+  );
 }
 
 /** Refuses an empty segment, `.` and `..`, which lead to another route however they are encoded. */

@@ -1,18 +1,22 @@
 import type { BatchItem } from '../batch/wire.js';
-import { isJsend } from '../core/wire.js';
+import { isJsend, type JsendEnvelope } from '../core/wire.js';
 import { abortable } from './abortable.js';
+import { isJson } from './body.js';
 import type { JsendClientOptions, JsendResponse } from './client.types.js';
 import { JsendFailError, JsendServerError, JsendTransportError } from './errors.js';
 import { JSON_LINES, type OnItem, readItems } from './item-stream.js';
 
-/** A response with the text of its body. */
+/** A response, with the text of its body if that was read. */
 interface Received extends JsendResponse {
-  readonly body: string;
+  readonly body?: string;
 }
 
 interface SendOptions {
   readonly headers: Headers;
   readonly signal: AbortSignal | undefined;
+  readonly init: RequestInit | undefined;
+  /** Makes the `Response` the data of a success. Unset for a batch, which has no such option. */
+  readonly raw?: boolean;
   /** Asks for a stream. Its end then rejects the request, to fail any call that got no item. */
   readonly onItem?: OnItem;
 }
@@ -37,9 +41,11 @@ export function send(
   method: string,
   path: string,
   body: RequestInit['body'],
-  { headers, signal, onItem }: SendOptions,
+  options: SendOptions,
 ): Promise<Received> {
-  if (!headers.has('accept')) headers.set('accept', onItem ? JSON_LINES : 'application/json');
+  const { headers, signal, init, raw, onItem } = options;
+  if (!headers.has('accept'))
+    headers.set('accept', raw ? '*/*' : onItem ? JSON_LINES : 'application/json');
   if (typeof body === 'string' && !headers.has('content-type')) {
     headers.set('content-type', 'application/json');
   }
@@ -48,11 +54,15 @@ export function send(
   // Browsers refuse a fetch that is called as a method of another object.
   const { fetch: request = fetch } = client;
   return abortable(signal, () =>
-    read(() => request(url, { method, headers, body, signal }), onItem),
+    read(() => request(url, { ...init, method, headers, body, signal }), method, options),
   );
 }
 
-async function read(request: () => Promise<Response>, onItem?: OnItem): Promise<Received> {
+async function read(
+  request: () => Promise<Response>,
+  method: string,
+  { raw, onItem }: SendOptions,
+): Promise<Received> {
   let message = 'No reply came from the server.';
   let statusCode: number | undefined;
   let headers: Headers | undefined;
@@ -66,18 +76,52 @@ async function read(request: () => Promise<Response>, onItem?: OnItem): Promise<
       message = 'The stream ended with no answer to this call.';
       await readItems(response, onItem);
     } else {
+      const isSuccess = response.ok || statusCode === 304;
       message = `The reply is not JSend (HTTP ${statusCode}).`;
-      body = await response.text();
-      const envelope: unknown =
-        statusCode === 204 || statusCode === 205
-          ? { status: 'success', data: null }
-          : JSON.parse(body);
+      if (isSuccess && raw === false) message += ' Use "raw: true".';
+      let envelope: unknown;
+      if (raw && isSuccess) {
+        envelope = await readDownload(response);
+      } else {
+        body = await response.text();
+        const isEmpty = method === 'HEAD' || [204, 205, 304].includes(statusCode);
+        envelope = isEmpty ? envelopeOfStatus(statusCode) : JSON.parse(body);
+      }
       if (isJsend(envelope)) return { envelope, statusCode, headers, body };
     }
   } catch (error) {
+    // Next.js redirects, and leaves static rendering, by throwing an error that has a digest.
+    if ((error as { digest?: unknown } | undefined)?.digest) throw error;
     cause = error;
   }
   throw new JsendTransportError(message, { statusCode, headers, body, cause });
+}
+
+/** Stands for the envelope of a response that HTTP allows no body. */
+function envelopeOfStatus(statusCode: number): JsendEnvelope {
+  return statusCode < 500
+    ? { status: statusCode < 400 ? 'success' : 'fail', data: null }
+    : { status: 'error', message: 'The request failed.' };
+}
+
+/**
+ * A success that holds the unread response. A server may send its failures with status 200, so JSON
+ * is checked for one first, unless it is marked as a file.
+ */
+async function readDownload(response: Response): Promise<JsendEnvelope> {
+  const { headers } = response;
+  if (isJson(headers) && !headers.has('content-disposition')) {
+    // A clone of node-fetch's response stalls until both are read, so there a new one is made.
+    if ((response.body as { pipe?: unknown } | null)?.pipe) {
+      response = new Response(await response.text(), response);
+    }
+    const envelope = await response
+      .clone()
+      .json()
+      .catch(() => {});
+    if (isJsend(envelope) && envelope.status !== 'success') return envelope;
+  }
+  return { status: 'success', data: response };
 }
 
 /** The data of a success. Throws for a fail or an error. */

@@ -1,5 +1,11 @@
 import { Jsend } from 'nestjs-jsend';
-import { createJsendClient, type JsendClient, type Jsonified } from 'nestjs-jsend/client';
+import {
+  createJsendClient,
+  type JsendClient,
+  type JsendRequestOptions,
+  type JsendResponse,
+  type Jsonified,
+} from 'nestjs-jsend/client';
 import type { Observable } from 'rxjs';
 import type { PostsService } from '../../../sample/posts/posts.service.js';
 import { expectType } from '../../support/expect-type.js';
@@ -60,6 +66,19 @@ export async function results() {
   }>()(entity);
 }
 
+export async function plainRequests(options: JsendRequestOptions, filter: Entity) {
+  expectType<Response>()(await client.get('/', { raw: true }));
+  expectType<Response>()(await client.post('/', undefined, { ...options, raw: true }));
+  expectType<Response>()(await client.request('GET', '/', { raw: true }));
+  expectType<string>()(await client.get<Date>('/', options));
+  expectType<string>()(await client.get<Date>('/', JSON.parse('{}')));
+  expectType<string>()(
+    await client.get<Date>('/', { query: { filter }, init: { cache: 'reload' } }),
+  );
+  expectType<JsendResponse>()(await client.request('GET', '/', JSON.parse('{}')));
+  expectType<Promise<JsendResponse>>()({} as ReturnType<JsendClient['request']>);
+}
+
 export function mistakes() {
   // @ts-expect-error: no such service
   client.actions.Nope;
@@ -94,4 +113,25 @@ export function standIns<Services>(generic: JsendClient<Services>) {
   };
   const wrapped: JsendClient<Services> = { ...generic, ...double };
   return [wrapped as WithOwnGet, generic.get<Date>('/')];
+}
+
+/** Doubles and wrappers that know nothing of `raw`. */
+export function doubles(real: JsendClient, response: JsendResponse<never>) {
+  class Fake implements Pick<JsendClient, 'get' | 'request'> {
+    async get<Data>(path: string, options?: JsendRequestOptions) {
+      return { path, options } as Jsonified<Data>;
+    }
+    async request() {
+      return response;
+    }
+  }
+  const wrapper: JsendClient = {
+    ...real,
+    get: (path, options) => real.get(path, options),
+    post: (path, body, options) => real.post(path, body, { ...options, headers: {} }),
+    request: (method, path, options) => real.request(method, path, options),
+  };
+  jest.spyOn(real, 'request').mockResolvedValue(response);
+  const load: <Data>(path: string) => Promise<Jsonified<Data>> = real.get;
+  return [Fake, wrapper, load];
 }

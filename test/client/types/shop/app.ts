@@ -16,6 +16,7 @@ import {
   ApiConsumes,
   ApiCreatedResponse,
   ApiOkResponse,
+  ApiProduces,
   ApiProperty,
   ApiPropertyOptional,
   ApiQuery,
@@ -71,6 +72,32 @@ export class OrdersController {
   search(@Query('text') text: string) {
     return text;
   }
+
+  @Get('filtered')
+  @ApiQuery({
+    name: 'filter',
+    style: 'deepObject',
+    schema: {
+      type: 'object',
+      required: ['size'],
+      properties: {
+        size: { type: 'object', properties: { min: { type: 'number' } } },
+        tags: { type: 'array', items: { type: 'string' } },
+      },
+    },
+  })
+  @ApiQuery({ name: 'extra', style: 'deepObject', required: false, schema: { type: 'object' } })
+  filtered() {}
+
+  @Get('export')
+  @ApiProduces('text/csv')
+  @ApiOkResponse({ content: { 'text/csv': { schema: { type: 'string' } } } })
+  export() {}
+
+  @Post('notes')
+  @ApiConsumes('text/markdown')
+  @ApiBody({ schema: { type: 'string' } })
+  note() {}
 
   @Get(':id')
   @ApiOkResponse({ type: Order })

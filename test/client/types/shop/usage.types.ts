@@ -4,6 +4,7 @@ import {
   type BatchItem,
   createJsendClient,
   fieldErrors,
+  type JsendCallOptions,
   type JsendClient,
   type JsendResponse,
 } from 'nestjs-jsend/client';
@@ -46,6 +47,46 @@ export async function routes(
   expectType<JsendResponse<Order>>()(await client.request('POST', '/orders', { body: line }));
   expectType<JsendResponse<Order>>()(await client.request('get', '/orders/{id}', { params }));
   await client.request('GET', '/orders');
+}
+
+export async function downloads(raw: boolean, options: JsendCallOptions) {
+  const params = { id: 1 };
+  expectType<Response>()(await client.get('/orders/export', { raw: true }));
+  expectType<Response>()(await client.get('/orders/{id}', { params, raw: true }));
+  expectType<Response>()(await client.post('/orders', line, { raw: true }));
+  expectType<Response>()(await client.request('GET', '/orders/export', { raw: true }));
+  expectType<Order>()(await client.post('/orders', line, { raw: false }));
+  expectType<Order>()(await client.post('/orders', line, options));
+  expectType<Order | Response>()(await client.post('/orders', line, { raw }));
+  expectType<JsendResponse<null>>()(await client.request('HEAD', '/orders/{id}', { params }));
+}
+
+export async function queriesAndText() {
+  const init = { cache: 'no-store', credentials: 'include' } as const;
+  await client.get('/orders/filtered', { query: { filter: { size: { min: 2 } } }, init });
+  await client.get('/orders/filtered', {
+    query: { filter: { size: { min: null }, tags: ['a'] }, extra: { any: { thing: 1 } } },
+  });
+  const headers = { 'content-type': 'text/markdown' };
+  await client.post('/orders/notes', '# Hi', { headers });
+  await client.post('/orders/notes', new Blob(['# Hi'], { type: 'text/markdown' }));
+  await client.request('POST', '/orders/notes', { body: '# Hi', headers });
+  await client.actions.Orders.ship(undefined, { init });
+  await client.batch([find], { init });
+}
+
+export async function argumentsOfTypeAny(text: string) {
+  const parsed = JSON.parse(text);
+  expectType<Order>()(await client.post('/orders', parsed));
+  expectType<Order>()(await client.patch('/orders/{id}', parsed, parsed));
+  expectType<Order>()(await client.get('/orders/{id}', parsed));
+  expectType<JsendResponse<Order>>()(await client.request('POST', '/orders', parsed));
+  await client.get('/orders/search', parsed);
+  await client.get('/orders/{id}', { params: parsed });
+  expectType<Order>()(await client.post('/orders', line, parsed as Record<string, typeof parsed>));
+  await client.post('/orders/notes', parsed);
+  await client.actions.Orders.find(parsed, parsed);
+  await client.batch([{ ...place, args: parsed }], parsed);
 }
 
 export async function withoutPaths(path: string) {
