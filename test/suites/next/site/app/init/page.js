@@ -1,0 +1,5 @@
+import { connect } from '../api.js';
+
+export default async function Page() {
+  return `count=${await connect().get('/count', { init: { cache: 'no-store' } })}`;
+}

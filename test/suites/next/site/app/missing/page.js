@@ -1,0 +1,5 @@
+import { navigating } from '../api.js';
+
+export default async function Page() {
+  return `count=${await navigating.get('/nowhere')}`;
+}

@@ -1,0 +1,5 @@
+import { uncached } from '../api.js';
+
+export default async function Page() {
+  return `count=${await uncached.get('/count')}`;
+}
