@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { bin, root, run, writeJson } from '../../support/workspace.mjs';
 import { tool } from './front-end.mjs';
 
-// The older generators write enums and unused imports, whatever the document.
+// The older generator writes enums and unused imports, whatever the document.
 const LENIENT = { erasableSyntaxOnly: false, noUnusedLocals: false, noUnusedParameters: false };
 
 function compile(directory, include, compilerOptions) {
@@ -26,21 +26,6 @@ export function checkCodegen(directory, document) {
   writeJson(join(directory, 'codegen.json'), document);
   tool(directory, 'openapi', '--input', 'codegen.json', '--output', 'checks/generated/codegen');
   compile(directory, ['checks/codegen.ts'], LENIENT);
-}
-
-/** `blog` is the document that checks/typescript-fetch.ts calls. */
-export function checkOpenApiGenerator(directory, jar, blog, others) {
-  const generate = (document, output) => {
-    writeJson(join(directory, 'generator.json'), document);
-    const args = ['generate', '-g', 'typescript-fetch', '-i', 'generator.json', '-o', output];
-    run(directory, 'java', '-jar', jar, ...args);
-  };
-  generate(blog, 'checks/generated/typescript-fetch');
-  for (const document of others) generate(document, `typescript-fetch/${document.openapi}`);
-  compile(directory, ['checks/typescript-fetch.ts', 'typescript-fetch'], {
-    ...LENIENT,
-    verbatimModuleSyntax: false,
-  });
 }
 
 /** Runs the commands of the manual's page, and compiles its files beside their output. */

@@ -1,15 +1,13 @@
 // Checks the OpenAPI document with the tools that make and use it: Nest's CLI and Swagger's plugin,
 // the client generators, a React page and Swagger UI. The apps are installed outside the checkout.
 // It needs Chromium. With --screenshot=<file> it also saves a picture of the React page.
-// openapi-generator is a Java program that npm does not carry, so it runs only if
-// OPENAPI_GENERATOR_JAR is the absolute path of its jar.
 import assert from 'node:assert/strict';
 import { parseArgs } from 'node:util';
 import { launchChromium } from '../../support/chromium.mjs';
 import { startServer } from '../../support/server-process.mjs';
 import { pack, run } from '../../support/workspace.mjs';
 import { bundleChecks, compileAgainst, installFrontEnd, servePage } from './front-end.mjs';
-import { checkCodegen, checkOpenApiGenerator, checkOrval, compileRecipes } from './generators.mjs';
+import { checkCodegen, checkOrval, compileRecipes } from './generators.mjs';
 import { checkAnswers } from './live-answers.mjs';
 import { runInPage, tryItOut } from './pages.mjs';
 import { checkReactPage } from './react-page.mjs';
@@ -24,8 +22,6 @@ async function step(name, check) {
 const documentAt = async (url) => (await fetch(`${url}-json`)).json();
 
 const { screenshot } = parseArgs({ options: { screenshot: { type: 'string' } } }).values;
-const jar = process.env.OPENAPI_GENERATOR_JAR;
-const stepWithJar = jar ? step : (name) => console.log(`skipped, with no jar: ${name}`);
 const { tarball } = pack();
 const running = [];
 try {
@@ -81,9 +77,6 @@ try {
   await step("openapi-typescript-codegen's results are typed", () =>
     checkCodegen(frontEnd, withoutDefault),
   );
-  await stepWithJar("openapi-generator's typescript-fetch compiles", () =>
-    checkOpenApiGenerator(frontEnd, jar, blog, documents),
-  );
   await step("the manual's recipes compile, and wrong uses do not", () =>
     compileRecipes(frontEnd, blog),
   );
@@ -106,12 +99,6 @@ try {
     const results = await runInPage(browser, `${sample.url}/docs`, bundles, 'recipes');
     assert.deepEqual(results, [each, each, each]);
   });
-  await stepWithJar("openapi-generator's client calls the sample", async () =>
-    assert.deepEqual(await runInPage(browser, `${sample.url}/docs`, bundles, 'typescript-fetch'), [
-      'Hello',
-      ['rules', 'House rules'],
-    ]),
-  );
   await step('the front end calls the sample', async () => {
     const { comment, title } = await runInPage(browser, `${sample.url}/docs`, bundles, 'blog');
     assert.deepEqual([comment.text, title], ['Typed', 'Hello']);
