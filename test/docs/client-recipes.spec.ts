@@ -1,4 +1,15 @@
-import { Controller, Get, UnauthorizedException, UseGuards } from '@nestjs/common';
+import {
+  Controller,
+  Get,
+  Post,
+  Query,
+  StreamableFile,
+  UnauthorizedException,
+  UploadedFile,
+  UseGuards,
+  UseInterceptors,
+} from '@nestjs/common';
+import { FileInterceptor } from '@nestjs/platform-express';
 import { Throttle, ThrottlerGuard, ThrottlerModule } from '@nestjs/throttler';
 import { MutationObserver, QueryObserver } from '@tanstack/query-core';
 import { Action, ActionService, ActionSignal, Jsend } from 'nestjs-jsend';
@@ -8,7 +19,16 @@ import { gate, until } from '../support/async.js';
 import { examplesOf, recordingFetch, rejection } from '../support/client.js';
 import { writeScratchFiles } from '../support/typescript.js';
 
-const { createSessionClient, waitOut, queries, orderCount, placeOrder } = Object.assign(
+const {
+  download,
+  upload,
+  allNames,
+  createSessionClient,
+  waitOut,
+  queries,
+  orderCount,
+  placeOrder,
+} = Object.assign(
   {},
   ...writeScratchFiles('client-recipes', examplesOf('client-recipes.md')).map((file) =>
     jest.requireActual(file),
@@ -146,6 +166,34 @@ describe.each(adapters)('the client recipes on %s', (adapter) => {
       await until(() => heldSignal.aborted);
       expect(sent.map(({ calls }) => calls.length)).toEqual([3]);
     });
+  });
+});
+
+describe('files and pages', () => {
+  const names = ['a.txt', 'b.txt'];
+
+  @Controller()
+  class Files {
+    @Get('report') report() {
+      return new StreamableFile(Buffer.from('a,b'), { type: 'text/csv' });
+    }
+    @Post('files') @UseInterceptors(FileInterceptor('file')) add(@UploadedFile() file) {
+      return [file.originalname, String(file.buffer)];
+    }
+    @Get('files') list(@Query('cursor') cursor) {
+      const index = cursor ? names.indexOf(cursor) : 0;
+      return { items: [names[index]], next: names[index + 1] };
+    }
+  }
+  const app = useApp('express', { controllers: [Files] });
+
+  it('downloads, uploads and follows a cursor', async () => {
+    const client = createJsendClient({ baseUrl: app.url });
+    expect(await (await download(client)).text()).toBe('a,b');
+    expect(await upload(client, new File(['Hi'], 'c.txt'))).toEqual(['c.txt', 'Hi']);
+    const listed = [];
+    for await (const name of allNames(client)) listed.push(name);
+    expect(listed).toEqual(names);
   });
 });
 

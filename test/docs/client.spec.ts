@@ -1,12 +1,26 @@
+import { Req } from '@nestjs/common';
+import { Action, ActionService } from 'nestjs-jsend';
 import { createJsendClient } from 'nestjs-jsend/client';
 import { AppModule } from '../../sample/app.module.js';
 import { EDITOR_TOKEN } from '../../sample/editor-token.js';
 import { createOpenApi } from '../../sample/openapi.js';
-import { useApp } from '../support/app.js';
+import { useApp, withApp } from '../support/app.js';
+import { sleep } from '../support/async.js';
 import { examplesOf } from '../support/client.js';
 import { generateTypes, typeErrors, writeScratchFiles } from '../support/typescript.js';
 
 jest.setTimeout(120_000);
+
+@ActionService('Auth')
+class Auth {
+  @Action({ unchecked: true }) logIn({ name }, @Req() { session }) {
+    session.user = name;
+  }
+  @Action() async me(@Req() { session }) {
+    await sleep(1);
+    return session.user;
+  }
+}
 
 describe("the client's pages, against the sample", () => {
   const sample = useApp('express', { jsend: false, imports: [AppModule.register()] });
@@ -55,5 +69,23 @@ describe("the client's pages, against the sample", () => {
       { title: 'Hello' },
       { name: 'JsendFailError' },
     ]);
+  });
+
+  it('keeps a login from other anonymous visitors, which a shared request does not', () => {
+    const { createVisitorClient, logIn } = load('visitor-client.ts');
+    const setup = (app) =>
+      app.use((request, _response, next) => {
+        request.session = {};
+        next();
+      });
+    return withApp('express', { providers: [Auth], setup }, async ({ url }) => {
+      const client = createVisitorClient(url);
+      const otherDuring = (login) => Promise.all([login, client.actions.Auth.me()]);
+      expect(await otherDuring(logIn(client, { name: 'Ada' }))).toEqual([
+        [{ status: 'success', data: null }],
+        null,
+      ]);
+      expect(await otherDuring(client.actions.Auth.logIn({ name: 'Ada' }))).toEqual([null, 'Ada']);
+    });
   });
 });
