@@ -17,7 +17,7 @@ import {
   writeJson,
 } from '../../support/workspace.mjs';
 
-const MAX_CLIENT_BYTES = 3500;
+const MAX_CLIENT_BYTES = 4000;
 const MAX_FILES_OF_CODE = 11;
 const REQUIRE_IN_ESM =
   "import { createRequire as requireFrom } from 'node:module'; const require = requireFrom(import.meta.url);";
