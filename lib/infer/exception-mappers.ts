@@ -1,35 +1,39 @@
 import ts from 'typescript';
+import { JSEND } from './source/origins.js';
 import type { Source } from './source/source.js';
 import { findAll, hasBody, nameOf, unwrap } from './source/syntax.js';
 import type { ValueReader } from './throws/value-reader.js';
-import { type Closure, isUndefined, TOP_SCOPE, type Value, type Values } from './throws/value.js';
+import { isUndefined, TOP_SCOPE, type Value, type Values } from './throws/value.js';
 
 /**
  * Applies the app's `mapException` to its own exception classes. `withJsend` runs that option too,
  * but it has none of those classes, so a test with `instanceof` would never pass there.
  */
 export class ExceptionMappers {
-  private readonly mappers: Closure[];
+  private readonly mappers: Values;
 
   constructor(
-    { classes }: Source,
+    private readonly source: Source,
     private readonly values: ValueReader,
   ) {
-    this.mappers = classes.files
+    this.mappers = source.classes.files
       .filter(({ text }) => text.includes('mapException'))
       .flatMap((file) => findAll(file, isOption))
-      .flatMap((option) => this.functionsOf(option))
-      .filter((it) => it.kind === 'function');
+      .flatMap((option) => this.functionsOf(option));
   }
 
-  /** What is sent for `failure`. It stays as it is, unless a function answers for certain. */
-  apply(failure: Value): Values {
-    if (failure.kind !== 'exception' || failure.classes.length === 0) return [failure];
-    const answers = this.mappers.map((it) => this.values.resultsOf(it, [() => [failure]]));
-    const answer = answers.find((it) => it.some((value) => !isUndefined(value)));
-    return answer?.every(({ kind }) => kind === 'reply' || kind === 'exception')
-      ? answer
-      : [failure];
+  /** What is sent for `failure`, or `undefined` if the source does not say for certain. */
+  apply(failure: Value): Values | undefined {
+    const isOwn = failure.kind === 'exception' && failure.classes.length > 0;
+    if (!isOwn || this.mappers.length === 0) return undefined;
+    for (const mapper of this.mappers) {
+      if (mapper.kind !== 'function') return undefined;
+      const answers = this.values.resultsOf(mapper, [() => [failure]]);
+      if (answers.every(isUndefined)) continue;
+      const isCertain = answers.every(({ kind }) => kind === 'reply' || kind === 'exception');
+      return isCertain ? answers : undefined;
+    }
+    return [failure];
   }
 
   private functionsOf(option: ts.NamedDeclaration): Values {
@@ -40,7 +44,15 @@ export class ExceptionMappers {
     if (!value) return [];
     const list = unwrap(value);
     const elements = ts.isArrayLiteralExpression(list) ? list.elements : [list];
-    return elements.flatMap((it) => this.values.read(it, TOP_SCOPE));
+    return elements
+      .filter((it) => !this.isDatabaseFails(it))
+      .flatMap((it) => this.values.read(it, TOP_SCOPE));
+  }
+
+  /** That function maps only the errors of databases. */
+  private isDatabaseFails(node: ts.Expression): boolean {
+    const { origins } = this.source;
+    return ts.isCallExpression(node) && origins.nameIn(JSEND, node.expression) === 'databaseFails';
   }
 }
 

@@ -1,5 +1,5 @@
 import type ts from 'typescript';
-import type { InferredMethod } from '../swagger/inferred/metadata.types.js';
+import type { InferredFailure, InferredMethod } from '../swagger/inferred/metadata.types.js';
 import { ExceptionMappers } from './exception-mappers.js';
 import { FailureWriter } from './failures.js';
 import type { Gaps } from './gaps.js';
@@ -9,10 +9,10 @@ import type { Handler } from './neighbours/nest-handlers.js';
 import { ResultReader } from './results.js';
 import type { ClassNode } from './source/classes.js';
 import type { Source } from './source/source.js';
-import { nameOf } from './source/syntax.js';
+import { cached, nameOf } from './source/syntax.js';
 import { distinct } from './throws/value-keys.js';
 import { ValueReader } from './throws/value-reader.js';
-import type { Values } from './throws/value.js';
+import type { Value, Values } from './throws/value.js';
 import { sortedSet } from './types/schemas.js';
 import type { TypeReader } from './types/type-reader.js';
 
@@ -23,6 +23,8 @@ export class MethodReader {
   private readonly mappers: ExceptionMappers;
   private readonly writer: FailureWriter;
   private readonly results: ResultReader;
+  /** Many handlers share the failures of one service. */
+  private readonly described = new Map<Value, InferredFailure[]>();
 
   constructor(
     private readonly source: Source,
@@ -64,12 +66,20 @@ export class MethodReader {
   }
 
   private describe(found: Values, place: ts.Node): InferredMethod {
-    const sent = distinct(found).flatMap((it) => this.mappers.apply(it));
-    const gaps = sent.filter((it) => it.kind === 'gap');
+    const values = distinct(found);
+    const gaps = values.filter((it) => it.kind === 'gap');
     for (const { node, reason } of gaps) this.gaps.add(node, reason);
-    return {
-      failures: sortedSet(sent.flatMap((it) => this.writer.describe(it, place))),
-      hasGaps: gaps.length > 0 || undefined,
-    };
+    const failures = values.flatMap((it) =>
+      cached(this.described, it, () => this.asSent(it, place)),
+    );
+    return { failures: sortedSet(failures), hasGaps: gaps.length > 0 || undefined };
+  }
+
+  private asSent(failure: Value, place: ts.Node): InferredFailure[] {
+    const mapped = this.mappers.apply(failure);
+    if (!mapped) return this.writer.describe(failure, place);
+    return mapped
+      .flatMap((it) => this.writer.describe(it, place))
+      .map((it) => ({ ...it, isMapped: true }));
   }
 }

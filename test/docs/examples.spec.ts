@@ -12,7 +12,7 @@ import {
 jest.setTimeout(120_000);
 
 // The code of these pages needs generated files. See guide.spec.ts and client.spec.ts.
-const WITH_OWN_SPEC = ['docs/guide.md', 'docs/client.md', 'docs/batch-client.md'];
+const WITH_OWN_SPEC = ['docs/guide.md', 'docs/client.md', 'docs/batch/client.md'];
 
 // A page that imports a package which the checkout lacks is left to the suite that installs it.
 const pages = readManual()

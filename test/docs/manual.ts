@@ -48,7 +48,7 @@ export function readPage(path) {
 export const readManual = () =>
   [
     'README.md',
-    ...readdirSync(join(root, 'docs'))
+    ...readdirSync(join(root, 'docs'), { recursive: true })
       .filter((name) => name.endsWith('.md'))
       .map((name) => `docs/${name}`),
   ].map(readPage);
@@ -58,7 +58,7 @@ export const isInstalled = (name) => existsSync(join(root, 'node_modules', name)
 
 /** Writes a page's files, and gives their paths. Specs that may run at once need their own `folder`. */
 export const writeExamples = ({ path, sources }, folder = 'examples') =>
-  writeScratchFiles(`${folder}/${basename(path, '.md')}`, sources);
+  writeScratchFiles(`${folder}/${path.replace(/^docs\/|\.md$/g, '').replace('/', '-')}`, sources);
 
 export const expectShownResponses = (page) =>
   expectResponses(

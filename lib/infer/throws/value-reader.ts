@@ -63,10 +63,9 @@ export class ValueReader implements Reader {
 
   /** What `throw expression` may throw. */
   thrownBy(expression: ts.Expression, scope: Scope): Values {
-    const reason = `What is thrown as ${excerpt(expression)} is not known.`;
     return this.read(expression, scope).flatMap((it) => {
       if (it.kind !== 'unknown') return it.kind === 'constant' || it.kind === 'object' ? [] : it;
-      return gap(expression, reason);
+      return gap(expression, `What is thrown as ${excerpt(expression)} is not known.`);
     });
   }
 

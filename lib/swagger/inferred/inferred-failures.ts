@@ -75,8 +75,9 @@ export class InferredFailures {
     }
     if (exceptions.length === 0 || exceptions.length > MAX_EXCEPTIONS) this.hasGaps = true;
     for (const exception of exceptions.slice(0, MAX_EXCEPTIONS)) {
-      const { reply, isMapped } = replyToException(exception, this.context, !isReply(exception));
-      if (!isMapped && this.mayBeMapped(failure)) {
+      const mayMap = !isReply(exception) && !failure.isMapped;
+      const { reply, isMapped } = replyToException(exception, this.context, mayMap);
+      if (mayMap && !isMapped && this.mayBeMapped(failure)) {
         // `@ApiFail` has the real class, and knows better.
         if (this.declaredNames.has(failure.name) && isPlainError(failure)) continue;
         this.hasGaps ||= !this.declaredNames.has(failure.name);

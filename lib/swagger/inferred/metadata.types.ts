@@ -52,8 +52,13 @@ export type InferredResult =
  */
 export type InferredFailure = ThrownError | FailingReply | DatabaseFailure;
 
+interface Mappable {
+  /** Set if the command has read the app's `mapException`, and has applied it already. */
+  readonly isMapped?: true;
+}
+
 /** An `HttpException`, a `@Fail()` class, or another error class of the project. */
-export interface ThrownError {
+export interface ThrownError extends Mappable {
   readonly kind: 'error';
   /** The name of its class. */
   readonly name: string;
@@ -73,7 +78,7 @@ export interface ThrownError {
 }
 
 /** A reply, a catalogue entry, or one of this package's exceptions. */
-export interface FailingReply {
+export interface FailingReply extends Mappable {
   readonly kind: 'reply';
   /** A label for the example. */
   readonly name: string;

@@ -12,7 +12,7 @@ jest.setTimeout(120_000);
 // The page on transactions needs a database, so test/suites/postgres runs it.
 const pages = readManual()
   .filter((page) => page.packages.some((name) => name in packages))
-  .filter((page) => page.path !== 'docs/transactions.md');
+  .filter((page) => page.path !== 'docs/batch/transactions.md');
 
 it('compiles the pages of the manual that import a neighbour', () => {
   expect(pages.map(({ path }) => path)).toEqual(expect.arrayContaining(RECIPE_PAGES));

@@ -1,7 +1,7 @@
 import { basename } from 'node:path';
 import { readPage, writeExamples } from '../../docs/manual.js';
 
-export const page = readPage('docs/transactions.md');
+export const page = readPage('docs/batch/transactions.md');
 // Specs run at once, and each writes these files.
 export const recipeFiles = writeExamples(page, `postgres-${process.env.JEST_WORKER_ID}`);
 
