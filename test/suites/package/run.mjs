@@ -55,7 +55,7 @@ step('each format has a few files of code, each with its source map', () => {
 });
 step('the CommonJS build is in strict mode, as its source is', () => {
   for (const path of files.filter((it) => /^dist\/cjs\/.*\.js$/.test(it))) {
-    assert.match(readFileSync(join(root, path), 'utf8'), /^"use strict";/, path);
+    assert.match(readFileSync(join(root, path), 'utf8'), /^(#!.*\n)?"use strict";/, path);
   }
 });
 step('only its own entry point holds the database code', () => {
