@@ -1,44 +1,22 @@
-import {
-  type DynamicModule,
-  type MiddlewareConsumer,
-  Module,
-  type NestModule,
-} from '@nestjs/common';
-import { JsendModule, type JsendOptions } from 'nestjs-jsend';
-import { CommentsService } from './comments/comments.service.js';
-import { CommentsController } from './comments/comments.controller.js';
-import { Database } from './database/database.js';
-import { DatabaseModule } from './database/database.module.js';
-import { EditorMiddleware } from './editor.middleware.js';
-import { EditorController } from './posts/editor.controller.js';
-import { PostsController } from './posts/posts.controller.js';
-import { PostsService } from './posts/posts.service.js';
+import { Module } from '@nestjs/common';
+import { JsendModule } from 'nestjs-jsend';
+import { databaseFails } from 'nestjs-jsend/database';
+import { BatchModule } from './batch/batch.module.js';
+import { transactionHooks } from './batch/transaction.js';
+import { CommentsModule } from './comments/comments.module.js';
+import { PostsModule } from './posts/posts.module.js';
 
 @Module({
-  imports: [DatabaseModule],
-  controllers: [PostsController, EditorController, CommentsController],
-  providers: [PostsService, CommentsService],
+  imports: [
+    // The envelope needs no option: `JsendModule.forRoot()` is enough.
+    JsendModule.forRoot({
+      validation: true, // A wrong body gets a map of its fields.
+      mapException: databaseFails(), // So does a title that is taken.
+      batch: transactionHooks, // A batch can run in one transaction.
+    }),
+    PostsModule, // Start reading here.
+    CommentsModule,
+    BatchModule,
+  ],
 })
-export class AppModule implements NestModule {
-  /** Pass options such as `{ strict: true }` to see what they do. */
-  static register(options: JsendOptions = {}): DynamicModule {
-    const jsend = JsendModule.forRootAsync({
-      imports: [DatabaseModule],
-      inject: [Database],
-      useFactory: (database: Database) => ({
-        validation: true,
-        ...options,
-        batch: {
-          transaction: (run) => database.transaction(run),
-          inTransaction: () => database.inTransaction(),
-          ...options.batch,
-        },
-      }),
-    });
-    return { module: AppModule, imports: [jsend] };
-  }
-
-  configure(consumer: MiddlewareConsumer): void {
-    consumer.apply(EditorMiddleware).forRoutes(EditorController);
-  }
-}
+export class AppModule {}

@@ -1,4 +1,4 @@
-import { EDITOR_TOKEN } from './editor-token.js';
+import { EDITOR_TOKEN } from './auth/editor-token.js';
 
 export function curlExamples(url: string): string {
   const asEditor = ` -H 'authorization: Bearer ${EDITOR_TOKEN}'`;
@@ -24,9 +24,15 @@ export function curlExamples(url: string): string {
 
   const examples = {
     'A success': `curl ${url}/posts/1`,
+    'A page': `curl '${url}/posts/search?title=rules'`,
+    'A 404 fail, from a @Fail() exception': `curl ${url}/posts/9`,
     'A 412 fail, from a @Fail() exception': post('/posts/2/comments', { text: 'Hello?' }),
-    'A 500 error': `curl ${url}/posts/1/views`,
-    'A field map': post('/posts', { title: '', tags: [{ name: 7 }] }),
+    'A field map, from validation': post('/posts', { title: '', tags: [{ name: 7 }] }),
+    'A field map, from a duplicate in the database': post('/posts', {
+      title: 'Hello',
+      body: 'Again',
+    }),
+    'A 500 error, which is also logged here': `curl ${url}/posts/1/views`,
     'A guarded route': `curl -X DELETE ${url}/posts/2${asEditor}`,
     'A mixed batch': post('/batch', [
       { service: 'Posts', action: 'find', args: { id: 1 } },

@@ -1,14 +1,5 @@
-import { ApiProperty } from '@nestjs/swagger';
-import { Length } from 'class-validator';
-
-export class Comment {
-  @ApiProperty() id!: number;
-  @ApiProperty() postId!: number;
-  @ApiProperty() text!: string;
-}
-
-export class CreateCommentDto {
-  @ApiProperty()
-  @Length(1, 500, { message: 'A comment must have 1 to 500 characters.' })
-  text!: string;
+export interface Comment {
+  id: number;
+  postId: number;
+  text: string;
 }

@@ -1,5 +1,5 @@
 import { Module } from '@nestjs/common';
-import { Database } from './database.js';
+import { Database, database } from './database.js';
 
-@Module({ providers: [Database], exports: [Database] })
+@Module({ providers: [{ provide: Database, useValue: database }], exports: [Database] })
 export class DatabaseModule {}

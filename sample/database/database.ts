@@ -1,15 +1,16 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { PGlite, type Transaction } from '@electric-sql/pglite';
-import { Injectable, type OnApplicationShutdown, type OnModuleInit } from '@nestjs/common';
+import type { OnApplicationShutdown, OnModuleInit } from '@nestjs/common';
 import { SCHEMA } from './schema.js';
 
-/** PostgreSQL in memory. Queries join the transaction of the code that makes them, if it has one. */
-@Injectable()
+/** PostgreSQL in memory, which is new at each start. */
 export class Database implements OnModuleInit, OnApplicationShutdown {
-  private readonly postgres = new PGlite();
-  private readonly current = new AsyncLocalStorage<Transaction>();
+  /** A query joins the transaction that this store holds for its caller, if there is one. */
+  readonly currentTransaction = new AsyncLocalStorage<Transaction>();
+  postgres!: PGlite;
 
   async onModuleInit(): Promise<void> {
+    this.postgres = new PGlite();
     await this.postgres.exec(SCHEMA);
   }
 
@@ -17,21 +18,11 @@ export class Database implements OnModuleInit, OnApplicationShutdown {
     await this.postgres.close();
   }
 
-  /** A call that outlives its transaction still finds it here, closed, and so cannot write. */
   async query<Row>(sql: string, parameters: unknown[] = []): Promise<Row[]> {
-    const { rows } = await (this.current.getStore() ?? this.postgres).query<Row>(sql, parameters);
+    const connection = this.currentTransaction.getStore() ?? this.postgres;
+    const { rows } = await connection.query<Row>(sql, parameters);
     return rows;
   }
-
-  transaction(run: () => Promise<void>): Promise<void> {
-    return this.postgres.transaction((transaction) => this.current.run(transaction, run));
-  }
-
-  async inTransaction(): Promise<boolean> {
-    const transaction = this.current.getStore();
-    if (!transaction) return false;
-    // Throws if a call caught a database error, which makes PostgreSQL turn COMMIT into ROLLBACK.
-    await transaction.query('select 1');
-    return true;
-  }
 }
+
+export const database = new Database();

@@ -1,7 +1,7 @@
 export const SCHEMA = `
   create table posts (
     id serial primary key,
-    title text not null,
+    title text not null unique,
     body text not null,
     tags text[] not null default '{}',
     locked boolean not null default false,

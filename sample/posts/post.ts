@@ -1,10 +1,8 @@
-import { ApiProperty } from '@nestjs/swagger';
-
-export class BlogPost {
-  @ApiProperty() id!: number;
-  @ApiProperty() title!: string;
-  @ApiProperty() body!: string;
-  @ApiProperty({ type: [String] }) tags!: string[];
-  @ApiProperty() locked!: boolean;
-  @ApiProperty({ type: Date }) createdAt!: Date;
+export interface BlogPost {
+  id: number;
+  title: string;
+  body: string;
+  tags: string[];
+  locked: boolean;
+  createdAt: Date;
 }

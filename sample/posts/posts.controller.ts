@@ -6,37 +6,40 @@ import {
   Param,
   ParseIntPipe,
   Post,
+  Query,
   UseGuards,
 } from '@nestjs/common';
-import { ApiBearerAuth, ApiCreatedResponse, ApiOkResponse } from '@nestjs/swagger';
+import { ApiBearerAuth } from '@nestjs/swagger';
 import { Respond } from 'nestjs-jsend';
-import { ApiFail } from 'nestjs-jsend/swagger';
-import { EditorGuard } from '../editor.guard.js';
-import { R } from '../responses.js';
+import { EditorGuard } from '../auth/editor.guard.js';
 import { CreatePostDto } from './create-post.dto.js';
-import { BlogPost } from './post.js';
+import type { Page } from './page.js';
+import type { BlogPost } from './post.js';
 import { PostsService } from './posts.service.js';
+import { SearchPostsDto } from './search-posts.dto.js';
 
+/** Handlers return plain data. The module makes it the `data` of a success. */
 @Controller('posts')
 export class PostsController {
   constructor(private readonly posts: PostsService) {}
 
   @Get()
-  @ApiOkResponse({ type: [BlogPost] })
   list(): Promise<BlogPost[]> {
     return this.posts.list();
   }
 
+  @Get('search')
+  search(@Query() query: SearchPostsDto): Promise<Page<BlogPost>> {
+    return this.posts.search(query);
+  }
+
   @Get(':id')
-  @ApiOkResponse({ type: BlogPost })
-  @ApiFail(R.POSTS.NOT_FOUND)
   find(@Param('id', ParseIntPipe) id: number): Promise<BlogPost> {
-    return this.posts.find({ id });
+    return this.posts.find(id);
   }
 
   @Post()
-  @Respond(R.POSTS.CREATED)
-  @ApiCreatedResponse({ type: BlogPost })
+  @Respond({ status: 'success', message: 'Post added.' })
   create(@Body() post: CreatePostDto): Promise<BlogPost> {
     return this.posts.create(post);
   }
@@ -44,13 +47,12 @@ export class PostsController {
   @Delete(':id')
   @UseGuards(EditorGuard)
   @ApiBearerAuth()
-  @ApiFail(R.POSTS.NOT_FOUND)
   remove(@Param('id', ParseIntPipe) id: number): Promise<void> {
-    return this.posts.remove({ id });
+    return this.posts.remove(id);
   }
 
   @Get(':id/views')
-  views(@Param('id', ParseIntPipe) id: number): Promise<unknown[]> {
+  views(@Param('id', ParseIntPipe) id: number): Promise<{ count: number }[]> {
     return this.posts.views(id);
   }
 }

@@ -1,39 +1,34 @@
-import { UseGuards } from '@nestjs/common';
-import { ApiBearerAuth, ApiOkResponse } from '@nestjs/swagger';
-import { Action, ActionService, type Infer } from 'nestjs-jsend';
-import { ApiFail } from 'nestjs-jsend/swagger';
+import { Injectable } from '@nestjs/common';
 import { Database } from '../database/database.js';
-import { EditorGuard } from '../editor.guard.js';
-import { R } from '../responses.js';
-import { CreatePostDto } from './create-post.dto.js';
-import { BlogPost } from './post.js';
+import type { CreatePostDto } from './create-post.dto.js';
+import { type Page, PAGE_SIZE } from './page.js';
+import { PostNotFoundException } from './post-not-found.exception.js';
+import type { BlogPost } from './post.js';
+import type { SearchPostsDto } from './search-posts.dto.js';
 
-const byId = { id: { type: 'Number' } } as const;
-
-@ActionService('Posts')
+@Injectable()
 export class PostsService {
   constructor(private readonly database: Database) {}
 
-  @Action()
-  @ApiOkResponse({ type: [BlogPost] })
   list(): Promise<BlogPost[]> {
     return this.database.query('select * from posts order by id');
   }
 
-  @Action({ args: byId })
-  @ApiOkResponse({ type: BlogPost })
-  @ApiFail(R.POSTS.NOT_FOUND)
-  async find({ id }: Infer<typeof byId>): Promise<BlogPost> {
-    const [post] = await this.database.query<BlogPost>(
-      'select * from posts where id = $1::numeric',
-      [id],
+  async search({ title, page }: SearchPostsDto): Promise<Page<BlogPost>> {
+    const posts = await this.database.query<BlogPost>(
+      'select * from posts where strpos(lower(title), lower($1)) > 0 order by id limit $2 offset $3',
+      [title, PAGE_SIZE + 1, (page - 1) * PAGE_SIZE],
     );
-    if (!post) throw R.POSTS.NOT_FOUND.withData({ id });
+    return { items: posts.slice(0, PAGE_SIZE), page, hasMore: posts.length > PAGE_SIZE };
+  }
+
+  async find(id: number): Promise<BlogPost> {
+    const [post] = await this.database.query<BlogPost>('select * from posts where id = $1', [id]);
+    if (!post) throw new PostNotFoundException({ id });
     return post;
   }
 
-  @Action()
-  @ApiOkResponse({ type: BlogPost })
+  /** Titles are unique. Nothing here catches a duplicate: `databaseFails()` makes it a 409 fail. */
   async create({ title, body, tags }: CreatePostDto): Promise<BlogPost> {
     const [post] = await this.database.query<BlogPost>(
       'insert into posts (title, body, tags) values ($1, $2, $3) returning *',
@@ -42,22 +37,18 @@ export class PostsService {
     return post as BlogPost;
   }
 
-  @Action({ args: byId })
-  @UseGuards(EditorGuard)
-  @ApiBearerAuth()
-  @ApiFail(R.POSTS.NOT_FOUND)
-  async remove({ id }: Infer<typeof byId>): Promise<void> {
-    await this.find({ id });
+  async rename(id: number, title: string): Promise<BlogPost> {
+    await this.database.query('update posts set title = $2 where id = $1', [id, title]);
+    return this.find(id);
+  }
+
+  async remove(id: number): Promise<void> {
+    await this.find(id);
     await this.database.query('delete from posts where id = $1', [id]);
   }
 
-  async rename(id: number, title: string): Promise<BlogPost> {
-    await this.database.query('update posts set title = $2 where id = $1::numeric', [id, title]);
-    return this.find({ id });
-  }
-
-  /** Its table does not exist, to show what an unexpected error looks like. */
-  views(id: number): Promise<unknown[]> {
+  /** The table `views` does not exist, to show what an unexpected error looks like. */
+  views(id: number): Promise<{ count: number }[]> {
     return this.database.query('select count(*) from views where "postId" = $1', [id]);
   }
 }

@@ -1,28 +1,37 @@
-import type { INestApplication } from '@nestjs/common';
-import { Test } from '@nestjs/testing';
 import { createJsendClient } from 'nestjs-jsend/client';
-import { AppModule } from '../app.module.js';
+import { jsendMatchers } from 'nestjs-jsend/testing';
+import { useBlog } from './use-blog.js';
 
-describe("the blog's actions, through a streaming client", () => {
+expect.extend(jsendMatchers);
+
+describe("the blog's actions", () => {
   const asEditor = { headers: { authorization: 'Bearer editor' } };
-  let app: INestApplication;
+  const { http, url } = useBlog();
   let client;
 
   beforeAll(async () => {
-    const module = await Test.createTestingModule({ imports: [AppModule.register()] }).compile();
-    app = module.createNestApplication({ logger: false, forceCloseConnections: true });
-    await app.listen(0, '127.0.0.1');
-    client = createJsendClient({ baseUrl: await app.getUrl(), stream: true });
+    client = createJsendClient({ baseUrl: await url(), stream: true });
   });
 
-  afterAll(() => app.close());
+  it('answers each call of a batch by itself', async () => {
+    const { body } = await http()
+      .post('/batch')
+      .send([
+        { service: 'Posts', action: 'find', args: { id: 2 } },
+        { service: 'Posts', action: 'remove', args: { id: 2 } },
+      ]);
+    expect(body.data[0]).toBeJsendSuccess(expect.objectContaining({ id: 2 }));
+    expect(body.data[1]).toBeJsendFail('Only editors may do this.');
+  });
 
   it('renames a post as a route and as an action, under the same middleware and DTO', async () => {
     const rename = (title, options?) =>
       client.actions.Editor.rename({ params: { id: 2 }, body: { title } }, options);
     expect(await client.patch('/posts/2', { title: 'A' }, asEditor)).toMatchObject({ title: 'A' });
     expect(await rename('B', asEditor)).toMatchObject({ id: 2, title: 'B' });
-    await expect(rename('C')).rejects.toMatchObject({ statusCode: 401 });
+    const { body } = await http().patch('/posts/2').send({ title: 'C' }).expect(401);
+    await expect(rename('C')).rejects.toMatchObject({ statusCode: 401, body });
+    expect(await client.get('/posts/2')).toMatchObject({ title: 'B' });
     await expect(rename('', asEditor)).rejects.toMatchObject({
       data: { title: [expect.any(String)] },
     });

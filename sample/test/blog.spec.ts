@@ -1,22 +1,10 @@
-import type { INestApplication } from '@nestjs/common';
-import { Test } from '@nestjs/testing';
 import { jsendMatchers } from 'nestjs-jsend/testing';
-import request from 'supertest';
-import { AppModule } from '../app.module.js';
+import { useBlog } from './use-blog.js';
 
 expect.extend(jsendMatchers);
 
 describe('the blog', () => {
-  let app: INestApplication;
-  const http = () => request(app.getHttpServer());
-
-  beforeAll(async () => {
-    const module = await Test.createTestingModule({ imports: [AppModule.register()] }).compile();
-    app = module.createNestApplication({ logger: false });
-    await app.listen(0, '127.0.0.1');
-  });
-
-  afterAll(() => app.close());
+  const { http } = useBlog();
 
   it('adds a post', async () => {
     const response = await http()
@@ -38,6 +26,29 @@ describe('the blog', () => {
     });
   });
 
+  it('names the title of a duplicate', async () => {
+    const response = await http().post('/posts').send({ title: 'Hello', body: '' }).expect(409);
+    expect(response).toBeJsendFail({ title: ['is already taken'] });
+  });
+
+  it('finds posts a page at a time', async () => {
+    for (let number = 1; number <= 11; number++)
+      await http()
+        .post('/posts')
+        .send({ title: `Part ${number}`, body: '' })
+        .expect(201);
+    const search = (page?) => http().get('/posts/search').query({ title: 'part', page });
+
+    const { data } = (await search()).body;
+    expect(data).toMatchObject({ items: { length: 10 }, page: 1, hasMore: true });
+    expect(await search(2)).toBeJsendSuccess({
+      items: [expect.objectContaining({ title: 'Part 11' })],
+      page: 2,
+      hasMore: false,
+    });
+    expect(await search(0)).toBeJsendFail({ page: ['page must not be less than 1'] });
+  });
+
   it('refuses a comment on a locked post', async () => {
     const response = await http().post('/posts/2/comments').send({ text: 'Hi' }).expect(412);
     expect(response).toBeJsendFail({ postId: 2 });
@@ -53,16 +64,5 @@ describe('the blog', () => {
       null,
     );
     expect(await http().get('/posts/1').expect(404)).toBeJsendFail({ id: 1 });
-  });
-
-  it('answers each call of a batch by itself', async () => {
-    const { body } = await http()
-      .post('/batch')
-      .send([
-        { service: 'Posts', action: 'find', args: { id: 2 } },
-        { service: 'Posts', action: 'remove', args: { id: 2 } },
-      ]);
-    expect(body.data[0]).toBeJsendSuccess(expect.objectContaining({ id: 2 }));
-    expect(body.data[1]).toBeJsendFail('Only editors may do this.');
   });
 });

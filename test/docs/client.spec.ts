@@ -2,7 +2,7 @@ import { Req } from '@nestjs/common';
 import { Action, ActionService } from 'nestjs-jsend';
 import { createJsendClient } from 'nestjs-jsend/client';
 import { AppModule } from '../../sample/app.module.js';
-import { EDITOR_TOKEN } from '../../sample/editor-token.js';
+import { EDITOR_TOKEN } from '../../sample/auth/editor-token.js';
 import { createOpenApi } from '../../sample/openapi.js';
 import { useApp, withApp } from '../support/app.js';
 import { sleep } from '../support/async.js';
@@ -23,7 +23,7 @@ class Auth {
 }
 
 describe("the client's pages, against the sample", () => {
-  const sample = useApp('express', { jsend: false, imports: [AppModule.register()] });
+  const sample = useApp('express', { jsend: false, imports: [AppModule] });
   let files;
   const load = (name) => jest.requireActual(files.find((file) => file.endsWith(name)));
 
@@ -31,7 +31,7 @@ describe("the client's pages, against the sample", () => {
     const generated = generateTypes(createOpenApi(sample.app));
     files = writeScratchFiles('client-page', {
       ...examplesOf('client.md'),
-      ...examplesOf('batch-client.md'),
+      ...examplesOf('batch/client.md'),
       'schema.ts': generated,
     });
   });

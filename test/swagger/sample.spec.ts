@@ -1,4 +1,5 @@
-import { AppModule } from '../../sample/app.module.js';
+import { databaseFails } from 'nestjs-jsend/database';
+import { BatchModule } from '../../sample/batch/batch.module.js';
 import { createOpenApi } from '../../sample/openapi.js';
 import { call, withApp } from '../support/app.js';
 import {
@@ -24,7 +25,9 @@ const requests = [
   ['get', '/posts/{id}', '/posts/99'],
   ['get', '/posts/{id}', '/posts/x'],
   ['get', '/posts/{id}/views', '/posts/1/views'],
-  ['post', '/posts', '/posts', { title: 'T', body: '' }],
+  ['get', '/posts/search', '/posts/search?title=Hello'],
+  ['post', '/posts', '/posts', { title: 'New', body: '' }],
+  ['post', '/posts', '/posts', { title: 'Hello', body: '' }],
   ['post', '/posts', '/posts', {}],
   ['post', '/posts/{postId}/comments', '/posts/2/comments', { text: 'Hi' }],
   ['post', '/batch', '/batch', batch],
@@ -42,7 +45,10 @@ it.each([
 ])("the sample's document is valid, and its real responses fit it, under %j", (options) =>
   withApp(
     'express',
-    { jsend: false, imports: [AppModule.register(options)] },
+    {
+      jsend: { validation: true, mapException: databaseFails(), ...options },
+      imports: [BatchModule],
+    },
     async ({ app, http }) => {
       const document = createOpenApi(app);
       await validateDocument(document);

@@ -1,6 +1,7 @@
 import { Inject, Module } from '@nestjs/common';
 import { Action, ActionService, Jsend } from 'nestjs-jsend';
-import { AppModule } from '../../../sample/app.module.js';
+import { BatchModule } from '../../../sample/batch/batch.module.js';
+import { transactionHooks } from '../../../sample/batch/transaction.js';
 import { Database } from '../../../sample/database/database.js';
 import { DatabaseModule } from '../../../sample/database/database.module.js';
 import { adapters, call, codes, useApp, withApp } from '../../support/app.js';
@@ -44,8 +45,8 @@ const ROLLED_BACK = 'call_rolled_back_error';
 
 describe.each(adapters)("atomic batches on the sample's database, on %s", (adapter) => {
   const app = useApp(adapter, {
-    jsend: false,
-    imports: [AppModule.register({ batch: { timeoutMs: 1000 } }), TestActionsModule],
+    jsend: { validation: true, batch: { ...transactionHooks, timeoutMs: 1000 } },
+    imports: [BatchModule, TestActionsModule],
   });
   const atomic = async (...requests) => codes(await app.batch({ atomic: true, requests }));
   const rowsOf = async (text) =>

@@ -7,7 +7,7 @@ import {
   type Jsonified,
 } from 'nestjs-jsend/client';
 import type { Observable } from 'rxjs';
-import type { PostsService } from '../../../sample/posts/posts.service.js';
+import type { PostsActions } from '../../../sample/batch/posts.actions.js';
 import { expectType } from '../../support/expect-type.js';
 
 declare class Entity {
@@ -40,7 +40,7 @@ class Service {
   private hidden() {}
 }
 
-const client = createJsendClient<{ S: Service; Posts: PostsService }>({ baseUrl: '' });
+const client = createJsendClient<{ S: Service; Posts: PostsActions }>({ baseUrl: '' });
 const { S, Posts } = client.actions;
 
 export async function results() {

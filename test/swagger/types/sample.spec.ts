@@ -17,6 +17,8 @@ const USAGE = `
   expectType<Post>()(one.data);
   declare const all: Json<paths['/posts']['get']['responses'][200]>;
   expectType<Post[]>()(all.data);
+  declare const page: Json<paths['/posts/search']['get']['responses'][200]>;
+  expectType<Post[]>()(page.data.items);
   declare const refused: Json<paths['/posts']['post']['responses'][412]>;
   expectType<'fail'>()(refused.status);
   declare const call: components['schemas']['CommentsAddCall'];
@@ -24,10 +26,8 @@ const USAGE = `
 `;
 
 it("lets openapi-typescript type the sample's data in full", async () => {
-  const document = await withApp(
-    'express',
-    { jsend: false, imports: [AppModule.register()] },
-    ({ app }) => createOpenApi(app),
+  const document = await withApp('express', { jsend: false, imports: [AppModule] }, ({ app }) =>
+    createOpenApi(app),
   );
   const generated = generateTypes(document);
   expect(

@@ -3,18 +3,14 @@ import { Test } from '@nestjs/testing';
 import { Action, ActionService } from 'nestjs-jsend';
 import request from 'supertest';
 import { AppModule } from '../app.module.js';
-import { Database } from '../database/database.js';
-import { DatabaseModule } from '../database/database.module.js';
+import { transactionHooks } from '../batch/transaction.js';
+import { database } from '../database/database.js';
 
 @ActionService('Careless')
 class CarelessService {
-  constructor(private readonly database: Database) {}
-
   @Action()
   async ignoreDuplicate() {
-    await this.database
-      .query(`insert into posts (id, title, body) values (1, '', '')`)
-      .catch(String);
+    await database.query(`insert into posts (id, title, body) values (1, '', '')`).catch(String);
   }
 }
 
@@ -23,7 +19,7 @@ describe("the blog's atomic batches", () => {
 
   beforeAll(async () => {
     const module = await Test.createTestingModule({
-      imports: [AppModule.register(), DatabaseModule],
+      imports: [AppModule],
       providers: [CarelessService],
     }).compile();
     app = module.createNestApplication({ logger: false });
@@ -37,7 +33,7 @@ describe("the blog's atomic batches", () => {
     const { body } = await request(app.getHttpServer())
       .post('/batch')
       .send({ atomic: true, requests: [create, call] });
-    const rows = await app.get(Database).query('select id from posts where title = $1', [title]);
+    const rows = await database.query('select id from posts where title = $1', [title]);
     return { items: body.data, stored: rows.length };
   }
 
@@ -57,9 +53,9 @@ describe("the blog's atomic batches", () => {
   });
 
   it('tells code in a transaction from code outside it', async () => {
-    const database = app.get(Database);
-    expect(await database.inTransaction()).toBe(false);
-    await database.transaction(async () => expect(await database.inTransaction()).toBe(true));
+    const { transaction, inTransaction } = transactionHooks;
+    expect(await inTransaction()).toBe(false);
+    await transaction(async () => expect(await inTransaction()).toBe(true));
   });
 
   it('finds a database error that a call caught, before it commits', async () => {
