@@ -101,13 +101,22 @@ function describeException(
   const { name } = type;
   const { reply, isMapped } = replyToException(exception, context);
   if (isFieldMapReply(reply)) return { name, reply, data: fieldMapSchema(context) };
-  if (isMapped) return { name, reply };
+  if (isMapped && !keepsData(exception, context)) return { name, reply };
 
   const data = scanner.property(type, 'data');
   // An instance made without arguments has no data, so the example would show its message instead.
   const lacksData = type.length > 0 && 'data' in exception && exception.data === undefined;
   if (!isClass || reply.status !== 'fail' || !(data || lacksData)) return { name, reply, data };
   return { name, data, reply: changeFields(reply, { data: sampleValue(data ?? {}, components) }) };
+}
+
+/** Whether `mapException` passes the exception's `data` on. A class's example has none, so a copy gets some. */
+function keepsData(exception: object, context: RewriteContext): boolean {
+  const own = (exception as { data?: unknown }).data;
+  if (own !== undefined) return replyToException(exception, context).reply.data === own;
+  const data = {};
+  const copy = Object.create(exception, { data: { value: data } }) as object;
+  return replyToException(copy, context).reply.data === data;
 }
 
 function mappedException(exception: object, { mapException }: AppSettings): object | undefined {

@@ -4,6 +4,7 @@ import type { JsendCode, JsendStatus } from '../core/wire.js';
 import { type Components, constant, eitherOf, objectSchema, pascalCase } from './components.js';
 import { isNull } from './inferred/unions.js';
 import type { Schema } from './openapi.types.js';
+import { NO_KEYS, type OptionalKeys, withKeys } from './optional-keys.js';
 import { nameOf } from './schema-walk.js';
 
 type Keys = Record<string, Schema>;
@@ -17,11 +18,14 @@ export class EnvelopeSchemas {
   constructor(
     private readonly components: Components,
     private readonly format: EnvelopeFormat & { readonly message?: unknown },
+    /** The keys that the `optional` hook adds. */
+    private readonly hookKeys: OptionalKeys,
   ) {}
 
-  /** A reference to the envelope around `data`. */
-  reference(status: JsendStatus, data?: Schema, name = 'Jsend'): Schema {
-    return this.components.add(name + pascalCase(this.sentAs(status)), this.build(status, data));
+  /** A reference to the envelope around `data`. A route's own keys win over the hook's. */
+  reference(status: JsendStatus, data?: Schema, name = 'Jsend', own = NO_KEYS): Schema {
+    const envelope = withKeys(withKeys(this.bare(status, data), own), this.hookKeys);
+    return this.components.add(name + pascalCase(this.sentAs(status)), envelope);
   }
 
   /** A reference to the envelope of one failure, which a client tells from others by its code. */
@@ -64,8 +68,17 @@ export class EnvelopeSchemas {
     });
   }
 
+  /** An item of a batch. Only a call that passes through its route gets the hook's keys. */
+  item(status: JsendStatus, further: Keys): Schema {
+    return withKeys(this.bare(status, {}, further), { ...this.hookKeys, required: [] });
+  }
+
+  private build(status: JsendStatus, data?: Schema, further?: Keys): Schema {
+    return withKeys(this.bare(status, data, further), this.hookKeys);
+  }
+
   /** The envelope itself, with any further keys that it may have. */
-  build(kind: JsendStatus, data: Schema = {}, further: Keys = {}): Schema {
+  private bare(kind: JsendStatus, data: Schema = {}, further: Keys = {}): Schema {
     const { strict, successCode } = this.format;
     const status = this.sentAs(kind);
     const required: Keys = { status: constant(status) };

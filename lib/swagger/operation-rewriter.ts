@@ -13,9 +13,11 @@ import {
 import type { RoutePlan } from '../core/routes/route-plan.js';
 import type { Route } from '../core/routes/route-table.js';
 import type { JsendStatus } from '../core/wire.js';
+import { optionalClassOf } from './api-optional.decorator.js';
 import { pascalCase } from './components.js';
 import type { RewriteContext } from './context.js';
 import { nameOfData } from './envelope-schemas.js';
+import { failureDataOf, failureDefaultOf, failureExampleOf } from './error-body.js';
 import { FailureResponses } from './failure-responses.js';
 import type { InferredEndpoint } from './inferred/inference.js';
 import type { Success } from './inferred/results.js';
@@ -41,11 +43,13 @@ export class OperationRewriter {
     private readonly context: RewriteContext,
     private readonly inferred: InferredEndpoint | undefined,
   ) {
-    this.responses = new ResponseSet(context.settings.alwaysOk);
+    this.responses = new ResponseSet(context.settings.alwaysOk, context.components);
   }
 
   rewrite(): void {
     const declared = { ...this.operation.responses };
+    const ofFailures = failureDefaultOf(this.operation, this.context.components);
+    if (ofFailures) delete declared.default;
     // Swagger leaves out the default status code as soon as any response is declared, even a 404.
     if (!Object.keys(declared).some((status) => /^[123]|default/.test(status))) {
       declared[this.plan.presetStatus] ??= { description: '' };
@@ -57,6 +61,7 @@ export class OperationRewriter {
       else settled.add(this.addDeclared(status, response));
     }
     if (this.inferred?.successes) this.addInferred(this.inferred.successes, untyped, settled);
+    if (ofFailures) this.addDefault(ofFailures);
     new FailureResponses(this.responses, this.operation, this.route, this.context).add(
       this.inferred,
     );
@@ -135,7 +140,21 @@ export class OperationRewriter {
   /** `named` is the schema that the envelope is named after. */
   private envelope(status: JsendStatus, data: Schema | undefined, named = data): Schema {
     const name = named && (nameOfData(named) ?? pascalCase(this.operation.operationId ?? 'Jsend'));
-    return this.context.envelopes.reference(status, data, name);
+    const { envelopes, optionalKeys } = this.context;
+    const type = status === 'success' ? optionalClassOf(this.route) : undefined;
+    const own = optionalKeys.of(type);
+    const suffix = type && Object.keys(own.properties).length > 0 ? `With${type.name}` : '';
+    return envelopes.reference(status, data, (name ?? 'Jsend') + suffix, own);
+  }
+
+  /** Adds a `default` response that describes failures. */
+  private addDefault(response: ResponseObject): void {
+    const media = response.content?.[JSON_MEDIA_TYPE];
+    const declared = media?.schema;
+    const data = declared && failureDataOf(declared, this.context.components);
+    const examples = this.wrapExamples(media, { status: 'fail' }, this.context.settings.failStatus);
+    this.responses.add('default', this.envelope('fail', data, declared), response, examples);
+    this.responses.add('default', this.envelope('error', data, declared));
   }
 
   /** Returns the status code that the response describes. */
@@ -168,7 +187,8 @@ export class OperationRewriter {
     }
 
     const data = media?.schema;
-    const sent = data && !isFailure ? models.asSent(data, this.route) : data;
+    const sent =
+      data && (isFailure ? failureDataOf(data, components) : models.asSent(data, this.route));
     const schema = this.envelope(reply.status, sent, data);
     const description = response.description || (reply === entry ? entry.message : undefined);
     this.responses.add(
@@ -184,12 +204,12 @@ export class OperationRewriter {
 
   /** A route with no declared type may return nothing. */
   private addVoid(): void {
-    const { envelopes, settings } = this.context;
+    const { settings } = this.context;
     if (settings.voidStatus === undefined) return;
     const status = String(settings.voidStatus);
     const response = { description: 'No result' };
     if (isBodiless(settings.voidStatus)) this.responses.keep(status, response);
-    else this.responses.add(status, envelopes.reference('success'), response);
+    else this.responses.add(status, this.envelope('success', undefined), response);
   }
 
   /** Whether the interceptor leaves this response unwrapped, as far as the declarations show. */
@@ -212,8 +232,10 @@ export class OperationRewriter {
     reply: ReplyFields,
     statusCode: number,
   ): MediaType {
-    const wrap = (data: unknown): unknown =>
-      render(changeFields(reply, { data }), statusCode, this.context.settings);
+    const wrap = (value: unknown): unknown => {
+      const data = statusCode >= 400 ? failureExampleOf(value) : value;
+      return render(changeFields(reply, { data }), statusCode, this.context.settings);
+    };
     const wrapped = Object.entries(examples ?? {}).map(
       ([name, it]) => [name, 'value' in it ? { ...it, value: wrap(it.value) } : it] as const,
     );

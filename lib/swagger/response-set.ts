@@ -1,18 +1,22 @@
 import { statusText } from '../core/http/status-codes.js';
-import { eitherOf } from './components.js';
+import { type Components, eitherOf } from './components.js';
 import {
   JSON_MEDIA_TYPE,
   type MediaType,
   type ResponseObject,
   type Schema,
 } from './openapi.types.js';
+import { withExampleKeys } from './optional-keys.js';
 
 /** Collects an operation's responses. Several envelopes may share a status code. */
 export class ResponseSet {
   private readonly responses: Record<string, ResponseObject> = {};
   private readonly schemas = new Map<string, Schema[]>();
 
-  constructor(private readonly alwaysOk: boolean) {}
+  constructor(
+    private readonly alwaysOk: boolean,
+    private readonly components: Components,
+  ) {}
 
   /** Adds a response that carries no envelope. */
   keep(status: string, response: ResponseObject): void {
@@ -45,7 +49,10 @@ export class ResponseSet {
         ...response.content,
         ...earlier.content,
         [JSON_MEDIA_TYPE]: {
-          ...mergeMedia(earlier.content?.[JSON_MEDIA_TYPE] ?? {}, media),
+          ...mergeMedia(
+            earlier.content?.[JSON_MEDIA_TYPE] ?? {},
+            withExampleKeys(media, schema, this.components),
+          ),
           schema: eitherOf(schemas),
         },
       },

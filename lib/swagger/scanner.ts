@@ -1,11 +1,11 @@
 import { Body, Controller, type INestApplication, Post, type Type } from '@nestjs/common';
-import { DocumentBuilder, SwaggerModule } from '@nestjs/swagger';
+import { DocumentBuilder, type SwaggerDocumentOptions, SwaggerModule } from '@nestjs/swagger';
 import type { ActionDefinition } from '../batch/actions/discovery.js';
 import type { StandardSchema } from '../validation/standard-schema.js';
 import { staticSchemaOf } from '../validation/static-schema.js';
 import { type Components, pascalCase } from './components.js';
 import type { Endpoint } from './endpoint.js';
-import { describeSchema } from './models/standard-schemas.js';
+import { describeSchema, type SchemaConverter, type Side } from './models/standard-schemas.js';
 import {
   appWithControllers,
   copyPluginMetadata,
@@ -27,7 +27,13 @@ export class Scanner {
     private readonly app: INestApplication,
     private readonly openapi: string,
     private readonly components: Components,
+    private readonly converter: SchemaConverter | undefined,
   ) {}
+
+  /** Describes a Standard Schema as `name`, where the app's converter or its library can. */
+  standardSchema(schema: StandardSchema, side: Side, name: string): Schema | undefined {
+    return describeSchema(schema, side, name, this.components, this.converter);
+  }
 
   /** Describes an action as a route whose body is `dto`, unless its decorators exclude it. */
   action(action: ActionDefinition, dto: Type | undefined): ScannedAction | undefined {
@@ -44,9 +50,7 @@ export class Scanner {
     }
     for (const [status, { type, isArray }] of ownSchemas) {
       const name = pascalCase(`${action.service} ${action.name} data`);
-      const one =
-        describeSchema(staticSchemaOf(type) as StandardSchema, 'output', name, this.components) ??
-        {};
+      const one = this.standardSchema(staticSchemaOf(type) as StandardSchema, 'output', name) ?? {};
       const schema = isArray ? { type: 'array', items: one } : one;
       operation.responses[status] = { content: { [JSON_MEDIA_TYPE]: { schema } } };
     }
@@ -55,19 +59,33 @@ export class Scanner {
 
   /** What `@ApiProperty` or the CLI plugin says of one property of a class. */
   property(type: Type, key: string): Schema | undefined {
+    return this.model(type, (name) => name === key).properties?.[key];
+  }
+
+  /** The same for each property that `isWanted` accepts. The others add no model to the document. */
+  model(type: Type, isWanted: (key: string) => boolean): Schema {
     // The subclass gets a name that no model has, however a bundler renames `type`.
     const holder = Object.defineProperty(class extends (type as Type<object>) {}, 'name', {
       value: 'nestjs-jsend.holder',
     });
     const models = this.scan([], [holder]).components?.schemas ?? {};
-    const schema = models[holder.name]?.properties?.[key];
-    return schema && this.components.adopt(schema, models);
+    const { properties = {}, required = [] } = models[holder.name] ?? {};
+    const wanted = Object.fromEntries(Object.entries(properties).filter(([key]) => isWanted(key)));
+    return this.components.adopt(
+      { properties: wanted, required: required.filter(isWanted) },
+      models,
+    );
   }
 
   private scan(controllers: Type[], extraModels: Type[]): Document {
     const app = appWithControllers(controllers, this.app);
     const config = { ...new DocumentBuilder().build(), openapi: this.openapi };
-    const document = SwaggerModule.createDocument(app, config, { extraModels });
+    // Swagger knows the converter from version 12.
+    const options = {
+      extraModels,
+      standardSchemaConverter: this.converter,
+    } as SwaggerDocumentOptions;
+    const document = SwaggerModule.createDocument(app, config, options);
     return JSON.parse(JSON.stringify(document)) as Document;
   }
 }

@@ -1,4 +1,4 @@
-import type { INestApplication } from '@nestjs/common';
+import type { INestApplication, Type } from '@nestjs/common';
 import { ApplicationConfig, ModulesContainer } from '@nestjs/core';
 import type { OpenAPIObject } from '@nestjs/swagger';
 import { discoverActions } from '../batch/actions/discovery.js';
@@ -7,12 +7,13 @@ import { hasJsendInterceptor } from '../core/routes/route-interceptors.js';
 import { planRoute, type RoutePlan } from '../core/routes/route-plan.js';
 import type { Routes } from '../core/routes/routes.js';
 import { RuntimeRef } from '../core/runtime.js';
-import { aBoolean, anything, checkOptions } from '../core/support/option-rules.js';
+import { aBoolean, aFunction, anything, checkOptions } from '../core/support/option-rules.js';
 import { isRecord } from '../core/support/values.js';
 import { TypeCompiler } from '../validation/type-check/compiler.js';
 import { describeBatch } from './actions/batch-operation.js';
 import { publishAction, visibleActions } from './actions/published-actions.js';
 import type { RouteOperation } from './actions/route-arguments.js';
+import { aClass } from './api-optional.decorator.js';
 import { Components } from './components.js';
 import type { RewriteContext } from './context.js';
 import { EnvelopeSchemas } from './envelope-schemas.js';
@@ -20,8 +21,9 @@ import { checkMetadata } from './inferred/check-metadata.js';
 import { Inference } from './inferred/inference.js';
 import { warnOfLostTypes } from './lost-types.js';
 import { WireModels } from './models/wire-models.js';
-import type { Document } from './openapi.types.js';
+import type { Document, Operation } from './openapi.types.js';
 import { OperationRewriter } from './operation-rewriter.js';
+import { OptionalKeyReader } from './optional-keys.js';
 import { RouteMatcher } from './route-matcher.js';
 import { Scanner } from './scanner.js';
 
@@ -40,6 +42,16 @@ export interface WithJsendOptions {
    * its result and its failures, with no decorator.
    */
   metadata?: object;
+  /** A class whose properties are the keys that the module's `optional` hook adds to an envelope. */
+  optional?: Type<unknown>;
+  /**
+   * The function that `SwaggerModule.createDocument` was given under this name. Swagger does not see
+   * service actions, so `withJsend` needs the function for their Standard Schemas.
+   */
+  standardSchemaConverter?: (
+    schema: unknown,
+    options: { schemaType: 'input' | 'output' },
+  ) => { schema: unknown; components?: object } | undefined;
 }
 
 interface PlannedOperation extends RouteOperation {
@@ -57,7 +69,12 @@ export function withJsend(
   app: INestApplication,
   options: WithJsendOptions = {},
 ): OpenAPIObject {
-  checkOptions('withJsend', options, { defaultResponse: aBoolean, metadata: anything });
+  checkOptions('withJsend', options, {
+    defaultResponse: aBoolean,
+    metadata: anything,
+    optional: aClass,
+    standardSchemaConverter: aFunction,
+  });
   const { settings, routes } = new RuntimeRef<AppSettings>(app, 'withJsend').get();
   const copy = JSON.parse(JSON.stringify(document)) as Document;
   const context = createContext(copy, app, settings, options);
@@ -105,18 +122,21 @@ function createContext(
   document: Document,
   app: INestApplication,
   settings: AppSettings,
-  { defaultResponse = true }: WithJsendOptions,
+  { defaultResponse = true, optional, standardSchemaConverter }: WithJsendOptions,
 ): RewriteContext {
   const components = new Components(document);
   const config = app.get(ApplicationConfig);
+  const scanner = new Scanner(app, document.openapi, components, standardSchemaConverter);
+  const optionalKeys = new OptionalKeyReader(scanner, settings.strict);
   return {
     settings,
     config,
     hasDefaultResponse: defaultResponse,
     components,
-    envelopes: new EnvelopeSchemas(components, settings),
+    envelopes: new EnvelopeSchemas(components, settings, optionalKeys.of(optional)),
     models: new WireModels(components, config, settings.validation?.transformOptions),
-    scanner: new Scanner(app, document.openapi, components),
+    optionalKeys,
+    scanner,
   };
 }
 
@@ -124,7 +144,7 @@ function createContext(
 function operationsOf({ paths }: Document, routes: Routes): PlannedOperation[] {
   const matcher = new RouteMatcher(routes);
   return Object.entries(paths).flatMap(([path, item]) =>
-    Object.entries(item).flatMap(([method, operation]) => {
+    methodsOf(item).flatMap(([method, operation]) => {
       if (!isRecord(operation) || !('responses' in operation)) return [];
       const match = matcher.find(method, path, operation.operationId);
       if (!match) return [];
@@ -135,6 +155,14 @@ function operationsOf({ paths }: Document, routes: Routes): PlannedOperation[] {
       return { route: match.route, path, pathParameters, method, operation, plan };
     }),
   );
+}
+
+/** OpenAPI 3.2 lists the methods that it has no field for, such as SEARCH, under one key. */
+function methodsOf({
+  additionalOperations,
+  ...item
+}: Record<string, Operation>): [string, Operation][] {
+  return Object.entries({ ...item, ...(additionalOperations as object) });
 }
 
 function removeOperation({ paths }: Document, { path, method }: PlannedOperation): void {

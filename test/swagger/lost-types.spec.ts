@@ -10,6 +10,7 @@ import {
 import { Action, ActionService, Jsend, Respond, SkipJsend } from 'nestjs-jsend';
 import { withJsend } from 'nestjs-jsend/swagger';
 import { withApp } from '../support/app.js';
+import { metadataOf, returns, TEXT } from './inferred/metadata.fixtures.js';
 
 class Cat {
   @ApiProperty() name: string;
@@ -18,10 +19,10 @@ const FOUND = Jsend.success(undefined, { message: 'Found.' });
 const MISSING = Jsend.fail(null);
 const Untyped = ApiResponse({ status: 200 });
 
-const warningsOf = (config) =>
+const warningsOf = (config, options?) =>
   withApp('express', config, ({ app, logs }) => {
     withJsend(
-      withJsend(SwaggerModule.createDocument(app, new DocumentBuilder().build()), app),
+      withJsend(SwaggerModule.createDocument(app, new DocumentBuilder().build()), app, options),
       app,
     );
     return logs.filter(({ level }) => level === 'warn').map(({ text }) => text);
@@ -54,9 +55,20 @@ it('warns once, naming each handler whose reply hides its type', async () => {
   }
   expect(await warningsOf({ controllers: [Cats], providers: [Shelter] })).toEqual([
     expect.stringMatching(
-      /of Cats.success, Cats.entry, Cats.union, Cats.swc, Shelter.adopt\. .*@Respond/,
+      /of Cats.success, Cats.entry, Cats.union, Cats.swc, Shelter.adopt\. .*nestjs-jsend infer.*@Respond/,
     ),
   ]);
+});
+
+it('is silent for a handler that the metadata types', async () => {
+  @Controller()
+  class Cats {
+    @Get() @Untyped find() {
+      return Jsend.success('Tom');
+    }
+  }
+  const metadata = metadataOf({ Cats: { find: returns(TEXT) } });
+  expect(await warningsOf({ controllers: [Cats] }, { metadata })).toEqual([]);
 });
 
 it('is silent where no type is lost', async () => {

@@ -5,7 +5,7 @@ import type { StandardSchema } from '../../validation/standard-schema.js';
 import { staticSchemaOf } from '../../validation/static-schema.js';
 import { pascalCase } from '../components.js';
 import type { RewriteContext } from '../context.js';
-import { describeSchema, needsArguments } from '../models/standard-schemas.js';
+import { needsArguments } from '../models/standard-schemas.js';
 import { JSON_MEDIA_TYPE, type Operation, type Schema } from '../openapi.types.js';
 import { DefinitionSchemas } from './definition-schemas.js';
 
@@ -38,14 +38,14 @@ export class ArgumentSchemas {
   }
 
   private schemaOf(action: ActionDefinition, { requestBody }: Operation): Schema | undefined {
-    const { components, models } = this.context;
+    const { components, models, scanner } = this.context;
     if (action.args) return this.definitions.of({ type: 'Object', fields: action.args });
     const declared = requestBody?.content?.[JSON_MEDIA_TYPE]?.schema;
     const standard = standardSchemaOf(action);
     if (!declared) {
       if (!standard) return action.takesArguments ? {} : undefined;
       const name = pascalCase(`${action.service} ${action.name} args`);
-      return describeSchema(standard, 'input', name, components) ?? {};
+      return scanner.standardSchema(standard, 'input', name) ?? {};
     }
     // Generators would read a model with no known properties as an object that must stay empty.
     const { properties } = components.resolve(declared);

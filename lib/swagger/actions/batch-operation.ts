@@ -68,7 +68,7 @@ function itemSchema(
     ? {}
     : { statusCode: { type: 'integer' }, retryAfter: { type: 'number' }, error: {} };
   const items = (['success', 'fail', 'error'] as const).map((status) => {
-    const item = envelopes.build(status, {}, status === 'success' ? ID : { ...ID, ...details });
+    const item = envelopes.item(status, status === 'success' ? ID : { ...ID, ...details });
     const index = form === 'Line' && {
       required: ['index', ...(item.required ?? [])],
       properties: { index: INDEX, ...item.properties },

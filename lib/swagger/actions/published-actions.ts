@@ -6,6 +6,7 @@ import { eitherOf } from '../components.js';
 import type { RewriteContext } from '../context.js';
 import { failuresOf } from '../declared-failures.js';
 import type { Endpoint } from '../endpoint.js';
+import { failureDataOf, failureDefaultOf } from '../error-body.js';
 import type { Target } from '../inferred/enhancers.js';
 import type { Inference, InferredEndpoint } from '../inferred/inference.js';
 import { NULL } from '../inferred/unions.js';
@@ -132,8 +133,8 @@ function dataOf(operation: Operation, context: RewriteContext): Schema {
       // The CLI plugin writes a bare object for any type that it cannot name, even a union with
       // null.
       .filter(({ type = 'object', ...rest }) => type !== 'object' || Object.keys(rest).length > 0);
-  const schemas = [declared(/^2/), declared(/^default$/)].find(({ length }) => length > 0);
-  return schemas ? eitherOf(schemas) : {};
+  const schemas = declared(failureDefaultOf(operation, context.components) ? /^2/ : /^2|^default$/);
+  return schemas.length > 0 ? eitherOf(schemas) : {};
 }
 
 function failsOf(
@@ -145,7 +146,12 @@ function failsOf(
   const failures = failuresOf(endpoint, context, inferred?.failures).filter(
     ({ status }) => status === 'fail',
   );
-  const responses = new Map(responsesOf(operation, /^4\d\d$/, context));
+  const responses = new Map(
+    responsesOf(operation, /^4\d\d$/, context).map(([status, schema]) => [
+      status,
+      failureDataOf(schema, context.components),
+    ]),
+  );
   const byCode = new Map<string, Schema[]>();
   const add = (code: string, data: Schema): unknown =>
     byCode.set(code, [...(byCode.get(code) ?? []), data]);

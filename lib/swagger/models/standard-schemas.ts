@@ -7,21 +7,31 @@ import { mapValues, relink } from '../schema-walk.js';
 import { withDefaultsAsText } from './defaults.js';
 
 /** What a schema accepts, or what it returns after its defaults and transforms. */
-type Side = 'input' | 'output';
+export type Side = 'input' | 'output';
+
+/** Swagger's `standardSchemaConverter`. */
+export type SchemaConverter = (
+  schema: unknown,
+  options: { schemaType: Side },
+) => { schema: unknown; components?: object } | undefined;
 
 interface Convertible {
   readonly vendor?: string;
   readonly jsonSchema?: Record<Side, (options: object) => unknown>;
 }
 
-/** Describes a Standard Schema as `name`, where its library can. */
+/** Describes a Standard Schema as `name`, where `converter` or its library can. */
 export function describeSchema(
   schema: StandardSchema,
   side: Side,
   name: string,
   components: Components,
+  converter: SchemaConverter | undefined,
 ): Schema | undefined {
-  const json = toJsonSchema(schema, side, components.isOpenApi30 ? 'openapi-3.0' : 'draft-2020-12');
+  const converted = converter?.(schema, { schemaType: side });
+  const json = converted
+    ? withDefinitions(converted.schema as Dictionary, converted.components)
+    : toJsonSchema(schema, side, components.isOpenApi30 ? 'openapi-3.0' : 'draft-2020-12');
   if (!json) return undefined;
   const { $defs, definitions, ...root } = json;
   const parts = { '#': root, ...(definitions as Dictionary), ...($defs as Dictionary) } as Record<
@@ -57,6 +67,10 @@ export function needsArguments(schema: StandardSchema): boolean | undefined {
     // The call would fail too.
   }
   return true;
+}
+
+function withDefinitions(root: Dictionary, named: object | undefined): Dictionary {
+  return { ...root, $defs: { ...(root.$defs as Dictionary), ...named } };
 }
 
 function toJsonSchema(schema: StandardSchema, side: Side, target: string): Dictionary | undefined {
