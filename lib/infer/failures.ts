@@ -37,11 +37,17 @@ export class FailureWriter {
   /** What cannot be described is reported at `place`. */
   describe(value: Value, place: ts.Node): InferredFailure[] {
     if (value.kind === 'database') return [{ kind: 'database', violation: value.violation }];
-    if (value.kind === 'reply') return this.replies(value, place);
-    if (value.kind !== 'exception') return [];
-    return value.base.startsWith('Jsend')
-      ? [this.ownException(value, place)]
-      : this.errors(value, place);
+    if (value.kind !== 'reply' && value.kind !== 'exception') return [];
+    const failures =
+      value.kind === 'reply' ? this.replies(value, place) : this.exceptions(value, place);
+    const data =
+      value.kind === 'reply' ? value.properties.get('data') : this.propertyOf(value, 'data');
+    // Without its data, a failure sends its message or null.
+    const isOptional =
+      failures[0]?.data && Object.keys(failures[0].data).length > 0 && this.mayBeAbsent(data ?? []);
+    return isOptional
+      ? [...failures, ...failures.map((it) => ({ ...it, data: undefined }))]
+      : failures;
   }
 
   /** The schema of a value that is sent as data. `undefined` if the value is always absent. */
@@ -67,6 +73,11 @@ export class FailureWriter {
         status,
         ...this.fieldsOf((key) => properties.get(key) ?? UNDEFINED, place),
       }));
+  }
+
+  private exceptions(exception: Exception, place: ts.Node): (FailingReply | ThrownError)[] {
+    const isOwn = exception.base.startsWith('Jsend');
+    return isOwn ? [this.ownException(exception, place)] : this.errors(exception, place);
   }
 
   private ownException(exception: Exception, place: ts.Node): FailingReply {

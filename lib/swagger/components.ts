@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import type { Document, Schema } from './openapi.types.js';
 import { nameOf, namesIn, referenceTo } from './schema-walk.js';
 
@@ -5,6 +6,7 @@ import { nameOf, namesIn, referenceTo } from './schema-walk.js';
 export class Components {
   readonly isOpenApi30: boolean;
   private readonly schemas: Record<string, Schema>;
+  private requestNames?: Set<string>;
 
   constructor(private readonly document: Document) {
     this.isOpenApi30 = document.openapi.startsWith('3.0');
@@ -45,6 +47,16 @@ export class Components {
     };
   }
 
+  /**
+   * Frees the name of a model that Swagger could not read, unless a request refers to it. The
+   * responses that refer to it then get the schema that takes the name.
+   */
+  releaseIfEmpty(name: string): void {
+    if (!isDeepStrictEqual(this.schemas[name], { type: 'object', properties: {} })) return;
+    this.requestNames ??= this.namesInRequests();
+    if (!this.requestNames.has(name)) delete this.schemas[name];
+  }
+
   /** Adds the `models` that `schema` refers to. A model that the document already has is kept. */
   adopt(schema: Schema, models: Record<string, Schema>): Schema {
     for (const name of namesIn(schema)) {
@@ -82,6 +94,18 @@ export class Components {
 
   private isTaken(name: string, schema: Schema): boolean {
     return this.has(name) && JSON.stringify(this.named(name)) !== JSON.stringify(schema);
+  }
+
+  private namesInRequests(): Set<string> {
+    const schemas = Object.values(this.document.paths)
+      .flatMap((item) => Object.values(item))
+      .flatMap(({ requestBody = {}, parameters = [] }) => [
+        ...Object.values(this.inline('requestBodies', requestBody).content ?? {}),
+        ...parameters.map((it) => this.inline('parameters', it)),
+      ]);
+    const names = new Set(schemas.flatMap(({ schema = {} }) => namesIn(schema)));
+    for (const name of names) for (const next of namesIn(this.named(name))) names.add(next);
+    return names;
   }
 
   private freeName(wantedName: string, canShare: (taken: Schema) => boolean): string {

@@ -47,6 +47,7 @@ describe('calls', () => {
     '/members': ['409 409', '410 410'],
     '/abstract': ['404 404'],
     '/interface': ['410 410'],
+    '/state': ['404 404', '409 409', '410 410'],
     '/table': ['409 409', '410 410'],
   });
 });
@@ -54,6 +55,6 @@ describe('calls', () => {
 it('prints the one call that it cannot follow, with its file and line', () => {
   expect(stdout.trim().split('\n')).toEqual([
     expect.stringMatching(/apps\/control-flow\.ts:\d+ The call of hooks\.done is not followed\.$/),
-    expect.stringMatching(/^Wrote src\/jsend-metadata\.ts: 26 handlers, \d+ failures, 1 gap\.$/),
+    expect.stringMatching(/^Wrote src\/jsend-metadata\.ts: 27 handlers, \d+ failures, 1 gap\.$/),
   ]);
 });

@@ -21,6 +21,7 @@ describe.each(adapters)('on %s', (adapter) => {
   itListsWhatIsSent(running, {
     '/bodies': ['400 400', '404 404', '409 TAKEN', '410 410'],
     '/fail-classes': ['412 412', '423 POST_LOCKED', '429 OVER_QUOTA'],
+    '/optional-data': ['425 LATE'],
     '/constructors': ['400 1002', '409 BUSY', '410 OLD'],
     '/own': ['409 EMAIL_TAKEN', '425 WAIT', '503 503'],
     '/mapped': ['412 OUT_OF_STOCK'],
@@ -48,6 +49,7 @@ describe.each(adapters)('on %s', (adapter) => {
     ['/bodies', 404, 'string'],
     ['/bodies', 410, '{ reason: string, days: number }'],
     ['/fail-classes', 429, 'Quota'],
+    ['/optional-data', 425, 'Quota | string'],
     ['/own', 425, '{ wait: number }'],
     ['/own', 409, 'JsendFieldMap'],
     ['/mapped', 412, '{ left: number }'],

@@ -6,7 +6,9 @@ export class Assignments {
   private readonly names = new Map<ts.Node, Set<string | undefined>>();
 
   /** Whether code may assign to the variable, or to one of its properties. */
-  changes(declaration: ts.VariableDeclaration | ts.ParameterDeclaration): boolean {
+  changes(
+    declaration: ts.VariableDeclaration | ts.ParameterDeclaration | ts.BindingElement,
+  ): boolean {
     const owner = ts.findAncestor(declaration, ts.isFunctionLike) ?? declaration.getSourceFile();
     const names = cached(
       this.names,

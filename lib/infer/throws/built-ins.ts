@@ -3,7 +3,7 @@ import type ts from 'typescript';
 import { JSEND, LANGUAGE, NEST } from '../source/origins.js';
 import type { Foreign } from './methods.js';
 import { repliesOf } from './replies.js';
-import { type Arguments, constant, type Constant, type Values } from './value.js';
+import { type Arguments, constant, type Constant, isFixed, type Values } from './value.js';
 
 // Apps take a code and a message out of one text, such as '1102:No permission'.
 const TEXT_METHODS = new Set(['includes', 'startsWith', 'endsWith', 'split']);
@@ -44,5 +44,5 @@ export function resultOfBuiltIn(
 }
 
 function constantsIn(values: Values): Constant['value'][] | undefined {
-  return values.every((it) => it.kind === 'constant') ? values.map((it) => it.value) : undefined;
+  return values.every(isFixed) ? values.map((it) => it.value) : undefined;
 }

@@ -3,7 +3,7 @@ import { isInstanceOfBase } from '../neighbours/exception-classes.js';
 import { LANGUAGE, type Origins } from '../source/origins.js';
 import { unwrap } from '../source/syntax.js';
 import type { Judge } from './reachable.js';
-import type { Value, Values } from './value.js';
+import { isFixed, type Value, type Values } from './value.js';
 
 type Answer = boolean | undefined;
 
@@ -39,14 +39,10 @@ export class Conditions implements Judge {
     if (left.kind === ts.SyntaxKind.TrueKeyword && ts.isBinaryExpression(right))
       return this.isTrue(right);
     const lefts = this.read(left);
-    if (lefts.some(({ kind }) => kind !== 'constant')) return undefined;
+    if (!lefts.every(isFixed)) return undefined;
     const rights = this.read(right);
     return agreed(
-      lefts.flatMap((a) =>
-        rights.map((b) =>
-          a.kind === 'constant' && b.kind === 'constant' ? a.value === b.value : undefined,
-        ),
-      ),
+      lefts.flatMap((a) => rights.map((b) => (isFixed(b) ? a.value === b.value : undefined))),
     );
   }
 
@@ -59,7 +55,7 @@ export class Conditions implements Judge {
   }
 
   private isInstance(value: Value, type: ts.Expression): Answer {
-    if (value.kind === 'constant' || value.kind === 'reply') return false;
+    if (isFixed(value) || value.kind === 'reply') return false;
     const [declaration] = this.origins.declarationsOf(type);
     const origin = declaration && this.origins.packageOf(declaration);
     if (!declaration || (!origin && !ts.isClassLike(declaration))) return undefined;
@@ -76,8 +72,8 @@ export class Conditions implements Judge {
 }
 
 export function isTruthy(value: Value): Answer {
-  if (value.kind === 'constant') return Boolean(value.value);
-  return ['unknown', 'marker', 'gap'].includes(value.kind) ? undefined : true;
+  if (isFixed(value)) return Boolean(value.value);
+  return ['constant', 'unknown', 'marker', 'gap'].includes(value.kind) ? undefined : true;
 }
 
 function isNegation(node: ts.Node): node is ts.PrefixUnaryExpression {

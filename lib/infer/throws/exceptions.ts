@@ -33,7 +33,9 @@ export class ExceptionReader {
     const base = nameOf(chain[ownClasses.length] ?? {}) ?? 'Error';
     const built = this.construct(ownClasses, base, this.reader.argumentsOf(node, scope), type);
     const isHttp = type.getProperty('getStatus') !== undefined;
-    if (!built.length && isHttp)
+    // A class that is chosen at run time has the type of any other.
+    const isNamed = origins.declarationsOf(node.expression).some(ts.isClassLike);
+    if (isHttp && (!built.length || !isNamed))
       return gap(node, `The status code of ${excerpt(node.expression)} is not known.`);
     const isForeign = !built.length || !own || origins.packageOf(own) === LANGUAGE;
     if (isForeign && ownClasses.length === 0) return [UNEXPECTED];

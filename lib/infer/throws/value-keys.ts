@@ -30,11 +30,11 @@ function detailsOf(value: Value): unknown[] {
   const parts = properties.map(([name, values]) => `${JSON.stringify(name)}:${keyOf(values)}`);
   switch (value.kind) {
     case 'constant':
-      return [String(JSON.stringify(value.value))];
+      return [String(JSON.stringify(value.value)), value.mayChange];
     case 'unknown':
       return [idOf(value.type())];
     case 'object':
-      return [value.isOpen && idOf(value.type()), ...parts];
+      return [value.isOpen && idOf(value.type()), value.mayChange, ...parts];
     case 'function':
       return [idOf(value.node), idOf(value.scope), idOf(value.self)];
     case 'exception':

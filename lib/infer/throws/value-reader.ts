@@ -16,6 +16,8 @@ import {
   type Closure,
   constant,
   gap,
+  isFixed,
+  type ObjectValue,
   propertyOf,
   type Scope,
   TOP_SCOPE,
@@ -180,13 +182,16 @@ export class ValueReader implements Reader {
   /** A key that is not known may be any of an object's keys. */
   private element(node: ts.ElementAccessExpression, scope: Scope): Values | undefined {
     const objects = this.read(node.expression, scope);
-    if (!objects.every((it) => it.kind === 'object' && !it.isOpen)) return undefined;
-    return this.read(node.argumentExpression, scope).flatMap((key) =>
+    const isTable = (it: Value): it is ObjectValue =>
+      it.kind === 'object' && !it.isOpen && it.properties.size > 0;
+    if (!objects.every(isTable)) return undefined;
+    const found = this.read(node.argumentExpression, scope).flatMap((key) =>
       objects.flatMap((it) => {
-        if (key.kind === 'constant') return propertyOf(it, String(key.value)) ?? [];
-        return it.kind === 'object' ? [...[...it.properties.values()].flat(), ...UNDEFINED] : [];
+        if (isFixed(key)) return [propertyOf(it, String(key.value))];
+        return [...[...it.properties.keys()].map((name) => propertyOf(it, name)), UNDEFINED];
       }),
     );
+    return found.every((it) => it !== undefined) ? found.flat() : undefined;
   }
 
   private object(node: ts.ObjectLiteralExpression, scope: Scope): Values {
@@ -197,8 +202,14 @@ export class ValueReader implements Reader {
         ? this.read(member.expression, scope)
         : [];
       const name = this.keyOf(member, scope);
-      if (spread?.kind === 'object' && !spread.isOpen && others.length === 0)
-        for (const [key, values] of spread.properties) properties.set(key, values);
+      if (
+        spread?.kind === 'object' &&
+        !spread.isOpen &&
+        spread.properties.size > 0 &&
+        others.length === 0
+      )
+        for (const key of spread.properties.keys())
+          properties.set(key, propertyOf(spread, key) ?? []);
       else if (name !== undefined) properties.set(name, this.memberOf(member, scope));
       else {
         // What is spread or computed may replace the earlier properties.
@@ -244,8 +255,7 @@ export class ValueReader implements Reader {
   private fallback(node: ts.BinaryExpression, scope: Scope): Values | undefined {
     const isOr = node.operatorToken.kind === ts.SyntaxKind.BarBarToken;
     if (!isOr && node.operatorToken.kind !== ts.SyntaxKind.QuestionQuestionToken) return undefined;
-    const isMissing = (it: Value): boolean =>
-      it.kind === 'constant' && (isOr ? !it.value : it.value == null);
+    const isMissing = (it: Value): boolean => isFixed(it) && (isOr ? !it.value : it.value == null);
     const left = this.read(node.left, scope);
     const mayMiss = left.some((it) => isMissing(it) || isTruthy(it) === undefined);
     const kept = left

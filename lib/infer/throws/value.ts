@@ -28,6 +28,8 @@ export type Arguments = readonly (() => Values)[];
 export interface Constant {
   readonly kind: 'constant';
   readonly value: string | number | boolean | null | undefined;
+  /** Set if other code may have changed it. It then decides no condition. */
+  readonly mayChange?: true;
 }
 
 export interface Unknown {
@@ -42,6 +44,8 @@ export interface ObjectValue {
   readonly type: () => ts.Type;
   /** Whether a spread or a computed key may add properties that are not listed. */
   readonly isOpen: boolean;
+  /** Set for an object in a variable or a field, which other code can reach. */
+  readonly mayChange?: true;
 }
 
 export interface Closure {
@@ -106,10 +110,24 @@ export function isUndefined(value: Value): boolean {
 
 /** The values of a property, or `undefined` if they are not known. */
 export function propertyOf(value: Value, name: string): Values | undefined {
-  if (value.kind === 'constant') return value.value == null ? UNDEFINED : undefined;
+  if (value.kind === 'constant')
+    return value.value == null && !value.mayChange ? UNDEFINED : undefined;
   if (!('properties' in value)) return undefined;
+  const known = value.properties.get(name);
+  if (value.kind === 'object' && value.mayChange) return known?.map(asChanging);
   const isClosed = value.kind === 'reply' || (value.kind === 'object' && !value.isOpen);
-  return value.properties.get(name) ?? (isClosed ? UNDEFINED : undefined);
+  return known ?? (isClosed ? UNDEFINED : undefined);
+}
+
+export function asChanging(value: Value): Value {
+  return value.kind === 'constant' || value.kind === 'object'
+    ? { ...value, mayChange: true }
+    : value;
+}
+
+/** Whether a condition can rely on this value. */
+export function isFixed(value: Value): value is Constant {
+  return value.kind === 'constant' && !value.mayChange;
 }
 
 export function bindingOf(scope: Scope | undefined, node: ts.Node): (() => Values) | undefined {

@@ -4,6 +4,7 @@ import { hasBody, hasModifier, nameOf } from '../source/syntax.js';
 import { Assignments } from './assignments.js';
 import type { Reader } from './reader.types.js';
 import {
+  asChanging,
   bindingOf,
   constant,
   isUndefined,
@@ -26,7 +27,11 @@ export class Variables {
   ) {}
 
   read(name: ts.Expression, scope: Scope): Values | undefined {
-    const declarations = this.source.origins.declarationsOf(name);
+    // A subclass may give a field another value.
+    const isOwnField =
+      ts.isPropertyAccessExpression(name) && name.expression.kind === ts.SyntaxKind.ThisKeyword;
+    const ofSelf = isOwnField ? scope.self?.getProperty(name.name.text)?.declarations : undefined;
+    const declarations = ofSelf ?? this.source.origins.declarationsOf(name);
     // A function with overloads has several declarations, and one body.
     const declaration = declarations.find(hasBody) ?? declarations[0];
     return declaration && this.valuesOf(declaration, scope);
@@ -61,7 +66,7 @@ export class Variables {
     const name = ts.isArrayBindingPattern(node.parent)
       ? String(node.parent.elements.indexOf(node))
       : nameOf({ name: node.propertyName ?? node.name });
-    if (node.dotDotDotToken || !name) return undefined;
+    if (node.dotDotDotToken || !name || this.assignments.changes(node)) return undefined;
     const found = this.valuesOf(node.parent.parent, scope)?.map((it) => propertyOf(it, name));
     if (!found?.every((it) => it !== undefined)) return undefined;
     return this.withDefault(found.flat(), node.initializer, scope);
@@ -79,7 +84,11 @@ export class Variables {
     this.open.add(node);
     const values = sources.flatMap((it) => (it ? this.reader.read(it, scope) : UNDEFINED));
     this.open.delete(node);
-    return values;
+    // A constructor may set a readonly field again.
+    const isField = ts.isPropertyDeclaration(node) && !hasModifier(node, ts.ModifierFlags.Static);
+    // What is taken apart at once is out of the reach of other code.
+    const isKept = nameOf(node as ts.NamedDeclaration) !== undefined;
+    return values.map((it) => (isField || (isKept && it.kind === 'object') ? asChanging(it) : it));
   }
 
   /** The expressions from which a variable or a field gets its values. */

@@ -72,7 +72,9 @@ export class NamedTypes {
       return known;
     }
 
-    const isCopy = altered.length > 0 && (this.sentPlain.has(key) || this.components.has(name));
+    const isAlsoPlain = altered.length > 0 && this.sentPlain.has(key);
+    if (!isAlsoPlain && !this.addedNames.has(name)) this.components.releaseIfEmpty(name);
+    const isCopy = isAlsoPlain || (altered.length > 0 && this.components.has(name));
     const { reference, define } = this.components.reserve(isCopy ? `${name}Output` : name);
     this.addedNames.add(nameOf(reference.$ref as string));
     this.forms.set(form, reference);

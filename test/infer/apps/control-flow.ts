@@ -98,6 +98,30 @@ export class SmtpMailer {
 
 const rules = { first: check, second: (n: string) => ensure(n !== '2', new ConflictException()) };
 
+class Policy {
+  protected readonly isStrict: boolean = false;
+  protected readonly status: number = 403;
+  private readonly seen: Record<string, boolean> = {};
+
+  apply(n: string) {
+    if (this.isStrict && n === '1') throw new HttpException('No', this.status);
+    if (n !== '2') this.seen[n] = true;
+    if (!this.seen[n]) throw new NotFoundException();
+    const state = { isTaken: false };
+    mark(state, n);
+    if (state.isTaken) throw new ConflictException();
+  }
+}
+
+class StrictPolicy extends Policy {
+  protected override readonly isStrict = true;
+  protected override readonly status = 410;
+}
+
+function mark(state: { isTaken: boolean }, n: string) {
+  state.isTaken = n === '3';
+}
+
 @Controller()
 export class ControlFlowController {
   constructor(
@@ -228,6 +252,10 @@ export class ControlFlowController {
 
   @Get('interface') interface(@Query('n') n: string) {
     this.mailer.post(n);
+  }
+
+  @Get('state') state(@Query('n') n: string) {
+    new StrictPolicy().apply(n);
   }
 
   @Get('table') table(@Query('n') n: string) {

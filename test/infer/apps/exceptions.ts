@@ -40,6 +40,13 @@ class PostLocked extends Locked {
 @Fail()
 class Plain extends Error {}
 
+@Fail({ code: 'LATE', statusCode: 425 })
+class Late extends Error {
+  constructor(readonly data?: Quota) {
+    super('Late');
+  }
+}
+
 enum Problem {
   NoUser = '1001:No such user',
   NoRole = '1002:No such role',
@@ -135,6 +142,10 @@ export class ExceptionsController {
     if (n === '1') throw new OverQuota({ limit: 5 });
     if (n === '2') throw new PostLocked();
     if (n === '3') throw new Plain('No');
+  }
+
+  @Get('optional-data') optionalData(@Query('n') n: string) {
+    throw new Late(n === '1' ? { limit: 1 } : undefined);
   }
 
   @Get('constructors') constructors(@Query('n') n: string) {

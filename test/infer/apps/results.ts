@@ -1,4 +1,5 @@
 import { Controller, Get, StreamableFile } from '@nestjs/common';
+import { ApiOkResponse } from '@nestjs/swagger';
 import { Action, ActionService, Jsend } from 'nestjs-jsend';
 import { BehaviorSubject, type Observable, of } from 'rxjs';
 
@@ -105,7 +106,8 @@ export class ResultsController {
     return { price: new Money() };
   }
 
-  @Get('instance') instance() {
+  // Swagger cannot read this class, and adds an empty model of it.
+  @Get('instance') @ApiOkResponse({ type: Account }) instance() {
     return new Account();
   }
 
