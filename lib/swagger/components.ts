@@ -141,7 +141,7 @@ export function constant(value: string | number): Schema {
 
 /**
  * A union of the schemas. It uses `anyOf`, because a body may fit both a general and a particular
- * envelope, and openapi-generator makes broken TypeScript of a `oneOf` with a list or a primitive.
+ * envelope, and some generators make broken TypeScript of a `oneOf` with a list or a primitive.
  */
 export function eitherOf(schemas: readonly Schema[]): Schema {
   const distinct = [...new Map(schemas.map((schema) => [JSON.stringify(schema), schema])).values()];
