@@ -102,17 +102,22 @@ try {
   );
   if (process.argv.includes('--screenshot')) {
     const { x, y, width } = await answers.boundingBox();
+    const end = await answers.locator('.response[data-code="412"]').boundingBox();
     await page.screenshot({
       path: 'docs/swagger-ui.png',
       fullPage: true,
-      clip: { x, y: y + (await page.evaluate('scrollY')), width, height: 650 },
+      clip: { x, y: y + (await page.evaluate('scrollY')), width, height: end.y - y },
     });
   }
   console.log('ok  Swagger UI shows the envelopes');
 
   const create = page.locator('#operations-Posts-PostsController_create');
   await create.locator('.opblock-summary-control').click();
-  const refusal = await create.locator('.response[data-code="412"] pre.example').innerText();
+  const refused = create.locator('.response[data-code="412"]');
+  await refused.locator('.examples-select select').selectOption('Validation failed');
+  const refusal = await refused
+    .locator('pre.example', { hasText: 'Validation failed' })
+    .innerText();
   assert.deepEqual(JSON.parse(refusal).data, { title: ['title is invalid'] });
   console.log("ok  Swagger UI shows a validation failure's field map");
 
