@@ -57,7 +57,7 @@ export class MethodReader {
     const [closure] = name === 'intercept' ? this.values.methods.on(type, name) : [];
     if (closure?.kind !== 'function' || !changesResult(closure, this.source, this.values))
       return method;
-    const reason = `${nameOf(node)} may change results, so those of its routes are anything.`;
+    const reason = `${nameOf(node)} may change results, so a route that has it sends anything.`;
     this.gaps.add(
       closure.node,
       `${reason} If it keeps their type, declare CallHandler<T> and Observable<T>.`,

@@ -52,9 +52,18 @@ export class Components {
    * responses that refer to it then get the schema that takes the name.
    */
   releaseIfEmpty(name: string): void {
-    if (!isDeepStrictEqual(this.schemas[name], { type: 'object', properties: {} })) return;
+    const isEmpty = isDeepStrictEqual(this.schemas[name], { type: 'object', properties: {} });
+    if (isEmpty && !this.isInRequests(name)) delete this.schemas[name];
+  }
+
+  replace(name: string, schema: Schema): void {
+    this.schemas[name] = schema;
+  }
+
+  /** Whether a parameter or a request body leads to this schema. */
+  isInRequests(name: string): boolean {
     this.requestNames ??= this.namesInRequests();
-    if (!this.requestNames.has(name)) delete this.schemas[name];
+    return this.requestNames.has(name);
   }
 
   /** Adds the `models` that `schema` refers to. A model that the document already has is kept. */

@@ -53,6 +53,11 @@ export class FailureResponses {
     const { envelopes } = this.context;
     for (const failure of failures) this.addFailure(failure);
     for (const statusCode of refusalStatuses) this.addRefusal(statusCode);
+    // A `@Fail()` class keeps the status code of the `HttpException` that it extends, even a 200.
+    for (const { status, statusCode } of hasGaps ? failures : []) {
+      if (status !== 'success' && statusCode < 400 && !isBodiless(statusCode))
+        this.responses.add(String(statusCode), envelopes.reference(status));
+    }
     for (const status of this.responses.statuses().filter((it) => /^[45]/.test(it))) {
       const kind = status.startsWith('4') ? 'fail' : 'error';
       if (hasGaps) this.responses.add(status, envelopes.reference(kind));

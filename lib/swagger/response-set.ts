@@ -38,9 +38,11 @@ export class ResponseSet {
     media: MediaType = {},
   ): void {
     const status = this.alwaysOk ? '200' : realStatus;
-    const schemas = [...(this.schemas.get(status) ?? []), schema];
-    this.schemas.set(status, schemas);
     const earlier = this.responses[status] ?? {};
+    // The route may send JSON of its own under this status code.
+    const own = earlier.content?.[JSON_MEDIA_TYPE]?.schema;
+    const schemas = [...(this.schemas.get(status) ?? (own ? [own] : [])), schema];
+    this.schemas.set(status, schemas);
     this.responses[status] = {
       ...response,
       ...earlier,

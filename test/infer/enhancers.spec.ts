@@ -41,6 +41,12 @@ it('lists what the guard of a mixin throws, and leaves room for more', async () 
   );
 });
 
+it('lists the refusals of an upload', async () => {
+  await running.http.get('/upload').attach('other', Buffer.from('a'), 'a.txt').expect(400);
+  await running.http.get('/upload').attach('file', Buffer.from('long'), 'a.txt').expect(413);
+  expect(listedFailures(running.document, '/upload')).toEqual(['400 400', '413 413', '423 423']);
+});
+
 it.each([
   ['/wrapped', 'any'],
   ['/renamed', 'any'],

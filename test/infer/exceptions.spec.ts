@@ -7,6 +7,7 @@ import {
   itListsWhatIsSent,
   listedFailures,
   sentFailures,
+  textOf,
   useInferredApp,
 } from './inferred-app.js';
 
@@ -68,6 +69,13 @@ describe.each(adapters)('on %s', (adapter) => {
   it('leaves room for a failure whose status code is computed', async () => {
     await running.http.get('/computed-status?n=1').expect(409);
     expect(listedFailures(running.document, '/computed-status')).toEqual(['409 *', '409 BUSY']);
+  });
+
+  it("lists a fail with status 200 beside the route's own body, and leaves room for a gap", async () => {
+    await running.http.get('/own-json').expect(200);
+    const { schema } =
+      running.document.paths['/own-json'].get.responses[200].content['application/json'];
+    expect(textOf(schema)).toMatch(/^number \| Refused\w* \| JsendFail$/);
   });
 
   it('lists an exception with status 200 among the successes, as which it is sent', async () => {

@@ -2,6 +2,7 @@
 // Guarded by test/suites/infer.
 import ts from 'typescript';
 import type { Schema } from '../../swagger/openapi.types.js';
+import type { ClassNode } from '../source/classes.js';
 import type { Decorators } from '../source/decorators.js';
 import { optionOf } from '../source/literals.js';
 import type { Source } from '../source/source.js';
@@ -13,6 +14,12 @@ const TEXT_COLUMNS = new Set(['bigint', 'int8', 'decimal', 'numeric', 'money', '
 interface Property {
   readonly schema: Schema;
   readonly isOptional: boolean;
+}
+
+export function isEntity(node: ClassNode, { classes, decorators }: Source): boolean {
+  return classes
+    .chainOf(node)
+    .some(({ members }) => members.some((it) => decorators.from('typeorm', it).length > 0));
 }
 
 /** Widens a property to what its column or relation can hold. */

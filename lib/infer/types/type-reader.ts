@@ -7,7 +7,7 @@ import type {
 import type { Schema } from '../../swagger/openapi.types.js';
 import type { Gaps } from '../gaps.js';
 import { isLeftOutOfInstances, rulesOf, strategyOf } from '../neighbours/class-transformer.js';
-import { asLoaded } from '../neighbours/typeorm.js';
+import { asLoaded, isEntity } from '../neighbours/typeorm.js';
 import { classOf } from '../source/classes.js';
 import { constantIn } from '../source/literals.js';
 import { LANGUAGE } from '../source/origins.js';
@@ -192,7 +192,13 @@ export class TypeReader {
     const key = this.keys.get(type) as string;
     const { name } = this.named.get(key) as InferredType;
     const schema = this.structureOf(type);
-    this.named.set(key, { name, schema, serialization: this.serializationOf(type) });
+    const node = classOf(type);
+    this.named.set(key, {
+      name,
+      schema,
+      isEntity: (node && isEntity(node, this.source)) || undefined,
+      serialization: this.serializationOf(type),
+    });
   }
 
   private serializationOf(type: ts.Type): Serialization | undefined {

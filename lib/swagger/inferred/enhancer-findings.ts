@@ -32,8 +32,8 @@ export class EnhancerFindings {
     for (const { type } of enhancersAround('guards', target, context)) {
       if (!this.add(type, 'canActivate', knownGuard(type))) this.knownFailures.push([forbidden()]);
     }
-    for (const { type } of enhancersAround('interceptors', target, context))
-      this.add(type, 'intercept', knownInterceptor(type));
+    for (const { type, instance } of enhancersAround('interceptors', target, context))
+      this.add(type, 'intercept', knownInterceptor(type, instance));
     for (const pipe of pipesOf(target, context)) {
       const known = this.ownPipe(pipe) ?? knownPipe(pipe.type, pipe.instance, pipe.input);
       this.add(pipe.type, 'transform', known);
@@ -43,7 +43,8 @@ export class EnhancerFindings {
   /** Returns whether the enhancer is known in full. */
   private add(type: Type, methodName: string, known: KnownEnhancer | undefined): boolean {
     this.knownFailures.push(...(known?.failures ?? []));
-    const method = findMethod(this.metadata, type, methodName);
+    // The project may have a class with the name of one of Nest's.
+    const method = known?.isExact ? undefined : findMethod(this.metadata, type, methodName);
     if (method) this.methods.add(method);
     const isKnown = method !== undefined || known?.isExact === true;
     this.hasUnknown ||= !isKnown;

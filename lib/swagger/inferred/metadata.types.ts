@@ -102,6 +102,8 @@ export interface InferredType {
   readonly name: string;
   /** The type as `JSON.stringify` writes it. */
   readonly schema: Schema;
+  /** Set for an entity, whose schema heeds its columns and relations. */
+  readonly isEntity?: true;
   /** For a class: what a class serializer makes of it. */
   readonly serialization?: Serialization;
 }

@@ -3,6 +3,7 @@ import type { TransformOptions } from '../../validation/neighbours/class-transfo
 import type { Components } from '../components.js';
 import type { Schema } from '../openapi.types.js';
 import { mapValues, nameOf, namesIn, referenceTo, relink } from '../schema-walk.js';
+import { asLoaded } from './entities.js';
 import type { InferredType, Metadata } from './metadata.types.js';
 import { serializedObjects, serializedType } from './serialized.js';
 import { asOpenApi30 } from './unions.js';
@@ -31,6 +32,10 @@ export class NamedTypes {
     private readonly components: Components,
   ) {
     this.types = new Map(Object.entries(types));
+    for (const { name, schema, isEntity } of this.types.values()) {
+      if (!isEntity || !this.isDeclared(name, schema) || components.isInRequests(name)) continue;
+      components.replace(name, asLoaded(components.named(name), schema, components));
+    }
   }
 
   /** The name that the type behind a reference of the metadata wants. */

@@ -1,5 +1,5 @@
 // @nestjs/common 10 to 12, @nestjs/passport 10 to 12 and @nestjs/throttler 6: how to recognise their
-// guards and pipes, and what those throw. Guarded by test/swagger/inferred/enhancers.spec.ts.
+// guards, pipes and interceptors, and what those throw. Guarded by test/swagger/inferred/enhancers.spec.ts.
 import * as common from '@nestjs/common';
 import type { ArgumentMetadata, Type } from '@nestjs/common';
 import { isAppEnhancer } from '../../core/interceptors/own-interceptor.decorator.js';
@@ -23,6 +23,11 @@ interface NestPipe {
   readonly validateCustomDecorators?: boolean;
   readonly options?: { readonly items?: unknown };
   readonly validationPipe?: NestPipe;
+}
+
+/** `FileInterceptor` and its siblings. */
+interface FileInterceptor {
+  readonly multer?: { readonly limits?: { fileSize?: number }; readonly fileFilter?: () => void };
 }
 
 const GUARDS = [
@@ -54,7 +59,21 @@ export function knownGuard({ prototype }: Type): KnownEnhancer | undefined {
   return { isExact, failures: [[known.refusal()]] };
 }
 
-export function knownInterceptor(type: Type): KnownEnhancer | undefined {
+export function knownInterceptor(
+  type: Type,
+  instance?: FileInterceptor,
+): KnownEnhancer | undefined {
+  if (instance?.multer) {
+    const { limits, fileFilter } = instance.multer;
+    const tooLarge = limits?.fileSize
+      ? [[new common.PayloadTooLargeException('File too large')]]
+      : [];
+    return {
+      // The app's own filter may refuse with any exception.
+      isExact: fileFilter?.name === 'allowAll',
+      failures: [[new common.BadRequestException('Unexpected field')], ...tooLarge],
+    };
+  }
   const isHarmless =
     !isAppEnhancer(type) ||
     isOneOf(NEST_SERIALIZERS, type) ||

@@ -22,6 +22,7 @@ import {
 } from '@nestjs/common';
 import { JwtService } from '@nestjs/jwt';
 import { AuthGuard, PassportStrategy } from '@nestjs/passport';
+import { FileInterceptor } from '@nestjs/platform-express';
 import { Strategy } from 'passport-jwt';
 import { map, type Observable } from 'rxjs';
 
@@ -91,6 +92,14 @@ class OptionalGuard extends AuthGuard('jwt') {
   }
 }
 
+// This class has the name of Nest's pipe, and no route uses it.
+export const unused = () =>
+  class ParseIntPipe {
+    transform() {
+      throw new GoneException();
+    }
+  };
+
 class EvenPipe implements PipeTransform {
   transform(value: string) {
     if (Number(value) % 2) throw new NotAcceptableException();
@@ -155,6 +164,7 @@ export class EnhancersController {
   @Get('bare-passport') @UseGuards(AuthGuard('jwt')) barePassport() {}
   @Get('own-passport') @UseGuards(JwtGuard) ownPassport() {}
   @Get('optional-passport') @UseGuards(OptionalGuard) optionalPassport() {}
+  @Get('upload') @UseInterceptors(FileInterceptor('file', { limits: { fileSize: 2 } })) upload() {}
   @Get('once') @UseInterceptors(OnceInterceptor) once() {}
 
   @Get('pipes') pipes(@Query('n', EvenPipe) n: string) {

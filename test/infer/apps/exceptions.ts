@@ -3,10 +3,12 @@ import {
   ConflictException,
   Controller,
   Get,
+  Header,
   HttpException,
   HttpStatus,
   Query,
 } from '@nestjs/common';
+import { ApiOkResponse } from '@nestjs/swagger';
 import {
   defineResponses,
   Fail,
@@ -59,6 +61,13 @@ class BusinessException extends HttpException {
     const [code, message] = problem.split(':');
     super({ message }, HttpStatus.BAD_REQUEST);
     this.code = Number(code);
+  }
+}
+
+@Fail({ code: 'REFUSED' })
+class Refused extends HttpException {
+  constructor() {
+    super('No', 200);
   }
 }
 
@@ -182,6 +191,14 @@ export class ExceptionsController {
   @Get('computed-status') computedStatus(@Query('n') n: string) {
     if (n === '0') throw new CodedException('BUSY');
     throw new CodedException('OTHER', 408 + Number(n));
+  }
+
+  @Get('own-json')
+  @ApiOkResponse({ schema: { type: 'number' } })
+  @Header('content-type', 'text/plain')
+  ownJson(@Query() hooks: { done?: () => void }) {
+    hooks.done?.();
+    throw new Refused();
   }
 
   @Get('as-success') asSuccess(@Query('n') n: string) {
