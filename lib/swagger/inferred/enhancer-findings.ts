@@ -42,10 +42,10 @@ export class EnhancerFindings {
 
   /** Returns whether the enhancer is known in full. */
   private add(type: Type, methodName: string, known: KnownEnhancer | undefined): boolean {
-    this.knownFailures.push(...(known?.failures ?? []));
     // The project may have a class with the name of one of Nest's.
     const method = known?.isExact ? undefined : findMethod(this.metadata, type, methodName);
     if (method) this.methods.add(method);
+    if (!method || !known?.isReadByCommand) this.knownFailures.push(...(known?.failures ?? []));
     const isKnown = method !== undefined || known?.isExact === true;
     this.hasUnknown ||= !isKnown;
     return isKnown;

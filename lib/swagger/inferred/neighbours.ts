@@ -13,6 +13,8 @@ import { isDtoCandidate } from '../../validation/dto.js';
 export interface KnownEnhancer {
   /** False for a subclass, which may fail in further ways. */
   readonly isExact: boolean;
+  /** Set if the command knows the class too, and so has seen what a subclass overrides. */
+  readonly isReadByCommand?: boolean;
   /** For each failure, the exceptions of different inputs. It has none if it could not be made. */
   readonly failures: readonly (readonly object[])[];
 }
@@ -34,6 +36,7 @@ const GUARDS = [
   {
     methods: ['canActivate', 'handleRequest', 'logIn', 'getAuthenticateOptions'],
     refusal: (): object => new common.UnauthorizedException(),
+    isReadByCommand: true,
   },
   {
     methods: ['canActivate', 'handleRequest', 'getTracker', 'throwThrottlingException'],
@@ -56,7 +59,7 @@ export function knownGuard({ prototype }: Type): KnownEnhancer | undefined {
   const known = GUARDS.find(({ methods }) => methods.every((name) => name in own));
   if (!known) return undefined;
   const isExact = known.methods.every((name) => Object.hasOwn(own, name));
-  return { isExact, failures: [[known.refusal()]] };
+  return { isExact, isReadByCommand: known.isReadByCommand, failures: [[known.refusal()]] };
 }
 
 export function knownInterceptor(
