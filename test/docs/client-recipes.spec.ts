@@ -1,15 +1,4 @@
-import {
-  Controller,
-  Get,
-  Post,
-  Query,
-  StreamableFile,
-  UnauthorizedException,
-  UploadedFile,
-  UseGuards,
-  UseInterceptors,
-} from '@nestjs/common';
-import { FileInterceptor } from '@nestjs/platform-express';
+import { Controller, Get, UnauthorizedException, UseGuards } from '@nestjs/common';
 import { Throttle, ThrottlerGuard, ThrottlerModule } from '@nestjs/throttler';
 import { MutationObserver, QueryObserver } from '@tanstack/query-core';
 import { Action, ActionService, ActionSignal, Jsend } from 'nestjs-jsend';
@@ -20,6 +9,7 @@ import { examplesOf, recordingFetch, rejection } from '../support/client.js';
 import { writeScratchFiles } from '../support/typescript.js';
 
 const {
+  FilesController,
   download,
   upload,
   allNames,
@@ -30,9 +20,11 @@ const {
   placeOrder,
 } = Object.assign(
   {},
-  ...writeScratchFiles('client-recipes', examplesOf('client-recipes.md')).map((file) =>
-    jest.requireActual(file),
-  ),
+  ...writeScratchFiles('client-recipes', {
+    ...examplesOf('client-recipes.md'),
+    'orders.ts': examplesOf('batch/client.md')['orders.ts'],
+    'files.controller.ts': examplesOf('results.md')['files.controller.ts'],
+  }).map((file) => jest.requireActual(file)),
 );
 
 let orders;
@@ -170,30 +162,21 @@ describe.each(adapters)('the client recipes on %s', (adapter) => {
 });
 
 describe('files and pages', () => {
-  const names = ['a.txt', 'b.txt'];
-
-  @Controller()
-  class Files {
-    @Get('report') report() {
-      return new StreamableFile(Buffer.from('a,b'), { type: 'text/csv' });
-    }
-    @Post('files') @UseInterceptors(FileInterceptor('file')) add(@UploadedFile() file) {
-      return [file.originalname, String(file.buffer)];
-    }
-    @Get('files') list(@Query('cursor') cursor) {
-      const index = cursor ? names.indexOf(cursor) : 0;
-      return { items: [names[index]], next: names[index + 1] };
-    }
-  }
-  const app = useApp('express', { controllers: [Files] });
+  const app = useApp('express', { controllers: [FilesController] });
 
   it('downloads, uploads and follows a cursor', async () => {
     const client = createJsendClient({ baseUrl: app.url });
     expect(await (await download(client)).text()).toBe('a,b');
-    expect(await upload(client, new File(['Hi'], 'c.txt'))).toEqual(['c.txt', 'Hi']);
+    expect(await upload(client, new File(['Hi'], 'c.txt'))).toEqual({ size: 2 });
     const listed = [];
     for await (const name of allNames(client)) listed.push(name);
-    expect(listed).toEqual(names);
+    expect(listed).toEqual(['a.txt', 'b.txt']);
+  });
+
+  it('refuses a file over the limit with a 413 fail', async () => {
+    const client = createJsendClient({ baseUrl: app.url });
+    const error = await rejection(upload(client, new File(['x'.repeat(1001)], 'c.txt')));
+    expect(error).toMatchObject({ name: 'JsendFailError', statusCode: 413 });
   });
 });
 

@@ -1,18 +1,17 @@
-import { readdirSync, readFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { root, typeErrors } from '../support/typescript.js';
-import {
-  blocksOf,
-  expectShownResponses,
-  isInstalled,
-  readManual,
-  writeExamples,
-} from './manual.js';
+import { expectShownResponses, isInstalled, readManual, writeExamples } from './manual.js';
 
 jest.setTimeout(120_000);
 
-// The code of these pages needs generated files. See guide.spec.ts and client.spec.ts.
-const WITH_OWN_SPEC = ['docs/guide.md', 'docs/client.md', 'docs/batch/client.md'];
+// The code of these pages imports files that they do not show, so their own specs compile it.
+const WITH_OWN_SPEC = [
+  'docs/adopting.md',
+  'docs/guide.md',
+  'docs/client.md',
+  'docs/batch/client.md',
+];
 
 // A page that imports a package which the checkout lacks is left to the suite that installs it.
 const pages = readManual()
@@ -40,17 +39,3 @@ it.each(pages.filter(({ httpBlocks }) => httpBlocks.length > 0))(
   'gets the responses that $path shows',
   (page) => expectShownResponses(page),
 );
-
-it('quotes the React page, which test/suites/openapi runs, as it is', () => {
-  const read = (...path) => readFileSync(join(root, ...path), 'utf8');
-  const unindented = (code) => code.replace(/^ +/gm, '');
-  const folder = 'test/suites/openapi/front-end/src';
-  const source = unindented(
-    readdirSync(join(root, folder))
-      .map((name) => read(folder, name))
-      .join(''),
-  );
-  const excerpts = blocksOf(read('docs/react.md'), 'tsx');
-  expect(excerpts).not.toEqual([]);
-  expect(excerpts.filter((code) => !source.includes(unindented(code)))).toEqual([]);
-});

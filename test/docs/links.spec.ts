@@ -37,8 +37,8 @@ it('tells a broken link from a sound one', () => {
     ...broken,
     '../LICENSE',
     '#opting-out',
-    'batch-client.md#from-the-servers-classes',
+    'batch/client.md#from-the-servers-classes',
   ];
   expect(links.filter((link) => isBroken(link, from))).toEqual(broken);
-  expect(relativeLinksOf(from)).toContain('interceptors.md#an-envelope-inside-an-envelope');
+  expect(relativeLinksOf(from)).toContain('adopting.md');
 });

@@ -1,12 +1,18 @@
-import { ForbiddenException } from '@nestjs/common';
+import { Controller, ForbiddenException, Get, Header } from '@nestjs/common';
 import { register } from 'prom-client';
 import { adapters, call, useApp } from '../../support/app.js';
 import { sleep } from '../../support/async.js';
 import { endpoints, throwing } from './support/endpoints.js';
 import { loadRecipe } from './support/recipes.js';
 
-const { MetricsController } = loadRecipe('metrics.controller.ts');
 const { metricsOptions } = loadRecipe('metrics.options.ts');
+
+@Controller('metrics')
+class MetricsController {
+  @Get() @Header('Content-Type', register.contentType) metrics() {
+    return register.metrics();
+  }
+}
 
 beforeEach(() => register.resetMetrics());
 

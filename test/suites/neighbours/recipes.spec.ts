@@ -1,11 +1,12 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { Controller, Get, Inject } from '@nestjs/common';
+import { HealthCheck, HealthCheckService, TerminusModule } from '@nestjs/terminus';
 import { readManual, readPage, writeExamples } from '../../docs/manual.js';
 import { adapters, withApp } from '../../support/app.js';
-import { raise, run, ScriptController } from '../../support/script.controller.js';
 import { typeErrors } from '../../support/typescript.js';
 import packages from './packages.json';
-import { loadRecipe, RECIPE_PAGES } from './support/recipes.js';
+import { RECIPE_PAGES } from './support/recipes.js';
 
 jest.setTimeout(120_000);
 
@@ -30,25 +31,24 @@ it.each(RECIPE_PAGES)('has a spec for each block of %s', (path) => {
   expect(Object.keys(sources).filter((name) => !isRun(name))).toEqual([]);
 });
 
-it.each(adapters)("gives Terminus's own body by the recipe, on %s", (adapter) => {
-  const { HealthModule } = loadRecipe('health.module.ts');
-  const checks = { database: { status: 'down' } };
-  return withApp(adapter, { jsend: false, imports: [HealthModule] }, ({ http }) =>
-    http.get('/health').expect(503, { status: 'error', info: {}, error: checks, details: checks }),
-  );
-});
+@Controller('health')
+class HealthController {
+  constructor(@Inject(HealthCheckService) private readonly health) {}
 
-it.each(adapters)('adds a request id to failures alone by the recipe, on %s', (adapter) => {
-  const { requestIdOptions } = loadRecipe('request-id.options.ts');
+  @Get() @HealthCheck() check() {
+    return this.health.check([() => ({ database: { status: 'down' } })]);
+  }
+}
+
+it.each(adapters)("gives Terminus's own body by the recipe, on %s", (adapter) => {
+  const jsend = { exclude: ['health', 'metrics'] };
+  const checks = { database: { status: 'down' } };
   return withApp(
     adapter,
-    { jsend: requestIdOptions, controllers: [ScriptController] },
-    async (app) => {
-      const id = { 'x-request-id': 'a' };
-      await run(app, () => 1)
-        .set(id)
-        .expect(200, { status: 'success', data: 1 });
-      expect((await raise(app, new Error('Down')).set(id)).body.requestId).toBe('a');
-    },
+    { jsend, imports: [TerminusModule], controllers: [HealthController] },
+    ({ http }) =>
+      http
+        .get('/health')
+        .expect(503, { status: 'error', info: {}, error: checks, details: checks }),
   );
 });

@@ -1,7 +1,7 @@
 import { basename } from 'node:path';
 import { readPage, writeExamples } from '../../../docs/manual.js';
 
-export const RECIPE_PAGES = ['docs/recipes.md', 'docs/monitoring.md', 'docs/batch/recipes.md'];
+export const RECIPE_PAGES = ['docs/neighbours.md', 'docs/batch/recipes.md'];
 
 /** Writes the block of the manual that starts with this file name, and gives its path. */
 export function recipeFile(name, pages = RECIPE_PAGES) {
