@@ -1,5 +1,5 @@
 // @nestjs/common 10 to 12, @nestjs/passport 10 to 12 and @nestjs/throttler 6: how to recognise their
-// guards and pipes, and what those throw. Guarded by test/swagger/inferred/enhancers.spec.ts.
+// guards, pipes and interceptors, and what those throw. Guarded by test/swagger/inferred/enhancers.spec.ts.
 import * as common from '@nestjs/common';
 import type { ArgumentMetadata, Type } from '@nestjs/common';
 import { isAppEnhancer } from '../../core/interceptors/own-interceptor.decorator.js';
@@ -13,6 +13,8 @@ import { isDtoCandidate } from '../../validation/dto.js';
 export interface KnownEnhancer {
   /** False for a subclass, which may fail in further ways. */
   readonly isExact: boolean;
+  /** Set if the command knows the class too, and so has seen what a subclass overrides. */
+  readonly isReadByCommand?: boolean;
   /** For each failure, the exceptions of different inputs. It has none if it could not be made. */
   readonly failures: readonly (readonly object[])[];
 }
@@ -25,10 +27,16 @@ interface NestPipe {
   readonly validationPipe?: NestPipe;
 }
 
+/** `FileInterceptor` and its siblings. */
+interface FileInterceptor {
+  readonly multer?: { readonly limits?: { fileSize?: number }; readonly fileFilter?: () => void };
+}
+
 const GUARDS = [
   {
     methods: ['canActivate', 'handleRequest', 'logIn', 'getAuthenticateOptions'],
     refusal: (): object => new common.UnauthorizedException(),
+    isReadByCommand: true,
   },
   {
     methods: ['canActivate', 'handleRequest', 'getTracker', 'throwThrottlingException'],
@@ -51,10 +59,24 @@ export function knownGuard({ prototype }: Type): KnownEnhancer | undefined {
   const known = GUARDS.find(({ methods }) => methods.every((name) => name in own));
   if (!known) return undefined;
   const isExact = known.methods.every((name) => Object.hasOwn(own, name));
-  return { isExact, failures: [[known.refusal()]] };
+  return { isExact, isReadByCommand: known.isReadByCommand, failures: [[known.refusal()]] };
 }
 
-export function knownInterceptor(type: Type): KnownEnhancer | undefined {
+export function knownInterceptor(
+  type: Type,
+  instance?: FileInterceptor,
+): KnownEnhancer | undefined {
+  if (instance?.multer) {
+    const { limits, fileFilter } = instance.multer;
+    const tooLarge = limits?.fileSize
+      ? [[new common.PayloadTooLargeException('File too large')]]
+      : [];
+    return {
+      // The app's own filter may refuse with any exception.
+      isExact: fileFilter?.name === 'allowAll',
+      failures: [[new common.BadRequestException('Unexpected field')], ...tooLarge],
+    };
+  }
   const isHarmless =
     !isAppEnhancer(type) ||
     isOneOf(NEST_SERIALIZERS, type) ||
