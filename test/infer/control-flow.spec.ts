@@ -38,6 +38,8 @@ describe('promises and observables', () => {
 describe('calls', () => {
   itListsWhatIsSent(running, {
     '/callbacks': ['404 404', '409 409', '410 410'],
+    '/nested-helper': ['404 404', '409 409'],
+    '/recursive-helper': ['410 410'],
     '/argument': ['404 404'],
     '/other-argument': ['410 410'],
     '/option-off': [],
@@ -55,6 +57,6 @@ describe('calls', () => {
 it('prints the one call that it cannot follow, with its file and line', () => {
   expect(stdout.trim().split('\n')).toEqual([
     expect.stringMatching(/apps\/control-flow\.ts:\d+ The call of hooks\.done is not followed\.$/),
-    expect.stringMatching(/^Wrote src\/jsend-metadata\.ts: 27 handlers, \d+ failures, 1 gap\.$/),
+    expect.stringMatching(/^Wrote src\/jsend-metadata\.ts: 29 handlers, \d+ failures, 1 gap\.$/),
   ]);
 });

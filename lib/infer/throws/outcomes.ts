@@ -57,10 +57,7 @@ export class Outcomes {
     given: Arguments | undefined,
     compute: (args?: Arguments) => Outcome,
   ): Outcome {
-    const record = cached(this.records, `${idOf(closure.node)} ${idOf(closure.self)}`, () => ({
-      used: new Set<number>(),
-      entries: new Map<string, Entry>(),
-    }));
+    const record = this.recordOf(closure);
     const isRecursive = this.running.has(record);
     const args = isRecursive ? undefined : given;
     const key = (): string =>
@@ -82,6 +79,17 @@ export class Outcomes {
     record.entries.set(key(), entry);
     this.provisional.add(entry);
     return merged;
+  }
+
+  isRunning(closure: Closure): boolean {
+    return this.running.has(this.recordOf(closure));
+  }
+
+  private recordOf({ node, self }: Closure): FunctionRecord {
+    return cached(this.records, `${idOf(node)} ${idOf(self)}`, () => ({
+      used: new Set<number>(),
+      entries: new Map<string, Entry>(),
+    }));
   }
 }
 

@@ -14,7 +14,7 @@ import { type Call, ForeignCalls } from './foreign-calls.js';
 import type { Foreign } from './methods.js';
 import { failuresOf, merge, NO_FAILURE, type Outcome, Outcomes } from './outcomes.js';
 import { reachable } from './reachable.js';
-import { distinct } from './value-keys.js';
+import { distinct, keyOf } from './value-keys.js';
 import type { ValueReader } from './value-reader.js';
 import {
   type Arguments,
@@ -47,7 +47,8 @@ export type InheritedFailures = (method: string, self: ts.Type) => Values;
 export class ThrowFinder {
   private readonly outcomes = new Outcomes();
   private readonly foreignCalls: ForeignCalls;
-  private readonly nested = new Set<ts.Node>();
+  /** The running calls that `outcomes` does not know of. */
+  private readonly unremembered = new Set<string>();
   private depth = 0;
   private calls = 0;
 
@@ -77,12 +78,17 @@ export class ThrowFinder {
         thrown: gap(node, 'The calls that lead here are too many to follow.'),
         rejected: [],
       };
-    if (!scope) return this.outcomes.of(callee, args, (known) => this.run(callee, known));
-    // A nested function depends on the scope around it, so it is read as a part of that scope.
-    if (this.nested.has(node)) return NO_FAILURE;
-    this.nested.add(node);
+    // A helper such as `inTransaction(work)` may be used again inside its own callback.
+    const given = this.outcomes.isRunning(callee) ? (args ?? []).flatMap((it) => it()) : [];
+    const callbacks = given.filter(({ kind }) => kind === 'function');
+    if (!scope && callbacks.length === 0)
+      return this.outcomes.of(callee, args, (known) => this.run(callee, known));
+    // The outcome depends on a scope or on those callbacks, so it is not remembered.
+    const key = keyOf([callee, ...callbacks]);
+    if (this.unremembered.has(key)) return NO_FAILURE;
+    this.unremembered.add(key);
     const outcome = this.run(callee, args);
-    this.nested.delete(node);
+    this.unremembered.delete(key);
     return outcome;
   }
 
@@ -140,7 +146,7 @@ export class ThrowFinder {
       const bindings = new Map(variableDeclaration ? [[variableDeclaration, caught]] : []);
       this.runBlock(block, {
         ...frame,
-        scope: { parent: frame.scope, self: frame.scope.self, bindings },
+        scope: { owner: catchClause, parent: frame.scope, self: frame.scope.self, bindings },
       });
       if (!isRead) break;
     }

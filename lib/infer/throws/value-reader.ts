@@ -31,6 +31,8 @@ import { Variables } from './variables.js';
 /** How many expressions are read for one value. The rest is known only by its type. */
 const MAX_STEPS = 20_000;
 const MAX_DEPTH = 60;
+/** How deep calls are followed for a value that is no exception or reply, such as a body. */
+const MAX_HELPER_DEPTH = 4;
 const GETTERS = new Map([
   ['getStatus', 'status'],
   ['getResponse', 'response'],
@@ -112,6 +114,7 @@ export class ValueReader implements Reader {
     const parameters = node.parameters.filter((it) => nameOf(it) !== 'this' && !it.dotDotDotToken);
     const bound = args ? parameters : [];
     return {
+      owner: node,
       parent: scope,
       self: self ?? scope?.self,
       bindings: new Map(bound.map((it, index) => [it, args?.[index] ?? (() => UNDEFINED)])),
@@ -182,8 +185,6 @@ export class ValueReader implements Reader {
   /** A key that is not known may be any of an object's keys. */
   private element(node: ts.ElementAccessExpression, scope: Scope): Values | undefined {
     const objects = this.read(node.expression, scope);
-    const isTable = (it: Value): it is ObjectValue =>
-      it.kind === 'object' && !it.isOpen && it.properties.size > 0;
     if (!objects.every(isTable)) return undefined;
     const found = this.read(node.argumentExpression, scope).flatMap((key) =>
       objects.flatMap((it) => {
@@ -202,12 +203,7 @@ export class ValueReader implements Reader {
         ? this.read(member.expression, scope)
         : [];
       const name = this.keyOf(member, scope);
-      if (
-        spread?.kind === 'object' &&
-        !spread.isOpen &&
-        spread.properties.size > 0 &&
-        others.length === 0
-      )
+      if (spread && isTable(spread) && others.length === 0)
         for (const key of spread.properties.keys())
           properties.set(key, propertyOf(spread, key) ?? []);
       else if (name !== undefined) properties.set(name, this.memberOf(member, scope));
@@ -293,11 +289,16 @@ export class ValueReader implements Reader {
     const { checker } = this.source;
     const type = checker.getTypeAtLocation(call);
     if (!type.getProperty('then') && !isAnything(type))
-      return this.running.size < 4 || isFailure(type);
+      return this.running.size < MAX_HELPER_DEPTH || isFailure(type);
     return settledTypesOf(checker, type).some(
       (it) => isFailure(it) || isAnything(it) || it.flags & ts.TypeFlags.BooleanLike,
     );
   }
+}
+
+/** An object whose keys are all known. One that starts empty is there to be filled. */
+function isTable(value: Value): value is ObjectValue {
+  return value.kind === 'object' && !value.isOpen && value.properties.size > 0;
 }
 
 function isFailure(type: ts.Type): boolean {

@@ -83,6 +83,8 @@ export interface Reply {
 
 /** The parameters and the caught exceptions that code can see. */
 export interface Scope {
+  /** The function or the `catch` clause. */
+  readonly owner?: ts.Node;
   readonly parent?: Scope;
   readonly self?: ts.Type;
   readonly bindings: ReadonlyMap<ts.Node, () => Values>;
@@ -130,6 +132,9 @@ export function isFixed(value: Value): value is Constant {
   return value.kind === 'constant' && !value.mayChange;
 }
 
-export function bindingOf(scope: Scope | undefined, node: ts.Node): (() => Values) | undefined {
-  return scope && (scope.bindings.get(node) ?? bindingOf(scope.parent, node));
+/** The scope in which `node` is declared. */
+export function scopeAround(node: ts.Node, scope: Scope): Scope {
+  const { owner, parent } = scope;
+  const isInside = !owner || (owner.pos <= node.pos && node.end <= owner.end && owner !== node);
+  return isInside || !parent ? scope : scopeAround(node, parent);
 }

@@ -5,11 +5,11 @@ import { Assignments } from './assignments.js';
 import type { Reader } from './reader.types.js';
 import {
   asChanging,
-  bindingOf,
   constant,
   isUndefined,
   propertyOf,
   type Scope,
+  scopeAround,
   TOP_SCOPE,
   UNDEFINED,
   type Values,
@@ -37,7 +37,8 @@ export class Variables {
     return declaration && this.valuesOf(declaration, scope);
   }
 
-  private valuesOf(node: ts.Declaration, scope: Scope): Values | undefined {
+  private valuesOf(node: ts.Declaration, from: Scope): Values | undefined {
+    const scope = scopeAround(node, from);
     if (ts.isEnumMember(node)) {
       const value = this.source.checker.getConstantValue(node);
       return value === undefined ? undefined : constant(value);
@@ -48,7 +49,7 @@ export class Variables {
       return [{ kind: 'function', node, scope: isNested ? scope : undefined }];
     if (ts.isBindingElement(node)) return this.elementOf(node, scope);
     if (ts.isParameter(node)) return this.parameterOf(node, scope);
-    if (isNested) return bindingOf(scope, node)?.() ?? this.initialValuesOf(node, scope);
+    if (isNested) return scope.bindings.get(node)?.() ?? this.initialValuesOf(node, scope);
     // A catalogue may be large, and many functions use it.
     if (!this.shared.has(node)) {
       this.shared.set(node, undefined);
@@ -58,7 +59,7 @@ export class Variables {
   }
 
   private parameterOf(node: ts.ParameterDeclaration, scope: Scope): Values | undefined {
-    const given = this.assignments.changes(node) ? undefined : bindingOf(scope, node)?.();
+    const given = this.assignments.changes(node) ? undefined : scope.bindings.get(node)?.();
     return given && this.withDefault(given, node.initializer, scope);
   }
 

@@ -44,6 +44,14 @@ const quietly = (work: () => void) => {
   }
 };
 
+const inTransaction = <T>(work: () => Promise<T>) => Promise.resolve().then(() => work());
+
+function walk(depth: number, visit: (n: string) => void) {
+  const down = (left: number): void => (left > 0 ? down(left - 1) : visit(String(depth)));
+  down(2);
+  if (depth > 2) walk(depth - 1, visit);
+}
+
 function even(count: number): void {
   if (count === 4) throw new GoneException();
   if (count > 0) odd(count - 1);
@@ -216,6 +224,14 @@ export class ControlFlowController {
     [n === '4' ? '1' : '0'].forEach(check);
     quietly(refuse);
     await retry(() => find(n));
+  }
+
+  @Get('nested-helper') nestedHelper(@Query('n') n: string) {
+    return inTransaction(() => inTransaction(() => find(n)));
+  }
+
+  @Get('recursive-helper') recursiveHelper(@Query('n') n: string) {
+    walk(Number(n), check);
   }
 
   @Get('argument') argument(@Query('n') n: string) {
