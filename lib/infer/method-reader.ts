@@ -72,7 +72,11 @@ export class MethodReader {
     const failures = values.flatMap((it) =>
       cached(this.described, it, () => this.asSent(it, place)),
     );
-    return { failures: sortedSet(failures), hasGaps: gaps.length > 0 || undefined };
+    // Swagger UI shows the first example, and the app's own failures say more than a database's.
+    const sorted = sortedSet(failures).sort(
+      (a, b) => Number(a.kind === 'database') - Number(b.kind === 'database'),
+    );
+    return { failures: sorted, hasGaps: gaps.length > 0 || undefined };
   }
 
   private asSent(failure: Value, place: ts.Node): InferredFailure[] {

@@ -51,8 +51,8 @@ export class FailureResponses {
     { refusalStatuses, hasGaps }: InferredEndpoint,
   ): void {
     const { envelopes } = this.context;
-    for (const failure of failures) this.addFailure(failure);
     for (const statusCode of refusalStatuses) this.addRefusal(statusCode);
+    for (const failure of failures) this.addFailure(failure);
     // A `@Fail()` class keeps the status code of the `HttpException` that it extends, even a 200.
     for (const { status, statusCode } of hasGaps ? failures : []) {
       if (status !== 'success' && statusCode < 400 && !isBodiless(statusCode))

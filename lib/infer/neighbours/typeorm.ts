@@ -41,7 +41,7 @@ export function asLoaded(property: Property, declaration: ts.Node, source: Sourc
       option('select') === false
     )
       isOptional = true;
-    if (option('nullable') ?? (isToOne || name === 'DeleteDateColumn'))
+    if (option('nullable') ?? (isToOne || /^(DeleteDate|Virtual)Column$/.test(name)))
       schema = unionOf([schema, NULL]);
     const [first] = call.arguments;
     const column = first && ts.isStringLiteralLike(first) ? first.text : option('type');

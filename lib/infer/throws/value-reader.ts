@@ -110,13 +110,14 @@ export class ValueReader implements Reader {
   }
 
   /** The scope inside a function. Without `args`, its parameters are known only by their types. */
-  enter({ node, scope, self }: Closure, args: Arguments | undefined): Scope {
+  enter({ node, scope, self, instance }: Closure, args: Arguments | undefined): Scope {
     const parameters = node.parameters.filter((it) => nameOf(it) !== 'this' && !it.dotDotDotToken);
     const bound = args ? parameters : [];
     return {
       owner: node,
       parent: scope,
       self: self ?? scope?.self,
+      instance: instance ?? scope?.instance,
       bindings: new Map(bound.map((it, index) => [it, args?.[index] ?? (() => UNDEFINED)])),
     };
   }
@@ -132,6 +133,7 @@ export class ValueReader implements Reader {
   private valuesOf(node: ts.Expression, scope: Scope): Values | undefined {
     if (ts.isIdentifier(node) && node.text === 'undefined') return UNDEFINED;
     if (ts.isIdentifier(node)) return this.variable(node, scope);
+    if (node.kind === ts.SyntaxKind.ThisKeyword) return scope.instance && [scope.instance];
     if (ts.isStringLiteralLike(node)) return constant(node.text);
     if (node.kind === ts.SyntaxKind.NullKeyword) return constant(null);
     if (ts.isLiteralTypeLiteral(node)) return this.literal(node);
@@ -275,8 +277,12 @@ export class ValueReader implements Reader {
       return found.every((it) => it !== undefined) ? found.flat() : undefined;
     }
     const results = this.calleesOf(callee, scope).flatMap((it): Values => {
-      if (it.kind === 'function')
-        return this.isWorthFollowing(node) ? this.resultsOf(it, args) : this.byType(node);
+      if (it.kind === 'function') {
+        if (!this.isWorthFollowing(node)) return this.byType(node);
+        const [instance, ...others] = it.self && isError(it.self) ? receiver() : [];
+        const isKnown = instance?.kind === 'exception' && others.length === 0;
+        return this.resultsOf(isKnown ? { ...it, instance } : it, args);
+      }
       const known =
         it.kind === 'foreign' && args && resultOfBuiltIn(it, receiver, args, this.source.checker);
       return known || this.byType(node);

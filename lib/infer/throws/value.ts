@@ -55,6 +55,8 @@ export interface Closure {
   readonly scope?: Scope;
   /** The type of `this` in a method. */
   readonly self?: ts.Type;
+  /** `this` itself, in a method of an exception. */
+  readonly instance?: Exception;
 }
 
 /** The `reject` of a `new Promise`. */
@@ -87,6 +89,7 @@ export interface Scope {
   readonly owner?: ts.Node;
   readonly parent?: Scope;
   readonly self?: ts.Type;
+  readonly instance?: Exception;
   readonly bindings: ReadonlyMap<ts.Node, () => Values>;
 }
 

@@ -90,12 +90,18 @@ class OutOfStock extends Error {
   constructor(readonly left: number) {
     super('Out of stock');
   }
+
+  private readonly reason: string = 'OUT_OF_STOCK';
+
+  codeForClients() {
+    return this.reason;
+  }
 }
 
 export const options: JsendModuleOptions = {
   mapException: (error) =>
     error instanceof OutOfStock
-      ? Jsend.fail({ left: error.left }, { code: 'OUT_OF_STOCK' })
+      ? Jsend.fail({ left: error.left }, { code: error.codeForClients() })
       : undefined,
 };
 
