@@ -1,0 +1,4 @@
+// The dogs have a Summary too.
+export class Summary {
+  lives: number;
+}

@@ -1,0 +1,5 @@
+export class Page<T> {
+  items: T[];
+  total: number;
+  next: string | null;
+}
