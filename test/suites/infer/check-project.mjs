@@ -27,6 +27,8 @@ export async function checkProject(name, variant, install) {
   const printed = await tool('nestjs-jsend', 'infer', ...inferFlags);
   assert.match(printed, /^Wrote \S+: \d+ handlers, \d+ failures, 0 gaps\.\n$/);
   await tool('nest', 'build');
+  // Under SWC the plugin writes to the source, which must not put the file out of date.
+  if (variant.plugin && variant.builder === 'swc') await tool('nestjs-jsend', 'infer', '--check');
 
   const running = [];
   try {

@@ -1,6 +1,14 @@
 // Lays the app out as `nest new` does, or as `nest generate app` and `nest generate library` do.
-import { cpSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync } from 'node:fs';
-import { symlinkSync, writeFileSync } from 'node:fs';
+import {
+  cpSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs';
 import { join } from 'node:path';
 import { writeJson } from '../../support/workspace.mjs';
 
@@ -83,13 +91,15 @@ function editSources(directory, edit) {
   }
 }
 
-function cliOptions({ builder, plugin }) {
+function cliOptions({ builder, plugin, database }) {
+  // As the manual advises: the plugin's schema of an entity would win, and it promises too much.
+  const options = database ? { dtoFileNameSuffix: ['.dto.ts'] } : {};
   return {
     deleteOutDir: true,
     builder,
     // These two only strip the types, and the generated file must pass the compiler too.
     ...(['swc', 'rspack'].includes(builder) && { typeCheck: true }),
-    ...(plugin && { plugins: ['@nestjs/swagger'] }),
+    ...(plugin && { plugins: [{ name: '@nestjs/swagger', options }] }),
   };
 }
 
