@@ -91,15 +91,13 @@ function editSources(directory, edit) {
   }
 }
 
-function cliOptions({ builder, plugin, database }) {
-  // As the manual advises: the plugin's schema of an entity would win, and it promises too much.
-  const options = database ? { dtoFileNameSuffix: ['.dto.ts'] } : {};
+function cliOptions({ builder, plugin }) {
   return {
     deleteOutDir: true,
     builder,
     // These two only strip the types, and the generated file must pass the compiler too.
     ...(['swc', 'rspack'].includes(builder) && { typeCheck: true }),
-    ...(plugin && { plugins: [{ name: '@nestjs/swagger', options }] }),
+    ...(plugin && { plugins: ['@nestjs/swagger'] }),
   };
 }
 
