@@ -31,6 +31,8 @@ import { Variables } from './variables.js';
 /** How many expressions are read for one value. The rest is known only by its type. */
 const MAX_STEPS = 20_000;
 const MAX_DEPTH = 60;
+/** How deep calls are followed for a value that is no exception or reply, such as a body. */
+const MAX_HELPER_DEPTH = 4;
 const GETTERS = new Map([
   ['getStatus', 'status'],
   ['getResponse', 'response'],
@@ -108,12 +110,14 @@ export class ValueReader implements Reader {
   }
 
   /** The scope inside a function. Without `args`, its parameters are known only by their types. */
-  enter({ node, scope, self }: Closure, args: Arguments | undefined): Scope {
+  enter({ node, scope, self, instance }: Closure, args: Arguments | undefined): Scope {
     const parameters = node.parameters.filter((it) => nameOf(it) !== 'this' && !it.dotDotDotToken);
     const bound = args ? parameters : [];
     return {
+      owner: node,
       parent: scope,
       self: self ?? scope?.self,
+      instance: instance ?? scope?.instance,
       bindings: new Map(bound.map((it, index) => [it, args?.[index] ?? (() => UNDEFINED)])),
     };
   }
@@ -129,6 +133,7 @@ export class ValueReader implements Reader {
   private valuesOf(node: ts.Expression, scope: Scope): Values | undefined {
     if (ts.isIdentifier(node) && node.text === 'undefined') return UNDEFINED;
     if (ts.isIdentifier(node)) return this.variable(node, scope);
+    if (node.kind === ts.SyntaxKind.ThisKeyword) return scope.instance && [scope.instance];
     if (ts.isStringLiteralLike(node)) return constant(node.text);
     if (node.kind === ts.SyntaxKind.NullKeyword) return constant(null);
     if (ts.isLiteralTypeLiteral(node)) return this.literal(node);
@@ -182,8 +187,6 @@ export class ValueReader implements Reader {
   /** A key that is not known may be any of an object's keys. */
   private element(node: ts.ElementAccessExpression, scope: Scope): Values | undefined {
     const objects = this.read(node.expression, scope);
-    const isTable = (it: Value): it is ObjectValue =>
-      it.kind === 'object' && !it.isOpen && it.properties.size > 0;
     if (!objects.every(isTable)) return undefined;
     const found = this.read(node.argumentExpression, scope).flatMap((key) =>
       objects.flatMap((it) => {
@@ -202,12 +205,7 @@ export class ValueReader implements Reader {
         ? this.read(member.expression, scope)
         : [];
       const name = this.keyOf(member, scope);
-      if (
-        spread?.kind === 'object' &&
-        !spread.isOpen &&
-        spread.properties.size > 0 &&
-        others.length === 0
-      )
+      if (spread && isTable(spread) && others.length === 0)
         for (const key of spread.properties.keys())
           properties.set(key, propertyOf(spread, key) ?? []);
       else if (name !== undefined) properties.set(name, this.memberOf(member, scope));
@@ -279,8 +277,12 @@ export class ValueReader implements Reader {
       return found.every((it) => it !== undefined) ? found.flat() : undefined;
     }
     const results = this.calleesOf(callee, scope).flatMap((it): Values => {
-      if (it.kind === 'function')
-        return this.isWorthFollowing(node) ? this.resultsOf(it, args) : this.byType(node);
+      if (it.kind === 'function') {
+        if (!this.isWorthFollowing(node)) return this.byType(node);
+        const [instance, ...others] = it.self && isError(it.self) ? receiver() : [];
+        const isKnown = instance?.kind === 'exception' && others.length === 0;
+        return this.resultsOf(isKnown ? { ...it, instance } : it, args);
+      }
       const known =
         it.kind === 'foreign' && args && resultOfBuiltIn(it, receiver, args, this.source.checker);
       return known || this.byType(node);
@@ -293,11 +295,16 @@ export class ValueReader implements Reader {
     const { checker } = this.source;
     const type = checker.getTypeAtLocation(call);
     if (!type.getProperty('then') && !isAnything(type))
-      return this.running.size < 4 || isFailure(type);
+      return this.running.size < MAX_HELPER_DEPTH || isFailure(type);
     return settledTypesOf(checker, type).some(
       (it) => isFailure(it) || isAnything(it) || it.flags & ts.TypeFlags.BooleanLike,
     );
   }
+}
+
+/** An object whose keys are all known. One that starts empty is there to be filled. */
+function isTable(value: Value): value is ObjectValue {
+  return value.kind === 'object' && !value.isOpen && value.properties.size > 0;
 }
 
 function isFailure(type: ts.Type): boolean {

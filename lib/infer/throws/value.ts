@@ -55,6 +55,8 @@ export interface Closure {
   readonly scope?: Scope;
   /** The type of `this` in a method. */
   readonly self?: ts.Type;
+  /** `this` itself, in a method of an exception. */
+  readonly instance?: Exception;
 }
 
 /** The `reject` of a `new Promise`. */
@@ -83,8 +85,11 @@ export interface Reply {
 
 /** The parameters and the caught exceptions that code can see. */
 export interface Scope {
+  /** The function or the `catch` clause. */
+  readonly owner?: ts.Node;
   readonly parent?: Scope;
   readonly self?: ts.Type;
+  readonly instance?: Exception;
   readonly bindings: ReadonlyMap<ts.Node, () => Values>;
 }
 
@@ -130,6 +135,9 @@ export function isFixed(value: Value): value is Constant {
   return value.kind === 'constant' && !value.mayChange;
 }
 
-export function bindingOf(scope: Scope | undefined, node: ts.Node): (() => Values) | undefined {
-  return scope && (scope.bindings.get(node) ?? bindingOf(scope.parent, node));
+/** The scope in which `node` is declared. */
+export function scopeAround(node: ts.Node, scope: Scope): Scope {
+  const { owner, parent } = scope;
+  const isInside = !owner || (owner.pos <= node.pos && node.end <= owner.end && owner !== node);
+  return isInside || !parent ? scope : scopeAround(node, parent);
 }
