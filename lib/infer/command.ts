@@ -1,3 +1,4 @@
+import nodeModule from 'node:module';
 import { CommandError, oneLine } from './command-error.js';
 import { HELP, parseFlags } from './flags.js';
 
@@ -9,6 +10,8 @@ export async function runCommand(args: string[]): Promise<number> {
       console.log(HELP);
       return 0;
     }
+    // From Node 22 on, this saves compiling TypeScript itself on each run, as tsc does.
+    (nodeModule as { enableCompileCache?: () => void }).enableCompileCache?.();
     await checkTypeScript();
     // The rest imports TypeScript, so it is loaded only after the check.
     const { run } = await import('./run.js');

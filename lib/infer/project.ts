@@ -22,9 +22,12 @@ export function findConfig(project: string | undefined): string {
   throw new CommandError(`Cannot find ${names.join(' or ')}. Name the tsconfig with --project.`);
 }
 
-export function loadProgram(config: string): ts.Program {
+/** The old output is read as an empty file, since it is large and holds no handler. */
+export function loadProgram(config: string, out: string): ts.Program {
   const { fileNames, options } = readConfig(config);
   const host = Object.assign(ts.createCompilerHost(options), { jsDocParsingMode });
+  const output = resolve(out);
+  host.readFile = (file) => (resolve(file) === output ? '' : ts.sys.readFile(file));
   // Project references are left out, so that the source of a referenced project is read.
   return ts.createProgram({ rootNames: fileNames, options, host });
 }

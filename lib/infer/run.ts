@@ -11,8 +11,8 @@ import { findConfig, loadProgram, watchProgram } from './project.js';
 /** Writes, checks or watches, and returns the exit code. */
 export function run({ project, out, mode }: Flags): number {
   const config = findConfig(project);
-  if (mode === 'check') return check(loadProgram(config), out);
-  if (mode === 'write') write(loadProgram(config), out);
+  if (mode === 'check') return check(loadProgram(config, out), out);
+  if (mode === 'write') write(loadProgram(config, out), out);
   else watchProgram(config, out, (program) => writeAndGoOn(program, out));
   return 0;
 }

@@ -53,17 +53,13 @@ export class Components {
    */
   releaseIfEmpty(name: string): void {
     const isEmpty = isDeepStrictEqual(this.schemas[name], { type: 'object', properties: {} });
-    if (isEmpty && !this.isInRequests(name)) delete this.schemas[name];
+    if (!isEmpty) return;
+    this.requestNames ??= this.namesInRequests();
+    if (!this.requestNames.has(name)) delete this.schemas[name];
   }
 
   replace(name: string, schema: Schema): void {
     this.schemas[name] = schema;
-  }
-
-  /** Whether a parameter or a request body leads to this schema. */
-  isInRequests(name: string): boolean {
-    this.requestNames ??= this.namesInRequests();
-    return this.requestNames.has(name);
   }
 
   /** Adds the `models` that `schema` refers to. A model that the document already has is kept. */

@@ -12,6 +12,7 @@ export const LANGUAGE = 'typescript';
 /** Tells the project's own code from the packages that it uses. */
 export class Origins {
   private readonly packages = new Map<ts.SourceFile, string | undefined>();
+  private readonly declarations = new Map<ts.Node, readonly ts.Declaration[]>();
   private readonly checker: ts.TypeChecker;
 
   constructor(private readonly program: ts.Program) {
@@ -26,7 +27,10 @@ export class Origins {
 
   /** The declarations behind a name, through imports and re-exports. */
   declarationsOf(expression: ts.Expression): readonly ts.Declaration[] {
-    const node = unwrap(expression);
+    return cached(this.declarations, expression, () => this.findDeclarations(unwrap(expression)));
+  }
+
+  private findDeclarations(node: ts.Expression): readonly ts.Declaration[] {
     const symbol = ts.isShorthandPropertyAssignment(node.parent)
       ? this.checker.getShorthandAssignmentValueSymbol(node.parent)
       : this.checker.getSymbolAtLocation(node);

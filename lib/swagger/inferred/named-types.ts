@@ -33,8 +33,8 @@ export class NamedTypes {
   ) {
     this.types = new Map(Object.entries(types));
     for (const { name, schema, isEntity } of this.types.values()) {
-      if (!isEntity || !this.isDeclared(name, schema) || components.isInRequests(name)) continue;
-      components.replace(name, asLoaded(components.named(name), schema, components));
+      if (isEntity && this.isDeclared(name, schema))
+        components.replace(name, asLoaded(components.named(name), schema, components));
     }
   }
 
