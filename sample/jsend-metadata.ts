@@ -39,9 +39,6 @@ const metadata: object = {
         add: {
           results: [{ kind: "data", data: { $ref: "#/components/schemas/Comment" } }],
           failures: [
-            { kind: "database", violation: "duplicate" },
-            { kind: "database", violation: "invalid" },
-            { kind: "database", violation: "missingReference" },
             {
               kind: "error",
               name: "PostLockedException",
@@ -56,6 +53,9 @@ const metadata: object = {
               message: { type: "string", enum: ["There is no such post."] },
               data: { type: "object", properties: { id: { type: "number" } }, required: ["id"] },
             },
+            { kind: "database", violation: "duplicate" },
+            { kind: "database", violation: "invalid" },
+            { kind: "database", violation: "missingReference" },
           ],
         },
         first: {
@@ -71,9 +71,6 @@ const metadata: object = {
         rename: {
           results: [{ kind: "data", data: { $ref: "#/components/schemas/BlogPost" } }],
           failures: [
-            { kind: "database", violation: "duplicate" },
-            { kind: "database", violation: "invalid" },
-            { kind: "database", violation: "missingReference" },
             {
               kind: "error",
               name: "PostNotFoundException",
@@ -81,6 +78,9 @@ const metadata: object = {
               message: { type: "string", enum: ["There is no such post."] },
               data: { type: "object", properties: { id: { type: "number" } }, required: ["id"] },
             },
+            { kind: "database", violation: "duplicate" },
+            { kind: "database", violation: "invalid" },
+            { kind: "database", violation: "missingReference" },
           ],
         },
       },
@@ -95,7 +95,6 @@ const metadata: object = {
         find: {
           results: [{ kind: "data", data: { $ref: "#/components/schemas/BlogPost" } }],
           failures: [
-            { kind: "database", violation: "invalid" },
             {
               kind: "error",
               name: "PostNotFoundException",
@@ -103,6 +102,7 @@ const metadata: object = {
               message: { type: "string", enum: ["There is no such post."] },
               data: { type: "object", properties: { id: { type: "number" } }, required: ["id"] },
             },
+            { kind: "database", violation: "invalid" },
           ],
         },
         create: {
@@ -116,8 +116,6 @@ const metadata: object = {
         remove: {
           results: [{ kind: "void" }],
           failures: [
-            { kind: "database", violation: "invalid" },
-            { kind: "database", violation: "stillReferenced" },
             {
               kind: "error",
               name: "PostNotFoundException",
@@ -125,6 +123,8 @@ const metadata: object = {
               message: { type: "string", enum: ["There is no such post."] },
               data: { type: "object", properties: { id: { type: "number" } }, required: ["id"] },
             },
+            { kind: "database", violation: "invalid" },
+            { kind: "database", violation: "stillReferenced" },
           ],
         },
       },
@@ -140,9 +140,6 @@ const metadata: object = {
         add: {
           results: [{ kind: "data", data: { $ref: "#/components/schemas/Comment" } }],
           failures: [
-            { kind: "database", violation: "duplicate" },
-            { kind: "database", violation: "invalid" },
-            { kind: "database", violation: "missingReference" },
             {
               kind: "error",
               name: "PostLockedException",
@@ -157,6 +154,9 @@ const metadata: object = {
               message: { type: "string", enum: ["There is no such post."] },
               data: { type: "object", properties: { id: { type: "number" } }, required: ["id"] },
             },
+            { kind: "database", violation: "duplicate" },
+            { kind: "database", violation: "invalid" },
+            { kind: "database", violation: "missingReference" },
           ],
         },
       },
@@ -176,7 +176,6 @@ const metadata: object = {
         find: {
           results: [{ kind: "data", data: { $ref: "#/components/schemas/BlogPost" } }],
           failures: [
-            { kind: "database", violation: "invalid" },
             {
               kind: "error",
               name: "PostNotFoundException",
@@ -184,6 +183,7 @@ const metadata: object = {
               message: { type: "string", enum: ["There is no such post."] },
               data: { type: "object", properties: { id: { type: "number" } }, required: ["id"] },
             },
+            { kind: "database", violation: "invalid" },
           ],
         },
         create: {
@@ -197,8 +197,6 @@ const metadata: object = {
         remove: {
           results: [{ kind: "void" }],
           failures: [
-            { kind: "database", violation: "invalid" },
-            { kind: "database", violation: "stillReferenced" },
             {
               kind: "error",
               name: "PostNotFoundException",
@@ -206,6 +204,8 @@ const metadata: object = {
               message: { type: "string", enum: ["There is no such post."] },
               data: { type: "object", properties: { id: { type: "number" } }, required: ["id"] },
             },
+            { kind: "database", violation: "invalid" },
+            { kind: "database", violation: "stillReferenced" },
           ],
         },
         views: {
