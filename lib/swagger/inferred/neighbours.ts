@@ -49,6 +49,16 @@ const PIPES = Object.entries(common).filter(([name]) =>
   /^(Parse\w+|(StandardSchema)?Validation|DefaultValue)Pipe$/.test(name),
 ) as [string, Type][];
 
+const FIELD = 'field';
+/** What the message of each pipe asks for. */
+const EXPECTED: Readonly<Record<string, string>> = {
+  ParseIntPipe: 'numeric string',
+  ParseFloatPipe: 'numeric string',
+  ParseBoolPipe: 'boolean string',
+  ParseEnumPipe: 'enum string',
+  ParseUUIDPipe: 'uuid',
+};
+
 /** What Nest throws when a guard returns `false`. */
 export function forbidden(): object {
   return new common.ForbiddenException('Forbidden resource');
@@ -107,7 +117,10 @@ function pipeFailures(name: string, pipe: NestPipe, input: ArgumentMetadata): ob
     const hasSchema = (input as { schema?: unknown }).schema !== undefined;
     return !isSkipped && hasSchema ? [refusals(exceptionFactory, toIssues)] : [];
   }
-  const ofValue = refusals(exceptionFactory, (field) => `Validation failed (${field} is invalid)`);
+  const expected = EXPECTED[name] ?? 'another value';
+  const ofValue = refusals(exceptionFactory, (field) =>
+    field === FIELD ? `Validation failed (${expected} is expected)` : field,
+  );
   return options?.items ? [ofValue, dtoRefusals(validationPipe?.exceptionFactory)] : [ofValue];
 }
 
@@ -123,7 +136,7 @@ function refusals(
   factory: NestPipe['exceptionFactory'],
   inputOf: (field: string) => unknown,
 ): object[] {
-  return ['field', 'other'].flatMap((field): object[] => {
+  return [FIELD, 'other'].flatMap((field): object[] => {
     try {
       const made = factory?.(inputOf(field) as never);
       if (!isThenable(made)) return isObject(made) ? [made] : [];
