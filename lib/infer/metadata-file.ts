@@ -13,7 +13,7 @@ export function writeMetadata(file: string, metadata: Metadata): void {
     SIGNATURE,
     '/* eslint-disable */',
     '// prettier-ignore',
-    `const metadata: object = ${print(JSON.parse(JSON.stringify(metadata)), '')};`,
+    `const metadata: object = ${print(metadata, '')};`,
     '',
     'export default metadata;',
     '',
@@ -55,7 +55,9 @@ function print(value: unknown, indent: string): string {
   const inner = `${indent}  `;
   const parts = Array.isArray(value)
     ? value.map((item) => print(item, inner))
-    : Object.entries(value).map(([key, item]) => `${printKey(key)}: ${print(item, inner)}`);
+    : Object.entries(value)
+        .filter(([, item]) => item !== undefined)
+        .map(([key, item]) => `${printKey(key)}: ${print(item, inner)}`);
   const [open, close, space] = Array.isArray(value) ? ['[', ']', ''] : ['{', '}', ' '];
   if (parts.length === 0) return open + close;
   const line = parts.join(', ');

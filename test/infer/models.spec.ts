@@ -13,7 +13,7 @@ describe('under a class serializer', () => {
   it('lists what is sent, and no excluded field', async () => {
     await running.http.get('/users/list').expect(200);
     const [, name] = /Array<(\w+)>/.exec(dataOf(running.document, '/users/list'));
-    expect(schemaOf(name)).toBe('{ nick: string, roles?: any, initial: string, id: number }');
+    expect(schemaOf(name)).toBe('{ nick: string, initial: string, id: number, roles?: any }');
   });
 
   it("heeds a route's groups", async () => {

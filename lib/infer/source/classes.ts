@@ -14,6 +14,7 @@ export class Classes {
   readonly all: readonly ClassNode[];
   private readonly children = new Map<ts.Declaration, ClassNode[]>();
   private readonly ancestors = new Map<ts.Declaration, ts.Declaration[]>();
+  private readonly chains = new Map<ClassNode, ClassNode[]>();
   private readonly byMember = new Map<string, ClassNode[]>();
   private readonly getterNames = new Set<string>();
   private readonly checker: ts.TypeChecker;
@@ -48,6 +49,10 @@ export class Classes {
 
   /** The class, and then the classes that it extends. */
   chainOf(node: ClassNode): ClassNode[] {
+    return cached(this.chains, node, () => this.findChain(node));
+  }
+
+  private findChain(node: ClassNode): ClassNode[] {
     const chain = new Set([node]);
     for (const member of chain) {
       const base = baseOf(member);

@@ -26,6 +26,7 @@ export class Decorators {
 
   private findParts(node: ts.Node): ts.Node[] {
     const decorators = ts.canHaveDecorators(node) ? (ts.getDecorators(node) ?? []) : [];
+    if (decorators.length === 0) return [];
     const roots = new Set<ts.Node>(decorators);
     const parts: ts.Node[] = [];
     for (const root of roots) {

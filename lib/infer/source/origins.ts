@@ -2,7 +2,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import ts from 'typescript';
 import { isPrismaClient, PRISMA } from '../neighbours/databases.js';
-import { cached, unwrap } from './syntax.js';
+import { cached, nameOf, unwrap } from './syntax.js';
 
 export const JSEND = 'nestjs-jsend';
 export const NEST = '@nestjs/common';
@@ -45,7 +45,7 @@ export class Origins {
   nameIn(packageName: string, expression: ts.Expression): string | undefined {
     const [declaration] = this.declarationsOf(expression);
     if (!declaration || this.packageOf(declaration) !== packageName) return undefined;
-    return ts.getNameOfDeclaration(declaration)?.getText();
+    return nameOf(declaration as ts.NamedDeclaration);
   }
 
   private findPackage(file: ts.SourceFile): string | undefined {

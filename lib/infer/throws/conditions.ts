@@ -1,7 +1,7 @@
 import ts from 'typescript';
 import { isInstanceOfBase } from '../neighbours/exception-classes.js';
 import { LANGUAGE, type Origins } from '../source/origins.js';
-import { unwrap } from '../source/syntax.js';
+import { nameOf, unwrap } from '../source/syntax.js';
 import type { Judge } from './reachable.js';
 import { isFixed, type Value, type Values } from './value.js';
 
@@ -59,7 +59,7 @@ export class Conditions implements Judge {
     const [declaration] = this.origins.declarationsOf(type);
     const origin = declaration && this.origins.packageOf(declaration);
     if (!declaration || (!origin && !ts.isClassLike(declaration))) return undefined;
-    const name = ts.getNameOfDeclaration(declaration)?.getText() ?? '';
+    const name = nameOf(declaration as ts.NamedDeclaration) ?? '';
     if (value.kind === 'exception')
       return origin
         ? isInstanceOfBase(value.base, name)

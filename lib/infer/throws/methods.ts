@@ -46,6 +46,15 @@ export class Methods {
     return node ? [{ kind: 'function', node, self }] : [];
   }
 
+  /** Only a generic class needs the checker to go through the arguments, which is slow. */
+  typeOfNew(node: ts.NewExpression): ts.Type {
+    const { checker, classes, origins } = this.source;
+    const [declaration] = origins.declarationsOf(node.expression);
+    const isPlain =
+      declaration && ts.isClassDeclaration(declaration) && !declaration.typeParameters;
+    return isPlain ? classes.instanceTypeOf(declaration) : checker.getTypeAtLocation(node);
+  }
+
   /** The constructor that runs for `type`, which may be an inherited one. */
   constructorOf(node: ts.ClassLikeDeclaration, self: ts.Type | undefined): Closure[] {
     const found = this.source.classes.chainOf(node).map(constructorOf).find(Boolean);

@@ -94,9 +94,11 @@ export class Outcomes {
 }
 
 export function merge(outcomes: readonly Outcome[]): Outcome {
+  const failing = outcomes.filter((it) => sizeOf(it) > 0);
+  if (failing.length === 0) return NO_FAILURE;
   return {
-    thrown: distinct(outcomes.flatMap(({ thrown }) => thrown)),
-    rejected: distinct(outcomes.flatMap(({ rejected }) => rejected)),
+    thrown: distinct(failing.flatMap(({ thrown }) => thrown)),
+    rejected: distinct(failing.flatMap(({ rejected }) => rejected)),
   };
 }
 

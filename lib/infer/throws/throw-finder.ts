@@ -216,7 +216,7 @@ export class ThrowFinder {
     const [declaration] = this.source.origins.declarationsOf(node.expression);
     const origin = declaration && this.source.origins.packageOf(declaration);
     if (origin) return [{ kind: 'foreign', origin, name: lastNameOf(node.expression) ?? '' }];
-    const type = this.source.checker.getTypeAtLocation(node);
+    const type = methods.typeOfNew(node);
     const owner = classOf(type);
     return owner ? methods.constructorOf(owner, type) : [];
   }

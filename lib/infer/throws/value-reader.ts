@@ -61,8 +61,9 @@ export class ValueReader implements Reader {
     this.depth--;
     if (!values) return this.byType(expression);
     // `details as Quota` says more of a value than its source does.
-    const isCast = ts.isAssertionExpression(expression);
-    return values.flatMap((it) => (isCast && it.kind === 'unknown' ? this.byType(expression) : it));
+    return ts.isAssertionExpression(expression)
+      ? (this.known(values, expression) as Values)
+      : values;
   }
 
   /** What `throw expression` may throw. */
@@ -147,7 +148,7 @@ export class ValueReader implements Reader {
     if (hasBody(node))
       return [{ kind: 'function', node, scope: scope === TOP_SCOPE ? undefined : scope }];
     if (!ts.isNewExpression(node)) return undefined;
-    const type = this.source.checker.getTypeAtLocation(node);
+    const type = this.methods.typeOfNew(node);
     return isError(type) ? this.exceptions.read(node, type, scope) : undefined;
   }
 
