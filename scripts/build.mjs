@@ -16,8 +16,9 @@ const ENTRY_GROUPS = [
   ['index', 'swagger/index', 'database/index', 'contract/index'],
   ['client/index'],
   ['testing/index'],
-  ['infer/index'],
 ];
+// Nothing imports the command, so one format will do.
+const COMMAND = ['infer/index'];
 
 function compile() {
   const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
@@ -97,3 +98,4 @@ for (const { format, type } of FORMATS) {
   // Both builds use the .js extension, so each folder says which kind it holds.
   writeFileSync(`dist/${format}/package.json`, `${JSON.stringify({ type })}\n`);
 }
+await bundle(COMMAND, 'cjs');

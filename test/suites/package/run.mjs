@@ -18,7 +18,7 @@ import {
 } from '../../support/workspace.mjs';
 
 const MAX_CLIENT_BYTES = 4000;
-const MAX_FILES_OF_CODE = 11;
+const MAX_FILES_OF_CODE = 12;
 const REQUIRE_IN_ESM =
   "import { createRequire as requireFrom } from 'node:module'; const require = requireFrom(import.meta.url);";
 // Optional packages that Nest loads only when an app uses them.
