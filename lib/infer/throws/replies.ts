@@ -1,6 +1,5 @@
 // What `Jsend` and `defineResponses` build. Guarded by test/infer/exceptions.spec.ts.
 import type ts from 'typescript';
-import { kindOfStatus } from '../../core/http/status-codes.js';
 import { optionIn } from '../neighbours/exception-classes.js';
 import {
   type Arguments,
@@ -67,4 +66,10 @@ export function repliesOf(
     default:
       return undefined;
   }
+}
+
+/** The core has this rule too, but the command is bundled apart from it. */
+function kindOfStatus(statusCode: number): string {
+  if (statusCode < 400) return 'success';
+  return statusCode < 500 ? 'fail' : 'error';
 }
