@@ -15,7 +15,9 @@ class Routes {
 }
 
 describe.each(adapters)('objects in a query, on %s', (adapter) => {
-  const app = useApp(adapter, { controllers: [Routes] });
+  // Express 4 would put the keys together again, and hide how they were sent.
+  const setup = (nest) => adapter === 'express' && nest.set('query parser', 'simple');
+  const app = useApp(adapter, { controllers: [Routes], setup });
   const send = (query) => createJsendClient({ baseUrl: app.url }).get('/query', { query });
   class Range {
     min = 2;

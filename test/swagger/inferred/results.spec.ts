@@ -16,7 +16,7 @@ import { Exclude, Expose } from 'class-transformer';
 import { Action, ActionService, Jsend, Respond } from 'nestjs-jsend';
 import { withJsend } from 'nestjs-jsend/swagger';
 import { map } from 'rxjs';
-import { adapters, call, useApp, withApp } from '../../support/app.js';
+import { adapters, call, onNest12, useApp, withApp } from '../../support/app.js';
 import { actionSchema, ref, schemaErrors, validateDocument } from '../../support/openapi.js';
 import {
   among,
@@ -244,7 +244,8 @@ describe.each(VERSIONS)('the document of OpenAPI %s', (version) => {
     expect(JSON.stringify(document)).not.toContain('hash');
   });
 
-  it('gives openapi-typescript each null', () => {
+  // The installs of older versions of Nest have no openapi-typescript.
+  onNest12('gives openapi-typescript each null', () => {
     // Jest cannot load the package, whose dependencies are ES modules.
     const cli = 'node_modules/openapi-typescript/bin/cli.js';
     const code = String(execFileSync(process.execPath, [cli], { input: JSON.stringify(document) }));
