@@ -78,21 +78,21 @@ class Guarded {
   @Get('subclass') @UseGuards(OwnThrottler) subclass() {}
   @Get('foreign') @UseGuards(Foreign) foreign() {}
   @Get('scoped') @UseGuards(Conflicting) scoped() {}
-  @Get('piped') @UsePipes(Conflicting) piped(@Query('a') a) {
+  @Get('piped') @UsePipes(Conflicting) piped(@Query('a') a: string) {
     return a;
   }
-  @Get('unpiped') @UsePipes(Conflicting, Foreign) unpiped(@Headers('a') a) {
+  @Get('unpiped') @UsePipes(Conflicting, Foreign) unpiped(@Headers('a') a: string) {
     return a;
   }
   @Get('int') @UseInterceptors(CacheInterceptor) int(
-    @Query('a', new DefaultValuePipe('x'), ParseIntPipe) a,
+    @Query('a', new DefaultValuePipe('x'), ParseIntPipe) a: string,
   ) {
     return a;
   }
-  @Get('id') id(@Query('a', IdPipe) a) {
+  @Get('id') id(@Query('a', IdPipe) a: string) {
     return a;
   }
-  @Get('unknown') unknown(@Query('a', Foreign, ParseIntPipe) a) {
+  @Get('unknown') unknown(@Query('a', Foreign, ParseIntPipe) a: string) {
     return a;
   }
   @Get('primitive') @UsePipes(ValidationPipe, own()) primitive(@Query('a') a: string) {
@@ -104,7 +104,7 @@ class Guarded {
   @Post('factory') factory(@Body(new ValidationPipe({ exceptionFactory: byField })) body: Named) {
     return body;
   }
-  @Post('items') items(@Body(new ParseArrayPipe({ items: Named })) body) {
+  @Post('items') items(@Body(new ParseArrayPipe({ items: Named })) body: object) {
     return body;
   }
   @Post('ours') ours(@Body(own()) body: Named) {

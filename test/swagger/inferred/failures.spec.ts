@@ -95,12 +95,12 @@ const cases = {
 
 @Controller()
 class Failing {
-  @Get('all/:name') all(@Param('name') name) {
+  @Get('all/:name') all(@Param('name') name: string) {
     throw cases[name][0];
   }
   @Get('one') one() {}
   @Get('declared') @ApiFail(OverQuota, GoneException) declared() {}
-  @Post('body') body(@Body() body) {
+  @Post('body') body(@Body() body: object) {
     return body;
   }
 }
